@@ -1,0 +1,1 @@
+"""Loopwright designs closed-loop supply chains from tables."""

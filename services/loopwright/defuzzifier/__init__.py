@@ -1,0 +1,1 @@
+"""Fuzzy numbers and the methods that make them crisp."""

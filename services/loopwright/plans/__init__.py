@@ -1,0 +1,1 @@
+"""A plan, its measures, its verifier and the result that carries it."""

@@ -1,0 +1,41 @@
+"""What is wrong with a user's input, and where."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One mistake or doubt. `row` is numbered as the user's spreadsheet numbers it."""
+
+    message: str
+    table: str | None = None
+    row: int | None = None
+    column: str | None = None
+    value: str | None = None
+    suggestion: str | None = None
+    severity: Literal["error", "warning"] = "error"
+    source: str | None = None
+    """The table as the user knows it, such as `Demand.csv`."""
+
+    def __str__(self) -> str:
+        place = [
+            self.source or self.table,
+            None if self.row is None else f"row {self.row}",
+            None if self.column is None else f"column {self.column}",
+        ]
+        where = ", ".join(part for part in place if part)
+        text = f"{self.message} {self.suggestion}" if self.suggestion else self.message
+        return f"{where}: {text}" if where else text
+
+
+class InvalidInput(ValueError):
+    """The input cannot be used. `problems` holds every error found, and any warnings."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(str(problem) for problem in self.problems)

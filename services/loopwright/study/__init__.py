@@ -1,0 +1,1 @@
+"""The schema of a study, its checks, and its expansion to arrays."""

@@ -1,0 +1,269 @@
+"""A crisp study as arrays: every group, blank key and default worked out.
+
+Each block holds parallel arrays with one entry for each thing that can happen. Keys are positions in the network's
+names. `measures` and `fixed` have a last axis that follows `Network.measures`. No capacity is infinity.
+"""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Literal
+
+from loopwright.arrays import Bools, Floats, Ints
+from loopwright.problems import Problem
+from loopwright.study.study import Settings
+
+COST, REVENUE, CO2 = 0, 1, 2
+"""Positions of the measures that every study has."""
+
+
+class SiteStatus(IntEnum):
+    CANDIDATE = 0
+    EXISTING = 1
+    OPEN = 2
+    CLOSED = 3
+
+
+class Sourcing(IntEnum):
+    FREE = 0
+    SINGLE = 1
+    PER_ITEM = 2
+
+
+@dataclass(frozen=True)
+class Sites:
+    names: tuple[str, ...]
+    group: tuple[str | None, ...]
+    latitude: Floats
+    """NaN where unknown, like `longitude`."""
+    longitude: Floats
+    customer: Bools
+    """Receives just what is delivered to it, and ships just what is collected from it."""
+    starts_open: Bools
+    """Its status in the first period is `existing` or `open`."""
+    status: Ints
+    """A `SiteStatus` by site and period, like all that follow: `open` and `closed` bind the period that has them."""
+    single_source: Ints
+    """A `Sourcing`, like `single_destination`."""
+    single_destination: Ints
+    capacity: Floats
+    min_throughput: Floats
+    storage: Floats
+    measures: Floats
+    fixed: Floats
+    opening: Floats
+    closing: Floats
+
+
+@dataclass(frozen=True)
+class Items:
+    names: tuple[str, ...]
+    weight: Floats
+    volume: Floats
+    integer: Bools
+
+
+@dataclass(frozen=True)
+class Lanes:
+    """One entry for each item, mode, period and scenario that a lane can carry."""
+
+    origin: Ints
+    destination: Ints
+    item: Ints
+    mode: Ints
+    period: Ints
+    scenario: Ints
+    measures: Floats
+    """For each unit shipped, distance included."""
+
+    def __len__(self) -> int:
+        return len(self.origin)
+
+
+@dataclass(frozen=True)
+class Links:
+    """Lanes that share a capacity or a fixed charge: those of the items that one row of `lanes` covers."""
+
+    origin: Ints
+    destination: Ints
+    scope: Ints
+    """A position in `scopes`."""
+    mode: Ints
+    period: Ints
+    scenario: Ints
+    capacity: Floats
+    fixed: Floats
+    scopes: tuple[str | None, ...]
+    """The item or group that the row names, or None for all items."""
+    scope_items: Bools
+    """By scope and item: whether the scope covers the item."""
+    member_link: Ints
+    """With `member_lane`, the pairs of a link and a lane that it covers."""
+    member_lane: Ints
+
+    def __len__(self) -> int:
+        return len(self.origin)
+
+
+@dataclass(frozen=True)
+class ItemBlock:
+    """Something that happens to an item at a site. `measures` count for each unit."""
+
+    site: Ints
+    item: Ints
+    period: Ints
+    scenario: Ints
+    measures: Floats
+
+    def __len__(self) -> int:
+        return len(self.site)
+
+
+@dataclass(frozen=True)
+class Supply(ItemBlock):
+    capacity: Floats
+    fixed: Floats
+
+
+@dataclass(frozen=True)
+class Demand(ItemBlock):
+    quantity: Floats
+    shortage_cost: Floats
+    """NaN where the demand must be met."""
+
+
+@dataclass(frozen=True)
+class Returns(ItemBlock):
+    """Streams of returns. One site, item and period may have several, which differ in `of` or `lag`.
+
+    What arises is quantity + rate × the delivery of `source`, rounded down for an item of whole units.
+    `measures` count for each unit collected.
+    """
+
+    quantity: Floats
+    rate: Floats
+    source: Ints
+    """A position in `Demand`, or -1."""
+    uncollected_cost: Floats
+    """NaN where all must be collected."""
+
+
+@dataclass(frozen=True)
+class Outlets(ItemBlock):
+    capacity: Floats
+
+
+@dataclass(frozen=True)
+class Stock(ItemBlock):
+    """What may be held at a period's end."""
+
+    capacity: Floats
+    """In the last period, the lesser of `capacity` and `final_max`."""
+
+
+@dataclass(frozen=True)
+class InitialStock:
+    """What is at hand before the first period."""
+
+    site: Ints
+    item: Ints
+    scenario: Ints
+    quantity: Floats
+
+
+@dataclass(frozen=True)
+class Processes:
+    """One entry for each process, site, period and scenario. `measures` count for each unit of activity."""
+
+    names: tuple[str, ...]
+    process: Ints
+    site: Ints
+    period: Ints
+    scenario: Ints
+    capacity: Floats
+    measures: Floats
+    fixed: Floats
+    has_outputs: Bools
+    """False where the inputs count as throughput."""
+
+    def __len__(self) -> int:
+        return len(self.site)
+
+
+@dataclass(frozen=True)
+class Recipes:
+    """What one unit of activity uses and makes of an item, with `rest` worked out."""
+
+    run: Ints
+    """A position in `Processes`."""
+    item: Ints
+    input: Floats
+    output: Floats
+
+
+@dataclass(frozen=True)
+class Limit:
+    """One row of `limits`. A filter is a mask over its key's names, or None where the row leaves it blank.
+
+    `origin`, `destination` and `mode` keep only what lanes themselves count. `site` takes a lane by its origin. `item`
+    leaves out what has no item: a site's fixed, opening and closing charges, all of a process's, and a link's unless
+    its row names an item or group that lies within the filter. A limit on cost counts prices, but no limit's penalty.
+    """
+
+    name: str
+    row: int
+    what: str
+    """A measure, `flow` or `open_sites`."""
+    spans: tuple[tuple[int, ...], ...]
+    """The limit holds for the sum over each of these sets of periods."""
+    site: Bools | None
+    origin: Bools | None
+    destination: Bools | None
+    item: Bools | None
+    mode: Bools | None
+    lower: float
+    upper: float
+    penalty: float | None
+
+
+@dataclass(frozen=True)
+class Objective:
+    name: str
+    sense: Literal["min", "max"]
+    factors: tuple[float, ...]
+    """The objective is the sum of factor × measure. `profit` is -1 for cost and 1 for revenue."""
+    weight: float | None = None
+
+    @property
+    def sign(self) -> float:
+        """The factor that makes less better."""
+        return 1.0 if self.sense == "min" else -1.0
+
+
+@dataclass(frozen=True)
+class Network:
+    settings: Settings
+    periods: tuple[str, ...]
+    scenarios: tuple[str | None, ...]
+    """A single None where the study has none, like `modes`."""
+    probability: Floats
+    modes: tuple[str | None, ...]
+    measures: tuple[str, ...]
+    units: tuple[str | None, ...]
+    prices: Floats
+    """What one unit of each measure adds to cost. No block's `measures` include this."""
+    sites: Sites
+    items: Items
+    lanes: Lanes
+    links: Links
+    supply: Supply
+    processes: Processes
+    recipes: Recipes
+    demand: Demand
+    returns: Returns
+    outlets: Outlets
+    stock: Stock
+    initial_stock: InitialStock
+    limits: tuple[Limit, ...]
+    objectives: tuple[Objective, ...]
+    """The study's own, in order; never empty."""
+    warnings: tuple[Problem, ...] = ()
