@@ -1,0 +1,18 @@
+"""From a user's tables to the network that every method works on."""
+
+from collections.abc import Mapping
+from os import PathLike
+from typing import TypeAlias
+
+from loopwright.defuzzifier.crisp import defuzzify
+from loopwright.study.expand import expand
+from loopwright.study.network import Network
+from loopwright.study.read import read_study
+
+StudySource: TypeAlias = str | PathLike[str] | Mapping[str, object]
+"""A folder of CSV files, a workbook, a JSON file, or tables by name."""
+
+
+def load_network(source: StudySource, settings: Mapping[str, object] | None = None) -> Network:
+    """Read, check, defuzzify and expand a study. `settings` beat the study's own. Raises InvalidInput."""
+    return expand(defuzzify(read_study(source, settings)))
