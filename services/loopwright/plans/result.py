@@ -1,0 +1,120 @@
+"""The answer to a study, as users and other programs see it, and the columns of its tables."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from loopwright.problems import Problem
+
+FORMAT = 1
+"""The version of `result.json` that is written, and the newest that is read."""
+
+Row: TypeAlias = dict[str, Any]
+Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unbounded", "no_solution", "cancelled", "invalid"]
+
+TABLE_COLUMNS: Mapping[str, tuple[str, ...]] = {
+    "sites": ("site", "period", "open", "options", "throughput"),
+    "flows": ("from", "to", "item", "mode", "period", "scenario", "quantity"),
+    "supply": ("site", "item", "period", "scenario", "quantity"),
+    "processes": ("process", "site", "period", "scenario", "quantity"),
+    "deliveries": ("site", "item", "period", "scenario", "quantity"),
+    "shortages": ("site", "item", "period", "scenario", "quantity"),
+    "returns": ("site", "item", "of", "lag", "period", "scenario", "quantity", "uncollected"),
+    "outlets": ("site", "item", "period", "scenario", "quantity"),
+    "stock": ("site", "item", "period", "scenario", "quantity"),
+    "used": ("what", "site", "to", "item", "mode", "process", "period"),
+    "limits": ("limit", "what", "period", "scenario", "value", "min", "max", "beyond", "penalty"),
+    "breakdown": ("measure", "kind", "amount"),
+}
+"""Every table of a plan, in order. Each row has each column; one that does not apply is None."""
+
+NUMBER_COLUMNS = frozenset(
+    {"throughput", "quantity", "lag", "uncollected", "value", "min", "max", "beyond", "penalty", "amount"}
+)
+"""Columns that hold numbers. `open` is true or false, `options` maps choices to options, and the rest hold names."""
+
+
+@dataclass(frozen=True)
+class ResultObjective:
+    """An objective that was pursued."""
+
+    name: str
+    sense: Literal["min", "max"]
+
+
+@dataclass(frozen=True)
+class PlanResult:
+    """One plan: what it achieves, and a table for each kind of decision. `bound` and `gap` are the first objective's."""
+
+    objectives: Mapping[str, float]
+    measures: Mapping[str, float]
+    bound: float | None = None
+    gap: float | None = None
+    verified: bool = False
+    tables: Mapping[str, list[Row]] = field(default_factory=dict, repr=False)
+
+    @staticmethod
+    def columns(table: str) -> tuple[str, ...]:
+        """The columns of a table, which it has even when it is empty."""
+        return TABLE_COLUMNS[table]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The plan as it stands in `result.json`. Rows are shared with `tables`, since there may be millions."""
+        return {
+            "objectives": dict(self.objectives),
+            "measures": dict(self.measures),
+            "bound": self.bound,
+            "gap": self.gap,
+            "verified": self.verified,
+            **{name: list(self.tables.get(name, ())) for name in TABLE_COLUMNS},
+        }
+
+    @classmethod
+    def from_dict(cls, content: object) -> "PlanResult":
+        """The reverse of `to_dict`. Raises `InvalidInput` if `content` has another shape."""
+        from loopwright.plans.parse import parse_plan
+
+        return parse_plan(content)
+
+
+@dataclass(frozen=True)
+class Result:
+    """How a run ended, with the plans that it found."""
+
+    status: Status
+    stop_reason: str | None = None
+    seconds: float = 0.0
+    warnings: tuple[str, ...] = ()
+    objectives: tuple[ResultObjective, ...] = ()
+    plans: tuple[PlanResult, ...] = ()
+    problems: tuple[Problem, ...] = ()
+    """What is wrong with the input, where the status is `invalid`."""
+    causes: tuple[Row, ...] = ()
+    """Why there is no plan, where the status is `infeasible`: `table`, its keys, `amount` and `message`."""
+    units: Mapping[str, str | None] = field(default_factory=dict)
+    """By measure."""
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """The study's settings as they were applied, flags included."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of `result.json`."""
+        return {
+            "format": FORMAT,
+            "status": self.status,
+            "stop_reason": self.stop_reason,
+            "seconds": self.seconds,
+            "warnings": list(self.warnings),
+            "objectives": [asdict(objective) for objective in self.objectives],
+            "units": dict(self.units),
+            "settings": dict(self.settings),
+            "problems": [asdict(problem) for problem in self.problems],
+            "causes": list(self.causes),
+            "plans": [plan.to_dict() for plan in self.plans],
+        }
+
+    @classmethod
+    def from_dict(cls, content: object) -> "Result":
+        """The reverse of `to_dict`. Raises `InvalidInput` if `content` has another shape or a newer format."""
+        from loopwright.plans.parse import parse_result
+
+        return parse_result(content)
