@@ -1,0 +1,1 @@
+"""Measures Loopwright beside the textbook MILP. Run it with `python -m benchmarks`."""

@@ -1,0 +1,138 @@
+"""Published location problems as ordinary tables, with their published optima.
+
+The files are not part of this project. `LOOPWRIGHT_DATA` names a folder that holds them in `orlib/` (Beasley's
+OR-Library), `holmberg/` (Holmberg, Rönnqvist and Yuan, 1999) and `two-stage/` (Fernandes and others, 2014).
+"""
+
+import os
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import TypeAlias
+
+Row: TypeAlias = dict[str, object]
+Tables: TypeAlias = dict[str, list[Row]]
+
+NO_DATA = "LOOPWRIGHT_DATA does not name a folder of public benchmark data"
+
+ORLIB_OPTIMA = {
+    "cap41": 1040444.375,
+    "cap42": 1098000.450,
+    "cap71": 932615.750,
+    "cap101": 796648.437,
+    "cap131": 793439.562,
+}
+CAPA_OPTIMA = {8000: 19240822.449, 10000: 18438046.543, 12000: 17765201.949, 14000: 17160439.012}
+"""By the capacity chosen for `capa`."""
+HOLMBERG_OPTIMA = {"p1": 8848.0, "p13": 8252.0, "p25": 11630.0, "p41": 6589.0, "p47": 6228.0, "p56": 21103.0}
+TWO_STAGE_BEST_KNOWN = {
+    "PSC1-C1-50": 722178.0,
+    "PSC1-C2-50": 492747.0,
+    "PSC1-C3-50": 2688951.0,
+    "PSC1-C4-50": 541803.0,
+    "PSC1-C5-50": 2775499.0,
+    "PSC1-C1-100": 1477398.0,
+    "PSC1-C2-100": 973482.0,
+    "PSC1-C3-100": 5299973.0,
+    "PSC1-C4-100": 1058360.0,
+    "PSC1-C5-100": 5506970.0,
+}
+
+
+def data_folder() -> Path | None:
+    """The folder of public data, or None where this machine has none."""
+    name = os.environ.get("LOOPWRIGHT_DATA")
+    return Path(name) if name and Path(name).is_dir() else None
+
+
+def orlib(path: Path, capacity: float | None = None) -> Tables:
+    """Warehouses that may share a customer. `capacity` fills in the files that leave it to the reader."""
+    numbers = _numbers(path, capacity)
+    warehouse_count, customer_count = map(int, _take(numbers, 2))
+    warehouses, customers = _names("warehouse", warehouse_count), _names("customer", customer_count)
+    sites = _facilities(warehouses, "warehouses", numbers)
+    records = [_take(numbers, 1 + warehouse_count) for _ in customers]
+    demand, *full_costs = zip(*records, strict=True)
+    lanes = _lanes(warehouses, customers, _per_unit(full_costs, demand))
+    return _study(sites, lanes, customers, demand)
+
+
+def holmberg(path: Path) -> Tables:
+    """Warehouses of which each customer uses exactly one."""
+    numbers = _numbers(path)
+    warehouse_count, customer_count = map(int, _take(numbers, 2))
+    warehouses, customers = _names("warehouse", warehouse_count), _names("customer", customer_count)
+    sites = _facilities(warehouses, "warehouses", numbers)
+    demand = _take(numbers, customer_count)
+    full_costs = [_take(numbers, customer_count) for _ in warehouses]
+    lanes = _lanes(warehouses, customers, _per_unit(full_costs, demand))
+    return _study(sites, lanes, customers, demand, single_source="yes")
+
+
+def two_stage(path: Path) -> Tables:
+    """Plants that serve customers through depots. These files give costs for one unit."""
+    numbers = _numbers(path)
+    plant_count, depot_count, customer_count = map(int, _take(numbers, 3))
+    plants, depots = _names("plant", plant_count), _names("depot", depot_count)
+    customers = _names("customer", customer_count)
+    demand = _take(numbers, customer_count)
+    sites = _facilities(plants, "plants", numbers)
+    lanes = _lanes(plants, depots, [_take(numbers, depot_count) for _ in plants])
+    sites += _facilities(depots, "depots", numbers)
+    lanes += _lanes(depots, customers, [_take(numbers, customer_count) for _ in depots])
+    return _study(sites, lanes, customers, demand)
+
+
+def _numbers(path: Path, capacity: float | None = None) -> Iterator[float]:
+    # Lazy, because some files end in stray bytes that must never be parsed.
+    for word in path.read_bytes().replace(b"\0", b" ").split():
+        if word != b"capacity":
+            yield float(word)
+        elif capacity is None:
+            raise ValueError(f"{path.name} needs a capacity")
+        else:
+            yield capacity
+
+
+def _take(numbers: Iterator[float], count: int) -> list[float]:
+    taken = list(islice(numbers, count))
+    if len(taken) < count:
+        raise ValueError("The file ends before all its numbers are given")
+    return taken
+
+
+def _names(kind: str, count: int) -> list[str]:
+    return [f"{kind}{number}" for number in range(1, count + 1)]
+
+
+def _facilities(names: Sequence[str], group: str, numbers: Iterator[float]) -> list[Row]:
+    rows: list[Row] = []
+    for name in names:
+        capacity, fixed_cost = _take(numbers, 2)
+        rows.append({"site": name, "group": group, "capacity": capacity, "fixed_cost": fixed_cost})
+    return rows
+
+
+def _per_unit(full_costs: Sequence[Sequence[float]], demand: Sequence[float]) -> list[list[float]]:
+    """The files give the cost of serving all of a customer's demand."""
+    return [[cost / quantity for cost, quantity in zip(row, demand, strict=True)] for row in full_costs]
+
+
+def _lanes(origins: Sequence[str], destinations: Sequence[str], costs: Sequence[Sequence[float]]) -> list[Row]:
+    return [
+        {"from": origin, "to": destination, "cost": cost}
+        for origin, row in zip(origins, costs, strict=True)
+        for destination, cost in zip(destinations, row, strict=True)
+    ]
+
+
+def _study(
+    facilities: list[Row], lanes: list[Row], customers: Sequence[str], demand: Sequence[float], **customer_cells: object
+) -> Tables:
+    """The first group of facilities is where the goods come from."""
+    return {
+        "sites": facilities + [{"site": name, "group": "customers", **customer_cells} for name in customers],
+        "supply": [{"site": facilities[0]["group"]}],
+        "lanes": lanes,
+        "demand": [{"site": name, "quantity": quantity} for name, quantity in zip(customers, demand, strict=True)],
+    }
