@@ -1,0 +1,45 @@
+# Needs only Python 3.11+ and make. Every target sets up what it needs.
+
+PYTHON ?= python3
+UV := .tools/bin/uv
+BIN := .venv/bin
+INSTALLED := .venv/.installed
+
+.PHONY: setup demo test lint bench lock
+
+setup: $(INSTALLED)
+
+demo: $(INSTALLED) | out/appliances
+	$(BIN)/loopwright solve out/appliances --time-limit 30 --out out/appliances-result
+
+test: $(INSTALLED)
+	$(BIN)/pytest $(ARGS)
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(INSTALLED)
+	$(BIN)/python -m benchmarks $(ARGS)
+
+lock: | $(UV)
+	$(UV) pip compile --quiet --universal --python-version 3.11 --no-header \
+		--group dev pyproject.toml --output-file requirements.lock $(ARGS)
+
+# Written once, so that the demo can be edited and run again.
+out/appliances: | $(INSTALLED)
+	$(BIN)/loopwright example appliances $@
+
+$(UV):
+	$(PYTHON) -m venv .tools
+	.tools/bin/python -m pip install --quiet uv
+
+$(BIN)/python: | $(UV)
+	$(UV) venv --quiet --python .tools/bin/python .venv
+
+# Without bytecode, the first solve would spend its time limit on compiling libraries.
+$(INSTALLED): pyproject.toml requirements.lock | $(UV) $(BIN)/python
+	$(UV) pip install --quiet --python .venv --compile-bytecode --requirement requirements.lock --editable .
+	touch $@
