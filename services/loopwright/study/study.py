@@ -19,6 +19,7 @@ class Settings:
     circuity: float = 1.0
     fuzzy_method: str = "jimenez"
     alpha: float = 0.5
+    decimal: str = "auto"
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,68 @@
+"""The terms in which the schema describes a table and its columns."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
+
+Kind: TypeAlias = Literal["name", "keyword", "number", "whole", "fuzzy"]
+"""A `number` is always crisp. A `fuzzy` column takes crisp and fuzzy numbers alike."""
+Role: TypeAlias = Literal["requirement", "resource", "coefficient"]
+Domain: TypeAlias = Literal["sites", "items", "periods", "modes", "scenarios", "processes", "measures"]
+
+BUILT_IN_MEASURES = ("cost", "revenue", "co2")
+EACH_MEASURE = "<m>"
+YES_NO = ("yes", "no")
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Kind
+    role: Role | None = None
+    """How a fuzzy number here becomes crisp. None for every other kind."""
+    default: float | str | None = None
+    unit: str | None = None
+    meaning: str = ""
+    key: bool = False
+    required: bool = False
+    """Every row must fill it."""
+    domain: Domain | None = None
+    """Where the names in this column are declared."""
+    keywords: tuple[str, ...] = ()
+    """All that a keyword column accepts, or what another accepts beside its names or numbers."""
+    minimum: float = -math.inf
+    maximum: float = math.inf
+    unlimited: bool = False
+    """`unlimited` may be typed."""
+
+    @property
+    def numeric(self) -> bool:
+        return self.kind in ("number", "whole", "fuzzy")
+
+
+@dataclass(frozen=True)
+class TableSchema:
+    name: str
+    meaning: str
+    declared: tuple[Column, ...]
+    """With `<m>` in the name of a column that exists once for each measure."""
+
+    def columns(self, measures: Sequence[str] = BUILT_IN_MEASURES) -> tuple[Column, ...]:
+        """The table's columns in a study that has these measures."""
+        columns: list[Column] = []
+        for column in self.declared:
+            if EACH_MEASURE in column.name:
+                columns += [_for_measure(column, measure) for measure in measures]
+            else:
+                columns.append(column)
+        return tuple(columns)
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        return tuple(column.name for column in self.declared if column.key)
+
+
+def _for_measure(column: Column, measure: str) -> Column:
+    unit = column.unit and column.unit.replace(EACH_MEASURE, measure)
+    return replace(column, name=column.name.replace(EACH_MEASURE, measure), unit=unit)

@@ -1,0 +1,291 @@
+"""Every table, column and setting of a study, declared once. The checks and the reference page both come from here."""
+
+import math
+from dataclasses import replace
+
+from loopwright.study.columns import BUILT_IN_MEASURES, YES_NO, Column, Domain, TableSchema
+from loopwright.study.study import Settings
+
+__all__ = ["BUILT_IN_MEASURES", "SERVICE_OBJECTIVES", "SETTINGS", "TABLES", "Column", "TableSchema"]
+
+SERVICE_OBJECTIVES = ("service_level", "fill_rate")
+
+
+def _key(name: str, domain: Domain | None, meaning: str, *, required: bool = False) -> Column:
+    return Column(name, "name", meaning=meaning, key=True, required=required, domain=domain)
+
+
+def _name(name: str, meaning: str, domain: Domain | None = None) -> Column:
+    return Column(name, "name", meaning=meaning, domain=domain)
+
+
+def _choice(name: str, keywords: tuple[str, ...], default: str | None, meaning: str) -> Column:
+    return Column(name, "keyword", default=default, meaning=meaning, keywords=keywords)
+
+
+def _resource(name: str, unit: str, meaning: str) -> Column:
+    return Column(name, "fuzzy", "resource", math.inf, unit, meaning, minimum=0, unlimited=True)
+
+
+def _requirement(name: str, unit: str, meaning: str) -> Column:
+    return Column(name, "fuzzy", "requirement", 0.0, unit, meaning, minimum=0)
+
+
+def _coefficient(name: str, default: float | None, unit: str, meaning: str) -> Column:
+    return Column(name, "fuzzy", "coefficient", default, unit, meaning, minimum=0)
+
+
+def _measure(name: str, per: str, meaning: str) -> Column:
+    return Column(name, "fuzzy", "coefficient", 0.0, f"<m> per {per}", meaning)
+
+
+_SITE = _key("site", "sites", "A site, or a group of sites.")
+_FROM = _key("from", "sites", "The origin: a site or a group.")
+_TO = _key("to", "sites", "The destination: a site or a group.")
+_ITEM = _key("item", "items", "An item, or a group of items.")
+_MODE = _key("mode", "modes", "A mode of transport.")
+_PERIOD = _key("period", "periods", "A period.")
+_SCENARIO = _key("scenario", "scenarios", "A scenario.")
+_ITEM_KEYS = (_SITE, _ITEM, _PERIOD, _SCENARIO)
+_SOURCING = ("no", "yes", "per item")
+
+_SETTINGS = (
+    _key("name", None, "One of the settings listed below.", required=True),
+    _name("value", "Its value. A blank keeps the default."),
+)
+_MEASURES = (
+    _key("measure", None, "A new measure, or a built-in one that is to get a unit or a price.", required=True),
+    _name("unit", "The label that results show, such as `kg` or `EUR`."),
+    Column("price", "fuzzy", "coefficient", 0.0, "cost per unit", "Added to cost for each unit, as a carbon price is."),
+)
+_PERIODS = (_key("period", "periods", "A name, number or date. The rows are in time order.", required=True),)
+_SCENARIOS = (
+    _key("scenario", "scenarios", "The name of one possible future.", required=True),
+    Column("probability", "number", meaning="How likely it is.", minimum=0, maximum=1),
+)
+_ITEMS = (
+    _key("item", "items", "The item's name. A row that names a group gives values to its members."),
+    _name("group", "A name by which other rows can address several items at once."),
+    _coefficient("weight", 1.0, "weight per unit", "Multiplies the charges per km of a mode."),
+    _coefficient("volume", 1.0, "volume per unit", "What one unit takes of a site's capacity and storage."),
+    _choice("integer", YES_NO, "no", "Whether the item comes in whole units only."),
+)
+_MODES = (
+    _key("mode", "modes", "The mode's name, such as `road`."),
+    _measure("<m>_per_km", "km and unit of weight", "Counted for carrying one unit of weight one kilometre."),
+)
+_SITES = (
+    _key("site", "sites", "The site's name. A row that names a group gives values to its members."),
+    _PERIOD,
+    _name("group", "A name by which other rows can address several sites at once."),
+    Column("latitude", "number", None, None, "degrees", "North is positive.", minimum=-90, maximum=90),
+    Column("longitude", "number", None, None, "degrees", "East is positive.", minimum=-180, maximum=180),
+    _choice(
+        "status",
+        ("candidate", "existing", "open", "closed"),
+        "candidate",
+        "A candidate starts closed and an existing site starts open; the plan may change both, but not the other two.",
+    ),
+    _resource("capacity", "volume per period", "The most that may leave the site."),
+    _requirement("min_throughput", "volume per period", "The least that must leave the site while it is open."),
+    _resource("storage", "volume", "The most that may be in stock, all items together."),
+    _choice("single_source", _SOURCING, "no", "Whether the site receives from one origin only."),
+    _choice("single_destination", _SOURCING, "no", "Whether the site ships to one destination only."),
+    _choice("transit", YES_NO, "no", "Whether a customer may pass on what it receives."),
+    _measure("<m>", "unit", "Counted for each unit that leaves the site."),
+    _measure("fixed_<m>", "period", "Counted in each period in which the site is open."),
+    _measure("opening_<m>", "opening", "Counted each time the site opens."),
+    _measure("closing_<m>", "closing", "Counted each time the site closes."),
+)
+_OPTIONS = (
+    _SITE,
+    _key("choice", None, "What is being chosen, such as `size`."),
+    _key("option", None, "One answer to the choice, such as `large`.", required=True),
+    _resource("capacity", "volume per period", "The most that may leave the site under this option."),
+    _resource("storage", "volume", "The most that may be in stock under this option."),
+    _measure("<m>", "unit", "Added to the site's own."),
+    _measure("fixed_<m>", "period", "Added to the site's own."),
+    _measure("opening_<m>", "opening", "Added to the site's own."),
+)
+_CAPACITIES = (
+    _SITE,
+    _key("option", None, "The option under which the bounds hold."),
+    *_ITEM_KEYS[1:],
+    replace(_choice("counts", ("in", "out", "out and stock"), "out", "Which volume is bounded."), key=True),
+    _resource("capacity", "volume per period", "The upper bound."),
+    _requirement("min", "volume per period", "The lower bound, while the site is open."),
+)
+_MACHINES = (
+    _SITE,
+    _key("machine", None, "A kind of machine.", required=True),
+    _PERIOD,
+    _resource("hours", "hours per period", "The working time of one machine."),
+    _resource("max_count", "machines", "The most that the site may have."),
+    _measure("fixed_<m>", "machine and period", "Counted for each machine that the site has."),
+    _measure("opening_<m>", "machine", "Counted for each machine added."),
+)
+_SUPPLY = (
+    *_ITEM_KEYS,
+    _resource("capacity", "units per period", "The most that can be bought."),
+    _measure("<m>", "unit", "Counted for each unit bought."),
+    _measure("fixed_<m>", "period", "Counted in each period in which the supply is used."),
+)
+_PROCESSES = (
+    _key("process", "processes", "The name of the process."),
+    _SITE,
+    _PERIOD,
+    _SCENARIO,
+    _name("option", "The option that the site needs in order to run it."),
+    _name("machine", "The machine on which it runs."),
+    _requirement("hours", "hours per unit", "The machine time that a unit of activity takes."),
+    _resource("capacity", "activity per period", "The most that the process can run."),
+    _measure("<m>", "unit", "Counted for each unit of activity."),
+    _measure("fixed_<m>", "period", "Counted in each period in which the process is used."),
+)
+_RECIPES = (
+    _key("process", "processes", "A process."),
+    _ITEM,
+    _SITE,
+    _PERIOD,
+    _SCENARIO,
+    _coefficient("input", 0.0, "units", "What a unit of activity uses up."),
+    replace(
+        _coefficient("output", 0.0, "units", "What it yields. `rest` is all inputs minus the other outputs."),
+        keywords=("rest",),
+    ),
+)
+_LANES = (
+    _FROM,
+    _TO,
+    _ITEM,
+    _MODE,
+    _PERIOD,
+    _SCENARIO,
+    _choice("allowed", YES_NO, "yes", "`no` removes lanes that a wider row would create."),
+    _resource("max_distance", "km", "Longer lanes do not exist."),
+    _resource("capacity", "units per period", "For each pair of sites and mode, shared by the row's items."),
+    _measure("<m>", "unit", "Counted for each unit shipped, on top of the mode's charges."),
+    _measure("fixed_<m>", "period", "Counted for each pair of sites and mode that the row's items use."),
+)
+_DISTANCES = (
+    _FROM,
+    _TO,
+    _MODE,
+    _coefficient("distance", None, "km", "Also holds for the way back, unless that has its own row."),
+)
+_DEMAND = (
+    *_ITEM_KEYS,
+    _requirement("quantity", "units per period", "What is wanted."),
+    _coefficient("shortage_cost", None, "cost per unit", "The cost of not delivering. Without it, all is delivered."),
+    _measure("<m>", "unit", "Counted for each unit delivered."),
+)
+_RETURNS = (
+    *_ITEM_KEYS,
+    _requirement("quantity", "units per period", "What comes back, whatever was delivered."),
+    _name("of", "The delivered item from which these returns come.", "items"),
+    _requirement("rate", "units per unit", "What comes back for each unit of `of` delivered."),
+    Column("lag", "whole", None, 0.0, "periods", "The time from delivery to return.", minimum=0, maximum=1_000_000),
+    _coefficient("uncollected_cost", None, "cost per unit", "The cost of leaving a unit. Without it, none is left."),
+    _measure("<m>", "unit", "Counted for each unit collected."),
+)
+_BUYBACK = (
+    _SITE,
+    _key("from", "sites", "The customers to whom the level applies."),
+    _ITEM,
+    _PERIOD,
+    _key("level", None, "The name of a price level.", required=True),
+    replace(_requirement("share", "share", "The part of a customer's returns that this level brings in."), maximum=1),
+    _coefficient("price", 0.0, "cost per unit", "What the collecting site pays."),
+)
+_OUTLETS = (
+    *_ITEM_KEYS,
+    _resource("capacity", "units per period", "The most that the outlet takes."),
+    _measure("<m>", "unit", "Counted for each unit that leaves the network here."),
+)
+_STOCK = (
+    *_ITEM_KEYS,
+    _coefficient("initial", 0.0, "units", "What is at hand before the first period."),
+    _resource("capacity", "units", "The most that may be held at the end of a period."),
+    replace(_resource("final_max", "units", "The most that may remain at the end; `initial` if blank."), default=None),
+    _measure("<m>", "unit and period", "Counted for each unit held at the end of a period."),
+)
+_LIMITS = (
+    _key("limit", None, "The name under which results show the limit."),
+    Column(
+        "what",
+        "name",
+        meaning="A measure, the units shipped, or the number of sites open in a period.",
+        required=True,
+        domain="measures",
+        keywords=("flow", "open_sites"),
+    ),
+    _name("site", "Counts only this site or group. A lane belongs to its origin.", "sites"),
+    _name("option", "Counts only sites that take this option."),
+    _name("from", "Counts only lanes from this site or group.", "sites"),
+    _name("to", "Counts only lanes to this site or group.", "sites"),
+    _name("item", "Counts only this item or group, and so no charge that has no item.", "items"),
+    _name("mode", "Counts only lanes of this mode.", "modes"),
+    replace(_name("period", "One period, or each by itself. Blank sums the horizon.", "periods"), keywords=("each",)),
+    Column("min", "fuzzy", "requirement", meaning="The least allowed."),
+    Column("max", "fuzzy", "resource", math.inf, meaning="The most allowed.", unlimited=True),
+    _coefficient("penalty", None, "cost per unit", "Makes the limit soft: the cost of each unit beyond it."),
+)
+_OBJECTIVES = (
+    _key("objective", None, "A measure, `profit`, or your own name for a weighted sum.", required=True),
+    _key("measure", "measures", "One term of a weighted sum. Give each term a row."),
+    Column("factor", "number", default=1.0, meaning="Multiplies the term."),
+    _choice("sense", ("min", "max"), None, "Blank is `max` for revenue and profit, and otherwise `min`."),
+    Column("weight", "number", meaning="The objective's importance beside the others.", minimum=0),
+)
+
+TABLES: dict[str, TableSchema] = {
+    table.name: table
+    for table in (
+        TableSchema("settings", "Choices that hold for the whole study.", _SETTINGS),
+        TableSchema("measures", "What plans are counted in, beside `cost`, `revenue` and `co2`.", _MEASURES),
+        TableSchema("periods", "The planning horizon. Without it, the periods that other tables name.", _PERIODS),
+        TableSchema("scenarios", "Futures that share one design.", _SCENARIOS),
+        TableSchema("items", "Products, parts and materials. Without it, the items that other tables name.", _ITEMS),
+        TableSchema("modes", "Means of transport, and what they charge by distance.", _MODES),
+        TableSchema(
+            "sites", "Every place in the network, customers included. The one table a study must have.", _SITES
+        ),
+        TableSchema("options", "Sizes or technologies, of which an open site takes one for each choice.", _OPTIONS),
+        TableSchema("capacities", "Bounds on what a site handles of an item or a group.", _CAPACITIES),
+        TableSchema("machines", "Equipment that a site buys in whole numbers.", _MACHINES),
+        TableSchema("supply", "Where items enter the network.", _SUPPLY),
+        TableSchema("processes", "Where items can be turned into other items.", _PROCESSES),
+        TableSchema("recipes", "What each process uses and yields.", _RECIPES),
+        TableSchema("lanes", "Where items can be shipped. May be a matrix of costs per unit.", _LANES),
+        TableSchema("distances", "Distances to use in place of the great circle. May be a matrix.", _DISTANCES),
+        TableSchema("demand", "What is to be delivered. May have a column for each period.", _DEMAND),
+        TableSchema("returns", "What comes back: a `quantity`, or a `rate` of earlier deliveries.", _RETURNS),
+        TableSchema("buyback", "Prices that a collecting site may offer for returns.", _BUYBACK),
+        TableSchema("outlets", "Where items leave the network, by disposal or sale.", _OUTLETS),
+        TableSchema("stock", "Where items may be kept from one period to the next.", _STOCK),
+        TableSchema("limits", "Budgets, caps and quotas. Each row is one limit.", _LIMITS),
+        TableSchema("objectives", "What to optimise. Later objectives break the ties of earlier ones.", _OBJECTIVES),
+    )
+}
+
+SETTINGS: dict[str, Column] = {
+    setting.name: setting
+    for setting in (
+        _choice("design_changes", ("none", "once", "any"), Settings.design_changes, "How often a site may change."),
+        _choice("assignments", ("period", "horizon"), Settings.assignments, "How long single sourcing binds."),
+        Column("circuity", "number", None, Settings.circuity, None, "Multiplies great-circle distances.", minimum=0),
+        _choice("duplicates", ("error", "sum"), Settings.duplicates, "What repeated demand or returns rows mean."),
+        _choice("decimal", ("auto", "point", "comma"), Settings.decimal, "The decimal mark of numbers typed as text."),
+        _choice(
+            "fuzzy_method",
+            ("jimenez", "weighted-average", "alpha-cut", "most-likely"),
+            Settings.fuzzy_method,
+            "How fuzzy numbers become crisp.",
+        ),
+        Column("alpha", "number", None, Settings.alpha, None, "Higher is more cautious.", minimum=0, maximum=1),
+        _choice("alpha_cut_side", ("lower", "upper"), None, "The end of the cut that `alpha-cut` takes."),
+        _choice("equalities", ("point", "band"), "point", "Whether fuzzy shares and returns may vary in a band."),
+        _choice("fuzzy_objectives", ("single", "split"), "single", "Whether a fuzzy objective becomes three."),
+        _choice("anti_ideal", ("payoff", "worst"), "payoff", "Where a compromise takes its worst values from."),
+    )
+}
