@@ -1,1 +1,36 @@
 """Loopwright designs closed-loop supply chains from tables."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from loopwright.examples.catalog import write_example
+    from loopwright.orchestrator.api import check, export, solve, verify
+    from loopwright.plans.result import PlanResult, Result
+    from loopwright.problems import InvalidInput, Problem
+
+__all__ = ["InvalidInput", "PlanResult", "Problem", "Result", "check", "export", "solve", "verify", "write_example"]
+
+# Imported on first use, so that a command or a child process pays only for the stages that it runs.
+_HOMES = {
+    "InvalidInput": "problems",
+    "PlanResult": "plans.result",
+    "Problem": "problems",
+    "Result": "plans.result",
+    "check": "orchestrator.api",
+    "export": "orchestrator.api",
+    "solve": "orchestrator.api",
+    "verify": "orchestrator.api",
+    "write_example": "examples.catalog",
+}
+
+# Hidden from type checkers, which would otherwise accept any misspelt name.
+if not TYPE_CHECKING:
+
+    def __getattr__(name):
+        if name not in _HOMES:
+            raise AttributeError(f"module 'loopwright' has no attribute {name!r}")
+        return getattr(import_module(f"loopwright.{_HOMES[name]}"), name)
+
+    def __dir__():
+        return list(__all__)

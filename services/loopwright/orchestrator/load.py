@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from os import PathLike
+from pathlib import Path
 from typing import TypeAlias
 
 from loopwright.defuzzifier.crisp import defuzzify
@@ -16,3 +17,8 @@ StudySource: TypeAlias = str | PathLike[str] | Mapping[str, object]
 def load_network(source: StudySource, settings: Mapping[str, object] | None = None) -> Network:
     """Read, check, defuzzify and expand a study. `settings` beat the study's own. Raises InvalidInput."""
     return expand(defuzzify(read_study(source, settings)))
+
+
+def study_path(source: StudySource) -> Path | None:
+    """Where a study lies, or None for tables in memory."""
+    return Path(source) if isinstance(source, str | PathLike) else None

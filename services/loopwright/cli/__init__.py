@@ -1,0 +1,17 @@
+"""The `loopwright` command."""
+
+import sys
+import time
+
+
+def main() -> None:
+    # The interpreter has done nothing but compute since it was launched, so its processor time dates the launch.
+    started = time.monotonic() - time.process_time()
+    try:
+        from loopwright.cli.run import run
+        from loopwright.cli.streams import claim_streams
+
+        claim_streams()
+        sys.exit(run(sys.argv[1:], started))
+    except KeyboardInterrupt:
+        sys.exit(130)

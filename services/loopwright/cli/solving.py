@@ -1,0 +1,69 @@
+"""A solve as the terminal sees it: where its files go, its progress and its answer."""
+
+import os
+import threading
+from contextlib import suppress
+from pathlib import Path
+
+from loopwright.cli.exits import BY_STATUS, ExitCode
+from loopwright.cli.progress import live_progress
+from loopwright.cli.refusal import invalid_result, warn
+from loopwright.cli.streams import answer, answer_json, tell
+from loopwright.orchestrator.request import Request
+from loopwright.orchestrator.solve import Answer, solve_study
+from loopwright.problems import InvalidInput
+from loopwright.report.files import check_destination, write_result
+from loopwright.report.summary import summary_text
+
+
+def solve_and_show(
+    study: Path, request: Request, out: Path | None, *, as_json: bool, started: float, stop: threading.Event
+) -> ExitCode:
+    folder = out or (None if as_json else default_folder(study))
+    if folder is not None:
+        check_destination(folder, study)
+    try:
+        with live_progress(started) as on_progress:
+            found = solve_study(
+                study, request, started=started, writes_files=folder is not None, on_progress=on_progress, stop=stop
+            )
+    except InvalidInput as invalid:
+        # A script that reads the folder it named must not find the answer to an earlier study there.
+        if out is not None:
+            with suppress(InvalidInput, OSError):
+                write_result(invalid_result(invalid.problems), None, out, study)
+        raise
+    return _deliver(found, study, folder, as_json=as_json)
+
+
+def default_folder(study: Path) -> Path:
+    """`NAME-result` in the current folder, or beside the study when that is the current folder."""
+    whole = Path(os.path.abspath(study))
+    if not os.path.isdir(whole):
+        return Path(f"{whole.stem}-result")
+    inside = Path.cwd().is_relative_to(whole.resolve())
+    return (whole.parent if inside else Path()) / f"{whole.name}-result"
+
+
+def _deliver(found: Answer, study: Path, folder: Path | None, *, as_json: bool) -> ExitCode:
+    """The files come first, for whoever acts on the answer. If they fail, the answer is still shown."""
+    failure = None if folder is None else _write_files(found, study, folder)
+    warn(found.result.warnings)
+    if as_json:
+        answer_json(found.result.to_dict())
+    else:
+        answer(*summary_text(found.result, found.network).splitlines())
+    if failure is not None:
+        tell(f"Error: The result could not be written to {folder}: {failure}")
+        return ExitCode.BAD_INPUT
+    if folder is not None:
+        tell(f"Wrote {folder}. The report is {folder / 'report.html'}.")
+    return BY_STATUS[found.result.status]
+
+
+def _write_files(found: Answer, study: Path, folder: Path) -> InvalidInput | OSError | None:
+    try:
+        write_result(found.result, found.network, folder, study)
+    except (InvalidInput, OSError) as failure:
+        return failure
+    return None

@@ -1,0 +1,62 @@
+"""Answers go to standard output and messages to standard error, and neither can be misread as the other."""
+
+import io
+import json
+import os
+import re
+import sys
+from collections.abc import Mapping
+from typing import TextIO
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+
+
+def claim_streams() -> None:
+    """Keep standard output for answers: whatever a back end or a child process prints goes to standard error."""
+    try:
+        answers = os.dup(sys.stdout.fileno())
+        os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    except (AttributeError, OSError):
+        return  # A stream is closed, or is not a file.
+    # A name that the terminal's encoding lacks is shown as an escape.
+    sys.stdout = io.TextIOWrapper(os.fdopen(answers, "wb"), sys.stdout.encoding, errors="backslashreplace")
+
+
+def answer(*lines: str) -> None:
+    _write(sys.stdout, "".join(f"{harmless(line)}\n" for line in lines))
+
+
+def answer_json(content: Mapping[str, object]) -> None:
+    _write(sys.stdout, json.dumps(content, allow_nan=False) + "\n")
+
+
+def tell(*lines: str) -> None:
+    _write(sys.stderr, "".join(f"{harmless(line)}\n" for line in lines))
+
+
+def overwrite_line(line: str, previous_length: int) -> None:
+    """Replace the terminal's last line. Spaces wipe the old text, since not every console knows escape codes."""
+    _write(sys.stderr, f"\r{line.ljust(previous_length)}\r{line}")
+
+
+def harmless(line: str) -> str:
+    """The line with control characters spelled out, so that a name in a study cannot drive the terminal."""
+    return _CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode(), line)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _write(stream: TextIO | None, text: str) -> None:
+    if stream is None:
+        return
+    try:
+        stream.write(text)
+        stream.flush()
+    except OSError as error:
+        # Otherwise the interpreter would fail on the same text again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        # A reader that has left, such as `head`, and a lost message are no reasons to lose the plan.
+        if stream is sys.stdout and not isinstance(error, BrokenPipeError):
+            raise

@@ -1,0 +1,77 @@
+"""The functions of `import loopwright`. Each imports its workflow when called, so that checking loads no solver."""
+
+import time
+from os import PathLike
+from pathlib import Path
+
+from loopwright.orchestrator.load import StudySource, load_network, study_path
+from loopwright.orchestrator.request import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Request
+from loopwright.orchestrator.verify import ResultSource, read_result, verify_study
+from loopwright.plans.result import Result
+from loopwright.problems import InvalidInput, Problem
+
+
+def solve(
+    study: StudySource,
+    *,
+    objective: str | None = None,
+    solver: str = "auto",
+    gap: float = DEFAULT_GAP,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    threads: int | None = None,
+    seed: int = 0,
+    fuzzy_method: str | None = None,
+    alpha: float | None = None,
+    out: str | PathLike[str] | None = None,
+) -> Result:
+    """Find the best plan for a study, and verify it.
+
+    `study` is a folder of CSV files, a workbook, a JSON file, or tables by name (lists of rows, dictionaries of
+    columns or data frames). `time_limit` is in seconds and covers the whole call. Files are written only if `out`
+    names a folder. Bad input raises InvalidInput; a study without a plan gives a result whose `status` says why.
+    """
+    started = time.monotonic()
+    from loopwright.orchestrator.solve import solve_study
+    from loopwright.report.files import check_destination, write_result
+
+    request = Request(objective, solver, gap, time_limit, threads, seed, fuzzy_method, alpha)
+    if out is not None:
+        check_destination(Path(out), study_path(study))
+    answer = solve_study(study, request, started=started, writes_files=out is not None)
+    if out is not None:
+        write_result(answer.result, answer.network, Path(out), study_path(study))
+    return answer.result
+
+
+def check(study: StudySource, *, fuzzy_method: str | None = None, alpha: float | None = None) -> list[Problem]:
+    """Every error and warning in a study. It can be solved if none has the `severity` "error"."""
+    try:
+        return list(load_network(study, Request(fuzzy_method=fuzzy_method, alpha=alpha).settings).warnings)
+    except InvalidInput as invalid:
+        return list(invalid.problems)
+
+
+def verify(
+    study: StudySource, result: ResultSource, *, fuzzy_method: str | None = None, alpha: float | None = None
+) -> list[str]:
+    """A sentence for each rule of the study that a result breaks, and none if it is sound.
+
+    `result` is a Result, a `result.json`, the folder that holds one, or its content. Fuzzy numbers are made crisp as
+    they were for the result, unless `fuzzy_method` or `alpha` says otherwise.
+    """
+    request = Request(fuzzy_method=fuzzy_method, alpha=alpha)
+    return [str(violation) for violation in verify_study(study, read_result(result), request)]
+
+
+def export(
+    study: StudySource,
+    path: str | PathLike[str],
+    *,
+    objective: str | None = None,
+    fuzzy_method: str | None = None,
+    alpha: float | None = None,
+) -> None:
+    """Write a study's mixed-integer model to `path`, which ends in .mps or .lp."""
+    from loopwright.orchestrator.export import export_study
+
+    export_study(study, Path(path), Request(objective=objective, fuzzy_method=fuzzy_method, alpha=alpha))

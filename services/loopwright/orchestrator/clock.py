@@ -1,0 +1,70 @@
+"""Keeping a time limit that covers reading, solving, verifying and writing together."""
+
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from dataclasses import dataclass
+from typing import TypeVar
+
+from loopwright.study.network import Network
+
+T = TypeVar("T")
+
+LONGEST_LIMIT = 30 * 24 * 3600.0
+"""Stands for any longer limit, infinity included, which would overflow the timers of back ends."""
+
+_POLL_SECONDS = 0.05
+_SECONDS_TO_VERIFY_A_LANE = 3e-7
+_SECONDS_TO_DESCRIBE_A_ROW = 1e-5
+_SECONDS_TO_WRITE_A_ROW = 8e-5
+_SECONDS_TO_START_WRITING = 0.2
+
+
+@dataclass(frozen=True)
+class Clock:
+    """A time limit in seconds, counted from `started` on the monotonic clock."""
+
+    started: float
+    limit: float
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    @property
+    def remaining(self) -> float:
+        return min(self.limit, LONGEST_LIMIT) - self.elapsed
+
+
+def seconds_for_search(remaining: float, network: Network, *, writes_files: bool) -> float:
+    """What remains, less an estimate for verifying and writing the plan. The search always keeps half."""
+    balances = len(network.demand) + len(network.returns) + len(network.processes) + len(network.stock)
+    # A basic solution has about one flow for each balance, beside the row of the balance's own table.
+    rows = network.sites.status.size + balances + min(balances, len(network.lanes))
+    reserve = len(network.lanes) * _SECONDS_TO_VERIFY_A_LANE + rows * _SECONDS_TO_DESCRIBE_A_ROW
+    if writes_files:
+        reserve += _SECONDS_TO_START_WRITING + rows * _SECONDS_TO_WRITE_A_ROW
+    return max(remaining - reserve, remaining / 2, 0.0)
+
+
+def finish_within(seconds: float, stop: threading.Event, work: Callable[[], T]) -> T | None:
+    """The result of `work`, or None if time runs out or `stop` is set first.
+
+    Work that is given up runs on unheeded in a daemon thread, so it must have no side effects.
+    """
+    outcome: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    deadline = time.monotonic() + seconds
+    threading.Thread(target=run, daemon=True).start()
+    while not outcome.done():
+        if stop.is_set() or time.monotonic() >= deadline:
+            return None
+        wait([outcome], _POLL_SECONDS)
+    return outcome.result()

@@ -1,0 +1,23 @@
+"""The export workflow: write a study's MILP for another solver."""
+
+from pathlib import Path
+
+from loopwright.orchestrator.load import StudySource, load_network
+from loopwright.orchestrator.request import Request
+from loopwright.orchestrator.solve import ranked_objectives
+from loopwright.problems import InvalidInput, Problem
+from loopwright.solver.export import export_model
+
+
+def export_study(source: StudySource, path: Path, request: Request) -> tuple[Problem, ...]:
+    """Write the model for the request's objective, or the study's first. Returns the study's warnings."""
+    if path.suffix.lower() not in (".mps", ".lp"):
+        raise InvalidInput([Problem("The name of a model file must end in .mps or .lp.", source=str(path))])
+    network = load_network(source, request.settings)
+    objective = ranked_objectives(network, request.objective)[0]
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        export_model(network, objective, path)
+    except OSError as error:
+        raise InvalidInput([Problem(f"The file cannot be written: {error.strerror}.", source=str(path))]) from error
+    return network.warnings
