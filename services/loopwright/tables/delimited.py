@@ -1,0 +1,109 @@
+"""Reads a CSV file, with whatever delimiter it has."""
+
+import csv
+import io
+import re
+from collections.abc import Collection, Iterator
+from itertools import chain, islice
+from statistics import median_low
+
+from loopwright.tables.cells import cell_text, clean_cell, clean_text
+from loopwright.tables.encoding import decode
+from loopwright.tables.formulas import unguard
+from loopwright.tables.grid import Cells, Draft, column_letters, table_from_grid
+from loopwright.tables.header import SEARCHED_ROWS, find_header, known_names
+from loopwright.tables.limits import MAX_CELL_LENGTH, MAX_COLUMNS, check_shape
+from loopwright.tables.raw import RawTable, Unreadable
+
+_DELIMITERS = ",;\t|"
+_DECLARATION = re.compile(r'"?sep=([,;\t|])"?[,;\t]*\n', re.IGNORECASE)
+_OPENS_FUZZY = re.compile(r"\s*[(\[]\s*[-+]?[0-9.][0-9.,% ]*")
+_CLOSES_FUZZY = re.compile(r"[-+0-9.,% ]+[)\]]\s*")
+_SAMPLE_LENGTH = 500_000
+_END = "\x03"
+_CLOSE_QUOTE = 'Close the quotation mark. Inside a quoted cell, write " as "".'
+
+
+def read_csv(draft: Draft, content: bytes) -> RawTable:
+    text = decode(content)
+    if declared := _DECLARATION.match(text):
+        delimiter, text = declared[1], text[declared.end() :]
+    else:
+        sample = text[:_SAMPLE_LENGTH]
+        delimiter = max(_DELIMITERS, key=lambda candidate: _fit(sample, candidate, draft.known))
+    lines = max(1, text.count("\n"))
+    check_shape(lines, text.count(delimiter) // lines + 1)
+    grid = _read_grid(text, delimiter)
+    top = find_header(grid, draft.known)
+    if top is None:
+        return draft.empty()
+    _cut_overlong_rows(draft, grid, top, delimiter)
+    return table_from_grid(draft, grid, delimiter if len(grid[top]) > 1 else None)
+
+
+def _records(text: str, delimiter: str) -> Iterator[list[str]]:
+    return csv.reader(chain(io.StringIO(text), [_END]), delimiter=delimiter, skipinitialspace=True)
+
+
+def _fit(sample: str, delimiter: str, known: Collection[str]) -> tuple[int, bool, float, int]:
+    """Ranks delimiters by the known names that they bring out, then by how evenly they split the rows."""
+    try:
+        records = list(islice(_records(sample, delimiter), 4 * SEARCHED_ROWS))[:-1]
+    except csv.Error:
+        return -1, False, 0, 0
+    grid = [[clean_text(cell) for cell in record[:MAX_COLUMNS]] for record in records]
+    top = find_header(grid, known)
+    if top is None:
+        return 0, False, 0, 0
+    widths = [len(row) for row in grid[top:] if row]
+    even = widths.count(widths[0]) / len(widths) if widths[0] > 1 else 0
+    return known_names(grid[top], known), widths[0] > 1 and (top == 0 or median_low(widths) > 1), even, widths[0]
+
+
+def _read_grid(text: str, delimiter: str) -> list[Cells]:
+    guarded = "'" in text or '="' in text
+    bracketed = "(" in text or "[" in text
+    grid: list[Cells] = []
+    record: list[str] = []
+    try:
+        for record in _records(text, delimiter):
+            cells = _rejoin_fuzzy(record, delimiter) if bracketed else record
+            if guarded:
+                cells = [unguard(cell) for cell in cells]
+            grid.append(list(map(clean_cell, cells)))
+    except csv.Error:
+        message = f"A cell has more than {MAX_CELL_LENGTH:,} characters, or a quotation mark is never closed."
+        raise Unreadable(message, _CLOSE_QUOTE, row=len(grid) + 1) from None
+    # The csv module lets an open quotation swallow the rest of the file, and with it our end mark.
+    if record != [_END]:
+        raise Unreadable("A quotation mark is never closed.", _CLOSE_QUOTE, row=len(grid))
+    return grid[:-1]
+
+
+def _rejoin_fuzzy(record: list[str], delimiter: str) -> list[str]:
+    """Put together a fuzzy number that was typed without quotes, and so fell into several cells."""
+    for start, cell in enumerate(record):
+        if _OPENS_FUZZY.fullmatch(cell):
+            for end in range(start + 2, min(start + 4, len(record))):
+                if _CLOSES_FUZZY.fullmatch(record[end]):
+                    record[start : end + 1] = [("; " if delimiter != "," else ", ").join(record[start : end + 1])]
+                    break
+    return record
+
+
+def _cut_overlong_rows(draft: Draft, grid: list[Cells], top: int, delimiter: str) -> None:
+    """A row longer than the header most often has a stray delimiter, which has shifted its values."""
+    width = len(grid[top])
+    for number, row in enumerate(islice(grid, top + 1, None), top + 2):
+        if len(row) <= width:
+            continue
+        extra = next((index for index in range(width, len(row)) if row[index] is not None), None)
+        if extra is not None:
+            draft.report(
+                f'The row has more cells than the header: "{cell_text(row[extra])}" is under no column.',
+                f"Put quotation marks around any cell that holds {delimiter!r}, or name the column.",
+                row=number,
+                column=column_letters(extra),
+                value=cell_text(row[extra]),
+            )
+        del row[width:]

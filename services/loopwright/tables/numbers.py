@@ -1,0 +1,213 @@
+"""Crisp and fuzzy numbers as people type them.
+
+Most cells show by themselves which sign is the decimal one (`0,5`, `1,250.50`). Only those like `1.200` do not, and
+they follow the style of the rest of the study.
+"""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from datetime import date
+from enum import Enum
+
+Corners = tuple[float, float, float, float]
+"""The corners of a trapezoid, in rising order. A crisp number has four equal ones."""
+
+
+class NumberStyle(Enum):
+    """The decimal sign of a study."""
+
+    POINT = "point"
+    COMMA = "comma"
+    UNKNOWN = "unknown"
+
+
+class NumberError(ValueError):
+    """A cell is not a number, or could be more than one."""
+
+    def __init__(self, message: str, suggestion: str | None = None) -> None:
+        super().__init__(message)
+        self.message = message
+        self.suggestion = suggestion
+
+
+_UNLIMITED = frozenset({"unlimited", "inf", "infinity", "∞"})
+_FORMS = "Write a number such as 120, (100, 120, 150) or 120 ± 10%."
+_CURRENCY = (
+    r"(?:(?:US|AU|CA|NZ|HK|[ACRS])?\$|[£¥\u20a0-\u20c0\uffe5]|zł|Kč|kr\.?|Fr\."
+    r"|EUR|USD|GBP|CHF|JPY|CNY|RMB|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|RON|TRY|BRL|MXN|ZAR|KRW|SGD|HKD|AED|IRR)"
+)
+_DRESSED = re.compile(
+    rf"(?P<sign>[+-]?)\s*(?:{_CURRENCY}\s*(?P<inner_sign>[+-]?))?"
+    r"(?P<digits>[.,]?[0-9](?:[0-9.,'’\s]*[0-9])?[.]?)(?:[eE](?P<exponent>[+-]?[0-9]{1,4}))?"
+    rf"\s*(?:(?P<percent>%)|{_CURRENCY})?"
+)
+_READINGS = {
+    style: re.compile(
+        rf"(?:[0-9]*|[1-9][0-9]{{0,2}}([{group}'’\s])(?:[0-9]{{3}}\1)*[0-9]{{3}}{lakhs})(?:[{decimal}][0-9]*)?"
+    )
+    for style, decimal, group, lakhs in (
+        (NumberStyle.POINT, ".", ",", r"|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"),
+        (NumberStyle.COMMA, ",", ".", ""),
+    )
+}
+_PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.(?:[0-9]{1,2}|[0-9]{4,20}))?")
+_GROUPING = re.compile(r"[^0-9]")
+_PLUS_MINUS = re.compile(r"±|\+/?-")
+_COMMA_AND_SPACE = re.compile(r",\s+")
+_MINUS_SIGNS = str.maketrans("−–", "--")
+_LONGEST = 200
+
+
+def infer_style(cells: Iterable[str], delimiters: Iterable[str | None] = ()) -> NumberStyle:
+    """The decimal sign that the cells show; failing that, a point if commas part cells or fuzzy values.
+
+    Cells that show both signs settle nothing.
+    """
+    shown: set[NumberStyle] = set()
+    commas_part_values = False
+    for cell in set(cells):
+        if ("." not in cell and "," not in cell) or len(cell) > _LONGEST:
+            continue
+        if _PLAIN.fullmatch(cell):
+            shown.add(NumberStyle.POINT)
+            continue
+        text = cell.strip().translate(_MINUS_SIGNS)
+        values = _split_values(text)
+        commas_part_values |= len(values) in (3, 4) and ";" not in text
+        for value in values if len(values) in (3, 4) else _PLUS_MINUS.split(text):
+            readings = _readings(value.strip())
+            if len(readings) == 1:
+                shown.update(readings)
+    if shown:
+        return shown.pop() if len(shown) == 1 else NumberStyle.UNKNOWN
+    used = set(delimiters) - {None}
+    return NumberStyle.POINT if used == {","} or (commas_part_values and ";" not in used) else NumberStyle.UNKNOWN
+
+
+def parse_number(cell: object, style: NumberStyle = NumberStyle.UNKNOWN) -> Corners:
+    """The corners of a crisp or fuzzy number. `unlimited` is infinity. Raises `NumberError`."""
+    if isinstance(cell, str):
+        return _parse_text(cell, style)
+    if isinstance(cell, list | tuple):
+        return _corners([_crisp(value, style) for value in cell], f"[{', '.join(map(str, cell[:5]))}]")
+    value = _crisp(cell, style)
+    return value, value, value, value
+
+
+def _parse_text(cell: str, style: NumberStyle) -> Corners:
+    if _PLAIN.fullmatch(cell):
+        value = float(cell)
+        return value, value, value, value
+    if len(cell) > _LONGEST:
+        raise NumberError(f'"{cell[:20]}…" is too long to be a number.', _FORMS)
+    text = cell.strip().translate(_MINUS_SIGNS)
+    if _PLUS_MINUS.search(text):
+        return _parse_spread(text, style)
+    values = _split_values(text)
+    if values == [text] or not any(character.isdigit() for character in text):
+        value = _crisp(text, style)
+        return value, value, value, value
+    if len(values) not in (3, 4):
+        raise _wrong_count(text, len(values))
+    return _corners([_crisp(value, style) for value in values], text)
+
+
+def _split_values(text: str) -> list[str]:
+    """The values of a fuzzy number, or the text alone if it is not one."""
+    bracketed = text[:1] + text[-1:] in ("()", "[]")
+    inside = text[1:-1] if bracketed else text
+    if ";" in inside:
+        return inside.split(";")
+    spaced = _COMMA_AND_SPACE.split(inside)
+    if len(spaced) >= 3:
+        return spaced
+    return inside.split(",") if bracketed else [text]
+
+
+def _parse_spread(text: str, style: NumberStyle) -> Corners:
+    middle_text, spread_text = (part.strip() for part in _PLUS_MINUS.split(text, maxsplit=1))
+    if not middle_text or not spread_text:
+        raise NumberError(f'"{text}" needs a number on each side of ±.', _FORMS)
+    middle, spread = _crisp(middle_text, style), _crisp(spread_text, style)
+    if spread_text.endswith("%"):
+        if middle_text.endswith("%"):
+            raise NumberError(
+                f'"{text}" is ambiguous: the spread may be in percentage points or a share of {middle_text}.',
+                "Write the three values, as in (25%; 30%; 35%).",
+            )
+        spread *= abs(middle)
+    return _corners([middle - spread, middle, middle + spread], text)
+
+
+def _corners(values: Sequence[float], text: str) -> Corners:
+    if len(values) not in (3, 4):
+        raise _wrong_count(text, len(values))
+    if not all(map(math.isfinite, values)):
+        raise NumberError(f'"{text}" has an unlimited value, which a fuzzy number cannot have.')
+    if list(values) != sorted(values):
+        raise NumberError(f'The values of "{text}" are not in rising order.', "Write them from lowest to highest.")
+    return values[0], values[1], values[-2], values[-1]
+
+
+def _wrong_count(text: str, count: int) -> NumberError:
+    return NumberError(
+        f'"{text}" has {count} {"value" if count == 1 else "values"}, and a fuzzy number has three or four.',
+        "Write a negative number with a minus sign, and any other without brackets."
+        if count == 1
+        else "Write (low, likeliest, high), with semicolons between them if the values hold commas.",
+    )
+
+
+def _crisp(cell: object, style: NumberStyle) -> float:
+    if isinstance(cell, str):
+        return _crisp_text(cell.strip(), style)
+    if isinstance(cell, date):
+        raise NumberError(
+            f"{cell.isoformat()} is a date, not a number.",
+            "Spreadsheets turn entries such as 1.5 into dates: format the cell as a number and type it again.",
+        )
+    if isinstance(cell, bool) or not isinstance(cell, int | float) or cell != cell:
+        raise NumberError(f"{'A blank' if cell is None else cell} is not a number.", _FORMS)
+    try:
+        return float(cell)
+    except OverflowError:
+        raise NumberError("The number is too large.", 'Write "unlimited" for no limit.') from None
+
+
+def _crisp_text(text: str, style: NumberStyle) -> float:
+    if text.lower() in _UNLIMITED:
+        return math.inf
+    readings = _readings(text) if len(text) <= _LONGEST else {}
+    if not readings:
+        placeholder = text.lower() in ("-", "—", "n/a", "na", "nan", "null", "none", "?")
+        advice = "Leave the cell blank for the default, or write 0 for zero." if placeholder else _FORMS
+        raise NumberError(f'"{text}" is not a number.', advice)
+    values = set(readings.values())
+    if len(values) > 1 and style is NumberStyle.UNKNOWN:
+        raise NumberError(
+            f'"{text}" is ambiguous: it is {readings[NumberStyle.POINT]:g} with a decimal point and '
+            f"{readings[NumberStyle.COMMA]:g} with a decimal comma, and the other numbers do not settle which.",
+            'Add the setting "decimal" with the value "point" or "comma".',
+        )
+    value = values.pop() if len(values) == 1 else readings[style]
+    if math.isinf(value):
+        raise NumberError(f'"{text}" is too large.', 'Write "unlimited" for no limit.')
+    return value
+
+
+def _readings(text: str) -> dict[NumberStyle, float]:
+    """The value of the text under each style in which it is a well-formed number."""
+    parts = _DRESSED.fullmatch(text)
+    if parts is None or (parts["sign"] and parts["inner_sign"]):
+        return {}
+    sign = parts["sign"] or parts["inner_sign"] or ""
+    # Shifting the exponent keeps 7% at exactly 0.07, which dividing by 100 does not promise.
+    exponent = int(parts["exponent"] or 0) - (2 if parts["percent"] else 0)
+    readings = {}
+    for style, pattern in _READINGS.items():
+        if pattern.fullmatch(parts["digits"]):
+            whole, _, fraction = parts["digits"].partition("." if style is NumberStyle.POINT else ",")
+            if not (parts["exponent"] and _GROUPING.search(whole)):
+                readings[style] = float(f"{sign}{_GROUPING.sub('', whole)}.{fraction}e{exponent}")
+    return readings

@@ -1,0 +1,137 @@
+"""Reads tables from a folder of CSV files, a workbook, a JSON file or Python data."""
+
+import os
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from loopwright.problems import Problem
+from loopwright.tables.cells import cell_text, clean_cell
+from loopwright.tables.delimited import read_csv
+from loopwright.tables.document import parse_document
+from loopwright.tables.grid import Draft
+from loopwright.tables.limits import check_table_count, read_bytes
+from loopwright.tables.names import keyword
+from loopwright.tables.raw import RawTable, Unreadable
+from loopwright.tables.records import read_records
+
+Source = str | os.PathLike[str] | Mapping[str, object]
+
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+_CSV_SUFFIXES = (".csv", ".tsv")
+_FORMATS = "Give a folder of CSV files, a workbook (.xlsx, .xlsm, .xls, .ods) or a .json file."
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """A table that has been found, and the way to read it."""
+
+    name: str
+    source: str
+    read: Callable[[Draft], RawTable]
+
+
+def read_tables(source: Source, headers: Mapping[str, Collection[str]]) -> tuple[list[RawTable], list[Problem]]:
+    """Every table of the source, and every problem with its files.
+
+    `headers` has the column keywords of each known table. A known table that cannot be read is left out, and its
+    problem has `table` set; if the whole source cannot be read, its one problem has no `table`. An unknown table is
+    returned for the caller to judge by its name, and nothing in it counts as a problem.
+    """
+    try:
+        entries = list(_find_tables(source, headers))
+        check_table_count(len(entries))
+    except Unreadable as error:
+        place = cell_text(clean_cell(os.fspath(source))) if isinstance(source, str | os.PathLike) else None
+        return [], [Problem(error.message, suggestion=error.suggestion, source=place)]
+    tables: list[RawTable] = []
+    problems: list[Problem] = []
+    sources: dict[str, str] = {}
+    for entry in entries:
+        draft = Draft(entry.name, entry.source, frozenset(headers.get(entry.name, ())))
+        if entry.name not in headers:
+            tables.append(_read(entry, draft) or draft.empty())
+            continue
+        if entry.name in sources:
+            draft.report(f"This is the same table as {sources[entry.name]}.", "Keep one of them.")
+        elif table := _read(entry, draft):
+            tables.append(table)
+        sources.setdefault(entry.name, entry.source)
+        problems += sorted(draft.problems, key=lambda problem: problem.row or 0)
+    return tables, problems
+
+
+def _read(entry: _Entry, draft: Draft) -> RawTable | None:
+    try:
+        return entry.read(draft)
+    except Unreadable as error:
+        draft.report(error.message, error.suggestion, row=error.row)
+        return None
+
+
+def _find_tables(source: object, known: Collection[str]) -> Iterator[_Entry]:
+    if isinstance(source, Mapping):
+        return _mapping_tables(source)
+    if not isinstance(source, str | os.PathLike):
+        raise Unreadable(f"Tables cannot be read from a {type(source).__name__}.", "Give a path, or tables by name.")
+    path = Path(source)
+    if not os.fspath(source) or not os.path.exists(path):
+        raise Unreadable("There is no such file or folder.", _FORMATS)
+    if path.is_dir():
+        return _folder_tables(path, known)
+    if path.suffix.lower() == ".json":
+        return _mapping_tables(parse_document(read_bytes(path)))
+    if path.suffix.lower() in WORKBOOK_SUFFIXES:
+        return _workbook_tables(path, known)
+    if path.suffix.lower() in _CSV_SUFFIXES:
+        raise Unreadable("A CSV file holds only one table.", "Give the folder that holds all the CSV files.")
+    raise Unreadable("This kind of file cannot be read.", _FORMATS)
+
+
+def _mapping_tables(tables: Mapping[str, object]) -> Iterator[_Entry]:
+    for key, data in tables.items():
+        title = cell_text(clean_cell(key))
+        yield _Entry(keyword(title), title, partial(read_records, data=data))
+
+
+def _workbook_tables(path: Path, known: Collection[str]) -> Iterator[_Entry]:
+    from loopwright.tables.workbook import Workbook
+
+    workbook = Workbook(read_bytes(path))
+    for sheet in workbook.sheets:
+        if keyword(sheet) in known or not workbook.is_blank(sheet):
+            yield _Entry(keyword(sheet), f"sheet {sheet}", partial(workbook.read, sheet))
+
+
+def _folder_tables(folder: Path, known: Collection[str]) -> Iterator[_Entry]:
+    try:
+        files = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")) and not path.is_dir())
+    except OSError as error:
+        raise Unreadable(f"The folder cannot be read: {error.strerror}.") from None
+    tables = [path for path in files if path.suffix.lower() in _CSV_SUFFIXES]
+    # Excel saves tab-separated text as .txt. Beside a CSV file of its name, such a file is more likely a note.
+    missing = set(known) - {_table_name(path) for path in tables}
+    tables += [path for path in files if path.suffix.lower() == ".txt" and _table_name(path) in missing]
+    missing -= {_table_name(path) for path in tables}
+    others = [path for path in files if path.suffix.lower() in (*WORKBOOK_SUFFIXES, ".json")]
+    if not tables:
+        raise Unreadable("The folder has no CSV files.", f"Did you mean {others[0]}?" if others else _FORMATS)
+    for path in tables:
+        yield _Entry(_table_name(path), cell_text(clean_cell(path.name)), partial(_read_file, path))
+    for path in others:
+        if _table_name(path) in missing:
+            yield _Entry(_table_name(path), path.name, _refuse_other_format)
+
+
+def _table_name(path: Path) -> str:
+    # Windows hides suffixes, so people end up with sites.csv.csv.
+    return keyword(cell_text(clean_cell(path.stem))).removesuffix(".csv")
+
+
+def _read_file(path: Path, draft: Draft) -> RawTable:
+    return read_csv(draft, read_bytes(path))
+
+
+def _refuse_other_format(draft: Draft) -> RawTable:
+    raise Unreadable("Only CSV files are read from a folder.", f"Save this table as {draft.name}.csv.")
