@@ -1,0 +1,115 @@
+"""From a crisp study to its network: every group, blank key and default worked out."""
+
+import numpy as np
+
+from loopwright.arrays import Bools, Floats, Ints
+from loopwright.problems import InvalidInput
+from loopwright.study.expansion.coverage import cover_all
+from loopwright.study.expansion.demand import expand_demand_and_returns
+from loopwright.study.expansion.findings import Findings
+from loopwright.study.expansion.goods import expand_outlets, expand_stock, expand_supply
+from loopwright.study.expansion.lanes import expand_lanes
+from loopwright.study.expansion.limits import expand_limits
+from loopwright.study.expansion.links import expand_links
+from loopwright.study.expansion.objectives import expand_objectives, pick_objective
+from loopwright.study.expansion.processes import expand_processes
+from loopwright.study.expansion.reach import Ends
+from loopwright.study.expansion.sites import expand_items, expand_sites
+from loopwright.study.expansion.size import check_size
+from loopwright.study.network import InitialStock, ItemBlock, Network, Objective, Processes, Recipes
+from loopwright.study.study import Study
+
+
+def expand(study: Study) -> Network:
+    """The network of a defuzzified study. Raises `InvalidInput` with every problem that only expanding reveals."""
+    check_size(study.table("sites"), len(study.sites.members) * len(study.items.members))
+    findings = Findings(list(study.warnings))
+    items = expand_items(study, findings)
+    supply, outlets = expand_supply(study, findings), expand_outlets(study, findings)
+    stock, initial_stock = expand_stock(study, items, findings)
+    processes, recipes = expand_processes(study, findings)
+    demand, returns = expand_demand_and_returns(study, items, findings)
+
+    only_trades = _sites_of(study, demand, returns) & ~_sites_of(study, supply, processes, stock, outlets)
+    sites = expand_sites(study, only_trades, findings)
+    made, used = _made_and_used(study, processes, recipes)
+    ends = Ends(
+        sources=made | _places_of(study, supply, returns, initial_stock),
+        sinks=used | _places_of(study, demand, outlets, stock),
+    )
+    lanes = expand_lanes(study, sites, items, ends, findings)
+    units, prices = _units_and_prices(study, findings)
+    network = Network(
+        settings=study.settings,
+        periods=study.periods.members,
+        scenarios=study.scenarios.members or (None,),
+        probability=_probabilities(study, findings),
+        modes=study.modes.members or (None,),
+        measures=study.measures,
+        units=units,
+        prices=prices,
+        sites=sites,
+        items=items,
+        lanes=lanes,
+        links=expand_links(study, lanes, findings),
+        supply=supply,
+        processes=processes,
+        recipes=recipes,
+        demand=demand,
+        returns=returns,
+        outlets=outlets,
+        stock=stock,
+        initial_stock=initial_stock,
+        limits=expand_limits(study),
+        objectives=expand_objectives(study, findings),
+        warnings=tuple(findings.problems),
+    )
+    if findings.has_errors:
+        raise InvalidInput(findings.problems)
+    return network
+
+
+def resolve_objective(source: Study | Network, name: str) -> Objective:
+    """The objective of that name: one that the study declares, a measure, or `profit`. Raises `InvalidInput`."""
+    if isinstance(source, Network):
+        return pick_objective(name, source.objectives, source.measures)
+    findings = Findings()
+    declared = expand_objectives(source, findings)
+    if findings.has_errors:
+        raise InvalidInput(findings.problems)
+    return pick_objective(name, declared, source.measures)
+
+
+def _sites_of(study: Study, *blocks: ItemBlock | Processes) -> Bools:
+    marked = np.zeros(len(study.sites.members), dtype=bool)
+    for block in blocks:
+        marked[block.site] = True
+    return marked
+
+
+def _places(study: Study, site: Ints, item: Ints) -> Bools:
+    marked = np.zeros((len(study.sites.members), len(study.items.members)), dtype=bool)
+    marked[site, item] = True
+    return marked
+
+
+def _places_of(study: Study, *blocks: ItemBlock | InitialStock) -> Bools:
+    """By site and item: whether any of the blocks has an entry."""
+    return _places(study, np.concatenate([b.site for b in blocks]), np.concatenate([b.item for b in blocks]))
+
+
+def _made_and_used(study: Study, processes: Processes, recipes: Recipes) -> tuple[Bools, Bools]:
+    site, makes, uses = processes.site[recipes.run], recipes.output > 0, recipes.input > 0
+    return _places(study, site[makes], recipes.item[makes]), _places(study, site[uses], recipes.item[uses])
+
+
+def _units_and_prices(study: Study, findings: Findings) -> tuple[tuple[str | None, ...], Floats]:
+    measures = cover_all(study, "measures", ["measure"], findings)
+    units = (*measures.table.names("unit"), None)
+    return tuple(units[row] for row in measures.rows_for("unit")), measures.numbers("price", 0.0)
+
+
+def _probabilities(study: Study, findings: Findings) -> Floats:
+    """Scenarios are equally likely unless the study says otherwise."""
+    scenarios = cover_all(study, "scenarios", ["scenario"], findings)
+    return scenarios.numbers("probability", 1 / len(scenarios))

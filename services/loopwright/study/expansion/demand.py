@@ -1,0 +1,116 @@
+"""Demand, and the returns that follow from it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from loopwright.arrays import Bools, Ints
+from loopwright.study.expansion.coverage import Coverage, cover
+from loopwright.study.expansion.findings import Findings, first_of_each
+from loopwright.study.expansion.goods import ITEM_KEYS, item_fields
+from loopwright.study.expansion.keys import GROUP, NAME, Key, build_key, meanings_of, number_terms, read_keys
+from loopwright.study.expansion.whole_units import round_to_whole_units
+from loopwright.study.network import Demand, Items, Returns
+from loopwright.study.study import Study, Table
+
+NO_ITEM = -1
+"""The `of` of returns that are given as a quantity."""
+
+
+def expand_demand_and_returns(study: Study, items: Items, findings: Findings) -> tuple[Demand, Returns]:
+    table = study.table("demand")
+    keys = read_keys(study, table, *ITEM_KEYS)
+    entries = cover(_add_up_duplicates(study, table, keys, ["quantity"]), keys, findings)
+    # A row without a quantity, such as one shortage cost for all, describes demand but does not create any.
+    rows = entries.rows_for("quantity")
+    entries, rows = entries.only(rows >= 0), rows[rows >= 0]
+    demand = Demand(
+        **item_fields(study, entries),
+        quantity=round_to_whole_units(entries, "quantity", rows, items, "up"),
+        shortage_cost=entries.numbers("shortage_cost", np.nan),
+    )
+    return demand, _expand_returns(study, entries, findings)
+
+
+def _expand_returns(study: Study, demand: Coverage, findings: Findings) -> Returns:
+    table = study.table("returns")
+    stream_key, of, lag = _streams(study, table)
+    keys = (*read_keys(study, table, *ITEM_KEYS), stream_key)
+    entries = cover(_add_up_duplicates(study, table, keys, ["quantity", "rate"]), keys, findings)
+
+    stream = entries.members(stream_key.column)
+    sold_in = entries.members("period") - lag[stream]
+    source = demand.find(entries.members("site"), of[stream], sold_in, entries.members("scenario"))
+    quantity, rate = entries.numbers("quantity", np.nan), entries.numbers("rate", np.nan)
+    source[(of[stream] == NO_ITEM) | (sold_in < 0) | np.isnan(rate)] = -1
+    _warn_of_idle_rates(entries, source >= 0)
+
+    arises = ~np.isnan(quantity) | (source >= 0)
+    entries = entries.only(arises)
+    return Returns(
+        **item_fields(study, entries),
+        quantity=np.nan_to_num(quantity[arises]),
+        rate=np.where(source >= 0, rate, 0.0)[arises],
+        source=source[arises].astype(np.int32),
+        uncollected_cost=entries.numbers("uncollected_cost", np.nan),
+    )
+
+
+def _streams(study: Study, table: Table) -> tuple[Key, Ints, Ints]:
+    """A key whose members are the distinct pairs of `of` and `lag`, and those two for each member.
+
+    A row with a quantity or a rate starts a stream. A row with neither describes all streams that match what it fills.
+    """
+    has_rate = ~np.isnan(table.values("rate"))
+    starts = has_rate | ~np.isnan(table.values("quantity"))
+    lags = np.nan_to_num(np.where(starts, np.nan_to_num(table.values("lag")), table.values("lag")), nan=-1)
+    only_item = study.items.members[0] if len(study.items.members) == 1 else None
+    sold = [name or (only_item if rated else None) for name, rated in zip(table.names("of"), has_rate, strict=True)]
+    terms, term = number_terms(list(zip(sold, np.minimum(lags, 2**30).astype(int).tolist(), starts, strict=True)))
+
+    meanings = meanings_of(study.items)
+
+    def items_of(name: str | None) -> Sequence[int]:
+        return (NO_ITEM,) if name is None else meanings[name][1]
+
+    streams = sorted({(item, lag) for name, lag, start in terms if start for item in items_of(name)})
+    of, delay = np.array(streams or [(NO_ITEM, 0)], dtype=np.int64).T
+
+    def matching(name: str | None, lag: int, start: bool) -> list[int]:
+        any_item = name is None and not start
+        return list(np.flatnonzero((np.isin(of, items_of(name)) | any_item) & ((delay == lag) | (lag < 0))))
+
+    # A blank `of` or `lag` does not make a row less specific: one site's cost overrules its group's in every stream.
+    levels = [GROUP if meanings[name][0] == GROUP else NAME for name, _, _ in terms]
+    labels = [None if item == NO_ITEM else study.items.members[item] for item in of]
+    covered = [(level, matching(*cells)) for level, cells in zip(levels, terms, strict=True)]
+    return build_key("of", labels, term, covered), of, delay
+
+
+def _add_up_duplicates(study: Study, table: Table, keys: Sequence[Key], columns: Sequence[str]) -> Table:
+    """Give all rows that have the same keys their sum, so that they agree, if the study asks for that."""
+    if study.settings.duplicates != "sum" or not len(table):
+        return table
+    alike = np.unique(np.stack([key.term for key in keys], axis=1), axis=0, return_inverse=True)[1].ravel()
+    numbers = dict(table.numbers)
+    for column in columns:
+        values = table.values(column)
+        sums = np.where(np.isnan(values), np.nan, np.bincount(alike, np.nan_to_num(values))[alike])
+        numbers[column] = np.repeat(sums[:, None], 4, axis=1)
+    return replace(table, numbers=numbers)
+
+
+def _warn_of_idle_rates(entries: Coverage, has_source: Bools) -> None:
+    idle = entries.table.values("rate") > 0
+    idle[entries.pair_row[has_source[entries.pair_entry]]] = False
+    rows = np.flatnonzero(idle)
+    for row in rows[first_of_each(rows)]:
+        entries.findings.add(
+            entries.table,
+            int(row),
+            "rate",
+            "Nothing returns by this row: its sites have no demand for the item in `of` early enough for the lag.",
+            "Check the row's site, of, lag and period.",
+            "warning",
+        )

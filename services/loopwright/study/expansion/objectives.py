@@ -1,0 +1,88 @@
+"""Objectives as weighted sums of measures."""
+
+from collections.abc import Sequence
+from difflib import get_close_matches
+from typing import Literal
+
+import numpy as np
+
+from loopwright.problems import InvalidInput, Problem
+from loopwright.study.expansion.coverage import cover
+from loopwright.study.expansion.findings import Findings, listing
+from loopwright.study.expansion.keys import NAME, build_key, number_terms
+from loopwright.study.network import COST, REVENUE, Objective
+from loopwright.study.study import Study
+from loopwright.tables.names import keyword
+
+REVENUE_COLUMNS = ("revenue", "fixed_revenue", "opening_revenue", "closing_revenue", "revenue_per_km")
+
+
+def expand_objectives(study: Study, findings: Findings) -> tuple[Objective, ...]:
+    table = study.table("objectives")
+    if not len(table):
+        return (pick_objective("profit" if _has_revenue(study) else "cost", (), study.measures),)
+    names, term = number_terms([str(name) for name in table.names("objective")])
+    key = build_key("objective", names, term, [(NAME, (position,)) for position in range(len(names))])
+    entries = cover(table, [key], findings)
+    senses, weights = entries.rows_for("sense"), entries.numbers("weight", np.nan)
+    factors = np.zeros((len(names), len(study.measures)))
+    np.add.at(factors, term, _row_factors(study, findings))
+
+    def sense(position: int) -> Literal["min", "max"]:
+        if senses[position] < 0:
+            return _usual_sense(names[position])
+        return "max" if table.names("sense")[senses[position]] == "max" else "min"
+
+    return tuple(
+        Objective(name, sense(position), tuple(factors[position].tolist()), None if np.isnan(weight) else weight)
+        for position, (name, weight) in enumerate(zip(names, weights.tolist(), strict=True))
+    )
+
+
+def pick_objective(name: str, declared: Sequence[Objective], measures: Sequence[str]) -> Objective:
+    """A declared objective, else a measure or `profit`, spelled exactly or else in any case."""
+    known = [*declared, *_plain_objectives(measures)]
+    matches = [each for each in known if each.name == name]
+    matches += [each for each in known if keyword(each.name) == keyword(name)]
+    if matches:
+        return matches[0]
+    names = list(dict.fromkeys(each.name for each in known))
+    close = get_close_matches(name.lower(), names, n=1)
+    suggestion = f'Did you mean "{close[0]}"?' if close else f"Choose from {listing(names, shown=20)}."
+    raise InvalidInput([Problem(f'"{name}" is not an objective of this study.', value=name, suggestion=suggestion)])
+
+
+def _row_factors(study: Study, findings: Findings) -> list[list[float]]:
+    """What each row adds to its objective. A row without a measure counts the one that the objective is named for."""
+    table = study.table("objectives")
+    plain = {keyword(each.name): each.factors for each in _plain_objectives(study.measures)}
+    rows = []
+    for row, (name, measure) in enumerate(zip(table.names("objective"), table.names("measure"), strict=True)):
+        counted = keyword(measure or name or "")
+        if counted not in plain:
+            message = f'"{measure or name}" is not a measure or profit.'
+            advice = f"Name what the objective counts in the column measure: one of {listing(list(plain), shown=20)}."
+            findings.add(table, row, "measure" if measure else "objective", message, advice)
+        factor = table.values("factor")[row]
+        scale = 1.0 if np.isnan(factor) else float(factor)
+        rows.append([scale * unit for unit in plain.get(counted, (0.0,) * len(study.measures))])
+    return rows
+
+
+def _plain_objectives(measures: Sequence[str]) -> list[Objective]:
+    unit = np.eye(len(measures))
+    factors = [*zip(measures, unit, strict=True), ("profit", unit[REVENUE] - unit[COST])]
+    return [Objective(name, _usual_sense(name), tuple(row.tolist())) for name, row in factors]
+
+
+def _usual_sense(name: str) -> Literal["min", "max"]:
+    return "max" if keyword(name) in ("revenue", "profit") else "min"
+
+
+def _has_revenue(study: Study) -> bool:
+    return any(
+        np.nan_to_num(table.numbers[column]).any()
+        for table in study.tables.values()
+        for column in REVENUE_COLUMNS
+        if column in table.numbers
+    )

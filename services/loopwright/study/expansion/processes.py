@@ -1,0 +1,87 @@
+"""Where processes run, and what each run uses and makes."""
+
+import numpy as np
+
+from loopwright.arrays import Bools, Floats, Ints
+from loopwright.study.expansion.coverage import Coverage, cover, cover_table
+from loopwright.study.expansion.findings import Findings, first_of_each
+from loopwright.study.expansion.keys import read_keys
+from loopwright.study.network import Processes, Recipes
+from loopwright.study.study import Study
+
+RUN_KEYS = ("process", "site", "period", "scenario")
+NOISE = 1e-9
+"""Shares that add up to the whole may miss it by this much of the inputs."""
+
+
+def expand_processes(study: Study, findings: Findings) -> tuple[Processes, Recipes]:
+    runs = cover_table(study, "processes", RUN_KEYS, findings)
+    recipes = _expand_recipes(study, runs, findings)
+    process, site, period, scenario = map(runs.members, RUN_KEYS)
+    _warn_of_empty_runs(runs, np.bincount(recipes.run, minlength=len(runs)) == 0)
+    processes = Processes(
+        names=study.processes.members,
+        process=process,
+        site=site,
+        period=period,
+        scenario=scenario,
+        capacity=runs.numbers("capacity", np.inf),
+        measures=runs.measures(study.measures),
+        fixed=runs.measures(study.measures, "fixed_{}"),
+        has_outputs=np.bincount(recipes.run, recipes.output, len(runs)) > 0,
+    )
+    return processes, recipes
+
+
+def _expand_recipes(study: Study, runs: Coverage, findings: Findings) -> Recipes:
+    table = study.table("recipes")
+    process, site, *others = read_keys(study, table, *RUN_KEYS, "item")
+    hosts = np.bincount(runs.members("site"), minlength=site.size) > 0
+    entries = cover(table, [process, site.among(hosts), *others], findings)
+    run = runs.find(*map(entries.members, RUN_KEYS))
+    entries, run = entries.only(run >= 0), run[run >= 0]
+
+    known_problems = len(findings.problems)
+    used = entries.numbers("input", 0.0)
+    rows = entries.rows_for("output")
+    made = entries.numbers_at(rows, "output", 0.0)
+    is_rest = np.array([*(cell == "rest" for cell in table.names("output")), False])[rows]
+    # Where rows disagree the shares are arbitrary, and a complaint about their rest would only mislead.
+    if is_rest.any() and len(findings.problems) == known_problems:
+        made[is_rest] = _rests(entries.only(is_rest), rows[is_rest], run[is_rest], *_totals(run, used, made))
+    kept = (used != 0) | (made != 0)
+    return Recipes(run[kept].astype(np.int32), entries.members("item")[kept], used[kept], made[kept])
+
+
+def _totals(run: Ints, used: Floats, made: Floats) -> tuple[Floats, Floats]:
+    return np.bincount(run, used).astype(float), np.bincount(run, made).astype(float)
+
+
+def _rests(entries: Coverage, rows: Ints, run: Ints, inputs: Floats, outputs: Floats) -> Floats:
+    """rest = sum(inputs) - sum(other outputs), for the entries that say `rest`. The totals are by run."""
+    repeated = np.flatnonzero(run[1:] == run[:-1]) + 1
+    for entry in repeated[first_of_each(rows[repeated])]:
+        message = (
+            f"Only one output of a process can be the rest, but this is a second one, for {entries.describe(entry)}. "
+            f"The first is in row {entries.table.rows[rows[entry - 1]]}."
+        )
+        entries.findings.add(entries.table, int(rows[entry]), "output", message, "Give one of them as a number.")
+
+    rest = (inputs - outputs)[run]
+    noise = NOISE * inputs[run]
+    negative = np.flatnonzero(rest < -noise)
+    for entry in negative[first_of_each(rows[negative])]:
+        message = (
+            f"The rest is below zero for {entries.describe(entry)}: the other outputs add up to "
+            f"{outputs[run[entry]]:.12g} and the inputs to only {inputs[run[entry]]:.12g}."
+        )
+        entries.findings.add(entries.table, int(rows[entry]), "output", message, "Lower the other outputs.")
+    return np.where(rest > noise, rest, 0.0)
+
+
+def _warn_of_empty_runs(runs: Coverage, empty: Bools) -> None:
+    entries = np.flatnonzero(empty)
+    rows = runs.closest_rows()[entries]
+    for position in first_of_each(rows):
+        message = f"Nothing is used or made by {runs.describe(entries[position])}."
+        runs.findings.add(runs.table, int(rows[position]), "process", message, "Give it rows in recipes.", "warning")
