@@ -1,0 +1,175 @@
+"""The names behind the positions in a network's arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from loopwright.arrays import Bools, Floats, Ints
+from loopwright.plans.result import Row
+from loopwright.study.network import ItemBlock, Network
+
+
+@dataclass(frozen=True)
+class Key:
+    """One column that says what entries are about: `positions` point into `names`."""
+
+    column: str
+    positions: Ints
+    names: Sequence[str | int | None]
+
+
+@dataclass(frozen=True)
+class Keys:
+    """What each of a run of entries is about."""
+
+    keys: tuple[Key, ...]
+
+    def __len__(self) -> int:
+        return len(self.keys[0].positions)
+
+    def __getitem__(self, column: str) -> Ints:
+        return next(key.positions for key in self.keys if key.column == column)
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(key.column for key in self.keys)
+
+    def take(self, entries: Ints | Bools) -> "Keys":
+        return Keys(tuple(Key(key.column, key.positions[entries], key.names) for key in self.keys))
+
+    def without(self, *columns: str) -> "Keys":
+        return Keys(tuple(key for key in self.keys if key.column not in columns))
+
+    def renamed(self, old: str, new: str) -> "Keys":
+        return Keys(tuple(Key(new, key.positions, key.names) if key.column == old else key for key in self.keys))
+
+    def followed_by(self, *others: "Keys") -> "Keys":
+        """These entries, then those of `others`, which have the same columns."""
+        return Keys(
+            tuple(
+                Key(key.column, np.concatenate([key.positions, *(other[key.column] for other in others)]), key.names)
+                for key in self.keys
+            )
+        )
+
+    def codes(self) -> Ints:
+        """One number for each entry, equal where all keys are equal, and in the order of the keys."""
+        codes, room = np.zeros(len(self), dtype=np.int64), 1
+        for key in self.keys:
+            if room * len(key.names) >= 2**62:
+                codes, room = np.unique(codes, return_inverse=True)[1], len(self)
+            codes, room = codes * len(key.names) + key.positions, room * len(key.names)
+        return codes
+
+    def grouped(self) -> tuple["Keys", Ints]:
+        """The distinct entries, and each entry's position among them."""
+        _, first, group = np.unique(self.codes(), return_index=True, return_inverse=True)
+        return self.take(first), group
+
+    def find(self, wanted: "Keys") -> Ints:
+        """The position here of each wanted entry, or -1."""
+        if not len(self):
+            return np.full(len(wanted), -1)
+        own, sought = np.split(self.followed_by(wanted).codes(), [len(self)])
+        order = np.argsort(own, kind="stable")
+        nearest = order[np.minimum(np.searchsorted(own, sought, sorter=order), len(self) - 1)]
+        return np.where(own[nearest] == sought, nearest, -1)
+
+    def rows(self, **values: Floats | Bools) -> list[Row]:
+        """A row for each entry, with its names and then its `values`."""
+        cells = [np.array(key.names, dtype=object)[key.positions].tolist() for key in self.keys]
+        cells += [column.tolist() for column in values.values()]
+        columns = (*self.columns, *values)
+        return [dict(zip(columns, row, strict=True)) for row in zip(*cells, strict=True)]
+
+
+def total_by(group: Ints, amounts: Floats, groups: int) -> Floats:
+    return np.bincount(group, weights=amounts, minlength=groups).astype(np.float64)
+
+
+def item_keys(network: Network, site: Ints, item: Ints, period: Ints, scenario: Ints) -> Keys:
+    return Keys(
+        (
+            Key("site", site, network.sites.names),
+            Key("item", item, network.items.names),
+            Key("period", period, network.periods),
+            Key("scenario", scenario, network.scenarios),
+        )
+    )
+
+
+def block_keys(network: Network, block: ItemBlock) -> Keys:
+    return item_keys(network, block.site, block.item, block.period, block.scenario)
+
+
+def site_keys(network: Network) -> Keys:
+    """Every site and period, in the order of `Plan.open.ravel()`."""
+    site, period = np.indices(network.sites.status.shape).reshape(2, -1)
+    return Keys((Key("site", site, network.sites.names), Key("period", period, network.periods)))
+
+
+def site_scenario_keys(network: Network) -> Keys:
+    """Every site, period and scenario."""
+    site, period, scenario = np.indices((*network.sites.status.shape, len(network.scenarios))).reshape(3, -1)
+    return Keys(
+        (
+            Key("site", site, network.sites.names),
+            Key("period", period, network.periods),
+            Key("scenario", scenario, network.scenarios),
+        )
+    )
+
+
+def lane_keys(network: Network) -> Keys:
+    lanes = network.lanes
+    return Keys(
+        (
+            Key("from", lanes.origin, network.sites.names),
+            Key("to", lanes.destination, network.sites.names),
+            Key("item", lanes.item, network.items.names),
+            Key("mode", lanes.mode, network.modes),
+            Key("period", lanes.period, network.periods),
+            Key("scenario", lanes.scenario, network.scenarios),
+        )
+    )
+
+
+def link_keys(network: Network) -> Keys:
+    """`item` is the item or group that the link's row names."""
+    links = network.links
+    return Keys(
+        (
+            Key("site", links.origin, network.sites.names),
+            Key("to", links.destination, network.sites.names),
+            Key("item", links.scope, links.scopes),
+            Key("mode", links.mode, network.modes),
+            Key("period", links.period, network.periods),
+            Key("scenario", links.scenario, network.scenarios),
+        )
+    )
+
+
+def process_keys(network: Network) -> Keys:
+    processes = network.processes
+    return Keys(
+        (
+            Key("process", processes.process, processes.names),
+            Key("site", processes.site, network.sites.names),
+            Key("period", processes.period, network.periods),
+            Key("scenario", processes.scenario, network.scenarios),
+        )
+    )
+
+
+def return_keys(network: Network) -> Keys:
+    """`of` and `lag` tell a site's streams apart. Both are None for a plain quantity."""
+    returns, demand = network.returns, network.demand
+    of = np.full(len(returns), len(network.items.names))
+    lag = np.full(len(returns), len(network.periods))
+    follows = returns.source >= 0
+    of[follows] = demand.item[returns.source[follows]]
+    lag[follows] = returns.period[follows] - demand.period[returns.source[follows]]
+    site, item, period, scenario = block_keys(network, returns).keys
+    streams = Key("of", of, (*network.items.names, None)), Key("lag", lag, (*range(len(network.periods)), None))
+    return Keys((site, item, *streams, period, scenario))

@@ -1,0 +1,111 @@
+"""What follows from a plan's decisions: items moving at sites, throughput, shortages and returns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from loopwright.arrays import Bools, Floats
+from loopwright.plans.keys import Keys, block_keys, item_keys, total_by
+from loopwright.plans.plan import Plan
+from loopwright.plans.tolerance import NOISE, TOLERANCE, excess
+from loopwright.study.network import ItemBlock, Network
+
+
+@dataclass(frozen=True)
+class Movement:
+    """Units of items, by site, item, period and scenario. Keys may repeat."""
+
+    keys: Keys
+    units: Floats
+
+    def __add__(self, other: "Movement") -> "Movement":
+        return Movement(self.keys.followed_by(other.keys), np.concatenate([self.units, other.units]))
+
+    def where(self, kept: Bools) -> "Movement":
+        return Movement(self.keys.take(kept), self.units[kept])
+
+
+def _moved(keys: Keys, units: Floats) -> Movement:
+    return Movement(keys, units).where(units != 0)
+
+
+def at_sites(network: Network, block: ItemBlock, units: Floats) -> Movement:
+    return _moved(block_keys(network, block), units)
+
+
+def shipped(network: Network, plan: Plan) -> Movement:
+    lanes = network.lanes
+    return _moved(item_keys(network, lanes.origin, lanes.item, lanes.period, lanes.scenario), plan.shipped)
+
+
+def received(network: Network, plan: Plan) -> Movement:
+    lanes = network.lanes
+    return _moved(item_keys(network, lanes.destination, lanes.item, lanes.period, lanes.scenario), plan.shipped)
+
+
+def by_recipe(network: Network, plan: Plan, per_unit: Floats) -> Movement:
+    """What processes use or make, given an amount for each line of the recipes."""
+    processes, run = network.processes, network.recipes.run
+    keys = item_keys(network, processes.site[run], network.recipes.item, processes.period[run], processes.scenario[run])
+    return _moved(keys, per_unit * plan.activity[run])
+
+
+def stock_before(network: Network, plan: Plan) -> Movement:
+    """What is at hand when a period starts."""
+    initial, stock = network.initial_stock, network.stock
+    at_start = item_keys(network, initial.site, initial.item, np.zeros_like(initial.site), initial.scenario)
+    carried = Movement(item_keys(network, stock.site, stock.item, stock.period + 1, stock.scenario), plan.stock)
+    return _moved(at_start, initial.quantity) + carried.where(stock.period + 1 < len(network.periods))
+
+
+def leaving(network: Network, plan: Plan) -> Movement:
+    """What counts as throughput: shipped, delivered, sent to outlets, or used by a process without outputs."""
+    recipes = network.recipes
+    consumed = np.where(network.processes.has_outputs[recipes.run], 0.0, recipes.input)
+    return (
+        shipped(network, plan)
+        + at_sites(network, network.demand, plan.delivered)
+        + at_sites(network, network.outlets, plan.sent_to_outlets)
+        + by_recipe(network, plan, consumed)
+    )
+
+
+def volume_by_site(network: Network, movement: Movement) -> Floats:
+    """By site, period and scenario."""
+    shape = (len(network.sites.names), len(network.periods), len(network.scenarios))
+    keys = movement.keys
+    cell = np.ravel_multi_index((keys["site"], keys["period"], keys["scenario"]), shape)
+    volume = movement.units * network.items.volume[keys["item"]]
+    return total_by(np.asarray(cell), volume, int(np.prod(shape))).reshape(shape)
+
+
+def throughput(network: Network, plan: Plan) -> Floats:
+    """The volume that leaves, by site, period and scenario."""
+    return volume_by_site(network, leaving(network, plan))
+
+
+def open_before(network: Network, plan: Plan) -> Bools:
+    """By site and period: whether the site was open in the period before, or at the start."""
+    return np.column_stack([network.sites.starts_open, plan.open[:, :-1]])
+
+
+def shortages(network: Network, plan: Plan) -> Floats:
+    """Demand that may go unmet, and does."""
+    demand = network.demand
+    return np.where(np.isnan(demand.shortage_cost), 0.0, excess(demand.quantity, plan.delivered))
+
+
+def arising(network: Network, plan: Plan) -> Floats:
+    """The returns of each stream: quantity + rate × delivery, rounded down for whole units."""
+    returns = network.returns
+    # Position -1, for a stream without a source, finds the appended zero.
+    exact = returns.quantity + returns.rate * np.append(plan.delivered, 0.0)[returns.source]
+    # A hair below a whole number, a solver may rightly have rounded either way. What was collected tells which.
+    fewest = np.floor(exact + NOISE + 1e-11 * exact)
+    most = np.maximum(fewest, np.floor(exact + TOLERANCE))
+    return np.where(network.items.integer[returns.item], np.clip(np.round(plan.collected), fewest, most), exact)
+
+
+def uncollected(network: Network, plan: Plan) -> Floats:
+    """Returns that may be left where they arise, and are."""
+    return np.where(np.isnan(network.returns.uncollected_cost), 0.0, excess(arising(network, plan), plan.collected))

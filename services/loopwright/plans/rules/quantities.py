@@ -1,0 +1,67 @@
+"""Rules that each quantity keeps by itself."""
+
+from collections.abc import Iterator
+from dataclasses import fields
+
+import numpy as np
+
+from loopwright.plans import movements
+from loopwright.plans.decisions import idle_plan, quantities_of
+from loopwright.plans.keys import block_keys, return_keys
+from loopwright.plans.plan import Plan
+from loopwright.plans.tolerance import TOLERANCE, WHOLE_TOLERANCE, exceeds, falls_short
+from loopwright.plans.violation import Violation, violations_where
+from loopwright.study.network import Network
+
+LARGEST_QUANTITY = 1e100
+"""Beyond this, sums could overflow and every comparison with them would pass."""
+
+
+def check_shapes(network: Network, plan: Plan) -> Iterator[Violation]:
+    """The plan has one decision of the right type for each that the network offers."""
+    idle = idle_plan(network)
+    for field in fields(Plan):
+        given, expected = getattr(plan, field.name), getattr(idle, field.name)
+        if given.shape != expected.shape or (given.dtype == bool) != (expected.dtype == bool):
+            found, needed = f"{given.dtype} {given.shape}", f"{expected.dtype} {expected.shape}"
+            yield Violation("shape", f"The plan's {field.name} is {found}, and the study needs {needed}.")
+
+
+def check_numbers(network: Network, plan: Plan) -> Iterator[Violation]:
+    for kind in quantities_of(network, plan):
+        unusable = ~(np.abs(kind.values) < LARGEST_QUANTITY)
+        yield from violations_where(unusable, "number", kind.table, kind.keys, "{} is no quantity.", kind.values)
+
+
+def check_ranges(network: Network, plan: Plan) -> Iterator[Violation]:
+    """0 <= quantity <= capacity, in whole units where the item asks for them."""
+    for kind in quantities_of(network, plan):
+        values, place = kind.values, (kind.table, kind.keys)
+        yield from violations_where(values < -TOLERANCE, "negative", *place, "{} is below zero.", values)
+        if network.items.integer.any():
+            nearest = np.round(values)
+            split = kind.whole(network) & (np.abs(values - nearest) > WHOLE_TOLERANCE)
+            yield from violations_where(split, "whole_units", *place, "{} is not a whole number.", values, nearest)
+        if kind.capacity is not None:
+            over = exceeds(values, kind.capacity)
+            text = "{} is more than the {} that the study allows."
+            yield from violations_where(over, "capacity", *place, text, values, kind.capacity)
+
+
+def check_demand(network: Network, plan: Plan) -> Iterator[Violation]:
+    """delivered = demand, or less where there is a shortage cost."""
+    demand = network.demand
+    short = np.isnan(demand.shortage_cost) & falls_short(plan.delivered, demand.quantity)
+    broken = short | exceeds(plan.delivered, demand.quantity)
+    text = "{} is delivered, and the demand is {}."
+    keys = block_keys(network, demand)
+    yield from violations_where(broken, "demand", "deliveries", keys, text, plan.delivered, demand.quantity)
+
+
+def check_returns(network: Network, plan: Plan) -> Iterator[Violation]:
+    """collected = what arises, or less where there is a cost for leaving it."""
+    arising = movements.arising(network, plan)
+    left = np.isnan(network.returns.uncollected_cost) & falls_short(plan.collected, arising)
+    broken = left | exceeds(plan.collected, arising)
+    text = "{} is collected, and {} arises."
+    yield from violations_where(broken, "returns", "returns", return_keys(network), text, plan.collected, arising)
