@@ -1,0 +1,26 @@
+from pathlib import Path
+
+import pytest
+
+from benchmarks.public_data import NO_DATA, data_folder
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    parser.addoption("--studies", type=int, default=40, help="how many random studies to compare with the reference")
+
+
+def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
+    if "study_seed" in metafunc.fixturenames:
+        metafunc.parametrize("study_seed", range(metafunc.config.getoption("--studies")))
+
+
+@pytest.fixture(scope="session")
+def cases() -> Path:
+    """The folder of small studies with known answers."""
+    return Path(__file__).parent / "cases"
+
+
+@pytest.fixture(scope="session")
+def public_data() -> Path:
+    """The folder of published problems. Tests that ask for it are skipped where there is none."""
+    return data_folder() or pytest.skip(NO_DATA)

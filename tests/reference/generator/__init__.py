@@ -1,0 +1,50 @@
+"""Seeded random studies, small enough for the reference, that mix every feature of the model."""
+
+from itertools import count
+
+from tests.reference.answer import formulate
+from tests.reference.generator import goals, network, twists
+from tests.reference.generator.draft import Draft
+from tests.reference.study import Disagreement
+
+# Each step with the chance that a study gets it. Later steps build on what earlier ones wrote.
+STEPS = (
+    (network.forward_chain, 1.0),
+    (network.manufacturing, 0.4),
+    (network.reverse_chain, 0.7),
+    (network.second_market, 0.25),
+    (network.stock, 0.5),
+    (network.lanes_between_depots, 0.25),
+    (network.shop_that_passes_on, 0.2),
+    (network.geography, 0.5),
+    (twists.design_changes, 0.5),
+    (twists.statuses, 0.45),
+    (twists.minimum_throughput, 0.3),
+    (twists.single_sourcing, 0.4),
+    (twists.links, 0.45),
+    (twists.lane_overrides, 0.6),
+    (twists.site_overrides, 0.4),
+    (twists.duplicates, 0.15),
+    (goals.emissions, 0.6),
+    (goals.jobs, 0.35),
+    (goals.revenue, 0.3),
+    (goals.limits, 0.55),
+    (goals.objectives, 0.6),
+)
+
+
+def random_study(seed: int) -> dict[str, list[dict]]:
+    """A valid study, the same for the same seed. Most are feasible."""
+    for attempt in count():
+        draft = Draft(f"{seed}/{attempt}")
+        for step, chance in STEPS:
+            if draft.chance(chance):
+                step(draft)
+        # Which row wins must never depend on their order.
+        for table in ("lanes", "demand", "returns", "supply", "recipes", "stock"):
+            draft.random.shuffle(draft.tables.get(table, []))
+        try:
+            formulate(draft.tables)
+        except Disagreement:
+            continue
+        return draft.tables

@@ -1,0 +1,108 @@
+"""Where items enter and leave the network, and where they wait: supply, demand, returns, outlets and stock."""
+
+import math
+from collections.abc import Iterator
+from itertools import product
+
+from tests.reference.milp import Linear, total
+from tests.reference.model import Model, Place
+from tests.reference.study import Cover, Study
+
+JUST_UNDER_ONE = 1 - 1e-5
+
+
+def buy(model: Model) -> None:
+    for place, cover in _covered(model.study, model.study.rows("supply")):
+        bought = _decide(model, "bought", place, cover, cover.resource("capacity"))
+        model.charge_use(cover, place, [bought])
+
+
+def send_to_outlets(model: Model) -> None:
+    for place, cover in _covered(model.study, model.study.rows("outlets")):
+        _decide(model, "sent to outlets", place, cover, cover.resource("capacity"))
+
+
+def deliver(model: Model) -> None:
+    study = model.study
+    for place, cover in _covered(study, _add_up_duplicates(study, study.rows("demand"))):
+        wanted = cover.requirement("quantity")
+        if study.whole(place.item):
+            wanted = math.ceil(wanted - 1e-9)
+        delivered = _decide(model, "delivered", place, cover, wanted)
+        _pay_for_the_rest(model, place, wanted - delivered, cover.coefficient("shortage_cost", None))
+
+
+def collect(model: Model) -> None:
+    study = model.study
+    streams: dict[tuple, list[dict]] = {}
+    for row in study.rows("returns"):
+        streams.setdefault((row.get("of"), row.get("lag", 0)), []).append(row)
+    for (of, lag), rows in streams.items():
+        for place, cover in _covered(study, _add_up_duplicates(study, rows)):
+            arising = total([cover.requirement("quantity")])
+            if of is not None and (sold_in := study.before(place.period, lag)):
+                arising += cover.requirement("rate") * model.moved(place.site, of, sold_in, "delivered")
+            if study.whole(place.item):
+                arising = _round_down(model, arising)
+            collected = _decide(model, "collected", place, cover, math.inf)
+            model.at_most(collected, arising)
+            _pay_for_the_rest(model, place, arising - collected, cover.coefficient("uncollected_cost", None))
+
+
+def hold_stock(model: Model) -> None:
+    study = model.study
+    first, last = study.periods[0], study.periods[-1]
+    for place, cover in _covered(study, study.rows("stock")):
+        initial = study.cover("stock", site=place.site, item=place.item, period=first).coefficient("initial")
+        capacity = cover.resource("capacity")
+        if place.period == first:
+            model.move("stock before", place, total([initial]))
+        if place.period == last:
+            capacity = min(capacity, cover.resource("final_max", initial))
+        held = _decide(model, "stock after", place, cover, capacity)
+        if place.period != last:
+            model.move("stock before", Place(place.site, study.before(place.period, -1), place.item), held)
+
+
+def _covered(study: Study, rows: list[dict]) -> Iterator[tuple[Place, Cover]]:
+    for site, item, period in product(study.sites, study.items, study.periods):
+        if cover := study.among(rows, site=site, item=item, period=period):
+            yield Place(site, period, item), cover
+
+
+def _decide(model: Model, kind: str, place: Place, cover: Cover, capacity: float) -> Linear:
+    amount = model.quantity(place.site, place.period, place.item, capacity)
+    model.move(kind, place, amount)
+    model.charge(cover, place, amount)
+    return amount
+
+
+def _pay_for_the_rest(model: Model, place: Place, rest: Linear, cost: float | None) -> None:
+    if cost is None:
+        model.equal(rest, 0)
+    else:
+        model.charges.append(("cost", place, cost * rest))
+
+
+def _round_down(model: Model, amount: Linear) -> Linear:
+    whole = model.variable(whole=True)
+    model.at_most(whole, amount + 1e-9)
+    model.at_most(amount, whole + JUST_UNDER_ONE)
+    return whole
+
+
+def _add_up_duplicates(study: Study, rows: list[dict]) -> list[dict]:
+    if study.settings.get("duplicates") != "sum":
+        return rows
+    twins: dict[tuple, list[dict]] = {}
+    for row in rows:
+        twins.setdefault((row.get("site"), row.get("item"), row.get("period")), []).append(row)
+    merged = []
+    for same in twins.values():
+        row = {column: value for twin in same for column, value in twin.items() if not column.startswith("quantity")}
+        for column in ("quantity", "rate"):
+            if parts := [study.among([twin]).requirement(column) for twin in same if column in twin]:
+                row = {name: value for name, value in row.items() if not name.startswith(column)}
+                row[column] = sum(parts)
+        merged.append(row)
+    return merged

@@ -1,0 +1,129 @@
+"""Looking things up in a study's tables: which rows cover a thing, and which of them fills a cell."""
+
+import math
+from dataclasses import dataclass
+
+from tests.reference.fuzzy import COEFFICIENT, REQUIREMENT, RESOURCE, crisp
+
+BLANK, GROUP, NAME = 0, 1, 2
+
+
+class Disagreement(Exception):
+    """Two rows fill one cell differently, and neither is the more specific."""
+
+
+@dataclass
+class Cover:
+    """The rows that cover one thing, each with how specific it is in every key. False if there are none."""
+
+    rows: list[tuple[tuple[int, ...], dict]]
+    alpha: float
+
+    def __bool__(self) -> bool:
+        return bool(self.rows)
+
+    def cell(self, column: str, default=None):
+        filled = [(rank, _typed(row, column)) for rank, row in self.rows if row.get(column) is not None]
+        unbeaten = [value for rank, value in filled if not any(_beats(other, rank) for other, _ in filled)]
+        if any(value != unbeaten[0] for value in unbeaten):
+            raise Disagreement(f"{column}: {unbeaten}")
+        return unbeaten[0] if unbeaten else default
+
+    def requirement(self, column: str, default=0.0):
+        return self._number(column, REQUIREMENT, default)
+
+    def resource(self, column: str, default=math.inf):
+        return self._number(column, RESOURCE, default)
+
+    def coefficient(self, column: str, default=0.0):
+        return self._number(column, COEFFICIENT, default)
+
+    def _number(self, column: str, role: str, default):
+        cell = self.cell(column)
+        return default if cell is None else crisp(cell, role, self.alpha)
+
+
+def _typed(row: dict, column: str):
+    if f"{column}_low" in row:
+        return [row[f"{column}_low"], row[column], row[f"{column}_high"]]
+    return row[column]
+
+
+def _beats(one: tuple[int, ...], other: tuple[int, ...]) -> bool:
+    return one != other and all(mine >= theirs for mine, theirs in zip(one, other, strict=True))
+
+
+class Study:
+    def __init__(self, tables: dict[str, list[dict]]):
+        self.tables = tables
+        self.settings = {row["name"]: row["value"] for row in self.rows("settings")}
+        self.alpha = self.settings.get("alpha", 0.5)
+        self.site_group = {row["site"]: row["group"] for row in self.rows("sites") if row.get("group")}
+        self.item_group = {row["item"]: row["group"] for row in self.rows("items") if row.get("group")}
+        self.sites = [name for name in self._named("sites", "site") if name not in self.site_group.values()]
+        self.items = self._named("items", "item") or self._implied("item") or ["item"]
+        self.periods = self._named("periods", "period") or sorted(self._implied("period"), key=float) or ["1"]
+        self.modes = self._named("modes", "mode") or self._implied("mode") or [None]
+        self.processes = self._named("processes", "process")
+        self.measures = list(dict.fromkeys(["cost", "revenue", "co2", *self._named("measures", "measure")]))
+
+    def rows(self, table: str) -> list[dict]:
+        return self.tables.get(table, [])
+
+    def cover(self, table: str, **thing) -> Cover:
+        return self.among(self.rows(table), **thing)
+
+    def among(self, rows: list[dict], **thing) -> Cover:
+        """`origin` and `destination` stand for the keys `from` and `to`."""
+        columns = {"origin": "from", "destination": "to"}
+        covering = []
+        for row in rows:
+            rank = tuple(self.rank(key, row.get(columns.get(key, key)), name) for key, name in thing.items())
+            if None not in rank:
+                covering.append((rank, row))
+        return Cover(covering, self.alpha)
+
+    def rank(self, key: str, written: str | None, name: str | None) -> int | None:
+        """How specifically what is written in a key stands for a name, or None if it does not."""
+        if written is None:
+            return BLANK
+        if written == name:
+            return NAME
+        if key in ("site", "origin", "destination") and written == self.site_group.get(name):
+            return GROUP
+        if key == "item" and written == self.item_group.get(name):
+            return GROUP
+        return None
+
+    def members(self, item_key: str | None) -> list[str]:
+        return [item for item in self.items if self.rank("item", item_key, item) is not None]
+
+    def before(self, period: str, lag: int = 1) -> str | None:
+        position = self.periods.index(period) - lag
+        return self.periods[position] if position >= 0 else None
+
+    def volume(self, item: str) -> float:
+        return self.cover("items", item=item).coefficient("volume", 1.0)
+
+    def weight(self, item: str) -> float:
+        return self.cover("items", item=item).coefficient("weight", 1.0)
+
+    def whole(self, item: str) -> bool:
+        return self.cover("items", item=item).cell("integer") == "yes"
+
+    def is_customer(self, site: str) -> bool:
+        def appears_in(*tables: str) -> bool:
+            return any(self.cover(table, site=site) for table in tables)
+
+        return (
+            appears_in("demand", "returns")
+            and not appears_in("supply", "processes", "stock", "outlets")
+            and self.cover("sites", site=site).cell("transit") != "yes"
+        )
+
+    def _named(self, table: str, key: str) -> list[str]:
+        return list(dict.fromkeys(row[key] for row in self.rows(table) if row.get(key) is not None))
+
+    def _implied(self, key: str) -> list[str]:
+        names = (name for table in self.tables for name in self._named(table, key))
+        return [name for name in dict.fromkeys(names) if name != "each"]
