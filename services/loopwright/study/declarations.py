@@ -1,0 +1,147 @@
+"""The sites, items, periods, modes, scenarios and processes that a study declares or implies."""
+
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
+
+from loopwright.problems import Problem
+from loopwright.study.schema import TABLES
+from loopwright.study.sheet import Findings, Sheet, cell_text
+from loopwright.study.spelling import listed, quoted
+from loopwright.study.timeline import same_moments, time_orders
+from loopwright.study.vocabulary import Spellings, Vocabulary, any_case
+
+MOST_NAMES = {
+    "sites": 200_000,
+    "items": 20_000,
+    "periods": 10_000,
+    "modes": 1_000,
+    "scenarios": 10_000,
+    "processes": 20_000,
+}
+_WHEN_UNNAMED = {"items": ["item"], "periods": ["1"]}
+
+
+def period_spellings(name: str) -> Sequence[Hashable]:
+    return (name.casefold(), *same_moments(name))
+
+
+def declare(domain: str, sheets: Mapping[str, Sheet], unreadable: Collection[str], findings: Findings) -> Vocabulary:
+    """The names of one key: those in its own table, or else those that the other tables use."""
+    sheet, key = sheets.get(domain), TABLES[domain].keys[0]
+    spellings = period_spellings if domain == "periods" else any_case
+    if domain in unreadable or (sheet is None and domain == "sites"):
+        return Vocabulary((), trusting=True)
+    if sheet is not None and key not in sheet.cells and domain in ("sites", "periods", "scenarios"):
+        return Vocabulary((), trusting=True)
+    groups: dict[str, tuple[int, ...]] = {}
+    if sheet is not None and domain in ("sites", "items") and any(sheet.filled(key)):
+        members, groups = _members_and_groups(sheet, key, findings)
+    elif sheet is not None and domain == "processes" and all(sheet.filled(key)):
+        members = _distinct(_names(sheet, key), spellings)
+    elif sheet is not None and domain != "processes" and any(sheet.filled(key)):
+        members = _distinct(_names(sheet, key), lambda name: (name,))
+    elif sheet is None and domain == "processes":
+        members = []
+    else:
+        members = _distinct(list(_mentions(domain, sheets)), spellings) or _WHEN_UNNAMED.get(domain, [])
+        if domain == "periods" and 1 < len(members) <= MOST_NAMES[domain]:
+            members = _in_time_order(members, findings)
+    if len(members) > MOST_NAMES[domain]:
+        message = f"The study has {len(members):,} {domain}, and the limit is {MOST_NAMES[domain]:,}."
+        findings.add(Problem(message, domain, source=sheet.source if sheet else None))
+        return Vocabulary((), trusting=True)
+    return Vocabulary(members, groups, spellings=spellings)
+
+
+def _names(sheet: Sheet, column: str) -> list[str | None]:
+    cells = sheet.cells.get(column) or [None] * len(sheet.rows)
+    return [cell if cell is None or type(cell) is str else cell_text(cell) for cell in cells]
+
+
+def _distinct(names: Sequence[str | None], spellings: Spellings) -> list[str]:
+    """The first spelling of each name. A date that can be read in two ways is taken for no other."""
+    seen: set[Hashable] = set()
+    members = []
+    for name in dict.fromkeys(names):
+        if name is not None:
+            forms = spellings(name)
+            forms = forms if len(forms) <= 2 else forms[:1]
+            if seen.isdisjoint(forms):
+                members.append(name)
+            seen.update(forms)
+    return members
+
+
+def _mentions(domain: str, sheets: Mapping[str, Sheet]) -> Iterator[str | None]:
+    """A limit's filter declares nothing, or a typo there would give a limit on nothing."""
+    for sheet in sheets.values():
+        for name, column in sheet.columns.items():
+            if column.domain == domain and name in sheet.cells and sheet.name != "limits":
+                yield from dict.fromkeys(_names(sheet, name))
+
+
+def _in_time_order(periods: list[str], findings: Findings) -> list[str]:
+    orders = time_orders(periods)
+    if len(orders) == 1:
+        return list(orders[0])
+    advice = "List them in time order in a table named periods."
+    shown = listed(periods[:6], "and")
+    if orders:
+        message = f"The order of the periods {shown} depends on whether the day or the month comes first."
+        findings.add(Problem(message, "periods", suggestion=advice))
+    else:
+        message = f"The names of the periods do not tell their order, so they are taken as first met: {shown}."
+        findings.add(Problem(message, "periods", suggestion=advice, severity="warning"))
+    return periods
+
+
+def _members_and_groups(sheet: Sheet, key: str, findings: Findings) -> tuple[list[str], dict[str, tuple[int, ...]]]:
+    names = _names(sheet, key)
+    group_of = _memberships(sheet, key, findings)
+    spelling = {group.casefold(): group for group in reversed(group_of.values())}
+    group_names = set(spelling.values())
+    members = [name for name in dict.fromkeys(names) if name and (name in group_of or name not in group_names)]
+    positions: dict[str, list[int]] = {}
+    for position, member in enumerate(members):
+        if member in group_of:
+            positions.setdefault(spelling[group_of[member].casefold()], []).append(position)
+    for name in [name for name in positions if name in group_of]:
+        if [members[position] for position in positions[name]] != [name]:
+            message = f"{{}} names both a group and one of the {sheet.name}."
+            findings.in_cell(sheet, key, names.index(name), message, "Rename one of them.")
+        del positions[name]
+    _doubt_lookalikes(sheet, key, members, spelling, group_of, findings)
+    return members, {group: tuple(within) for group, within in positions.items()}
+
+
+def _memberships(sheet: Sheet, key: str, findings: Findings) -> dict[str, str]:
+    """The group of each name that has one."""
+    group_of: dict[str, str] = {}
+    for index, (name, group) in enumerate(zip(_names(sheet, key), _names(sheet, "group"), strict=True)):
+        if group is None:
+            continue
+        if name is None:
+            advice = f"Name the {key}. To give values to a whole group, put the group's name in the column {key}."
+            findings.in_cell(sheet, key, index, f"This row has a group but no {key}.", advice)
+        elif group_of.setdefault(name, group).casefold() != group.casefold():
+            message = f"{quoted(name)} is already in the group {quoted(group_of[name])}."
+            findings.in_cell(sheet, "group", index, message, f"Give each {key} one group.")
+    return group_of
+
+
+def _doubt_lookalikes(
+    sheet: Sheet,
+    key: str,
+    members: list[str],
+    groups: Mapping[str, str],
+    grouped: Collection[str],
+    findings: Findings,
+) -> None:
+    first_row = {name: index for index, name in reversed(list(enumerate(_names(sheet, key))))}
+    seen: dict[str, str] = {}
+    for name in members:
+        other = seen.setdefault(name.casefold(), name)
+        if name not in grouped:
+            other = groups.get(name.casefold(), other)
+        if other != name:
+            message = f"{{}} differs from {quoted(other)} by case alone, and is taken as a separate {key}."
+            findings.in_cell(sheet, key, first_row[name], message, "If they are one, spell them alike.", "warning")

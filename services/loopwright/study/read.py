@@ -1,0 +1,140 @@
+"""From a user's tables to a checked `Study`, with every problem reported at once."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from loopwright.problems import InvalidInput, Problem
+from loopwright.study.columns import BUILT_IN_MEASURES
+from loopwright.study.declarations import declare
+from loopwright.study.headings import known_headings, match_columns, match_tables, settle_strays
+from loopwright.study.measures import declare_measures
+from loopwright.study.number_cells import has_numbers, read_numbers, read_words, written_numbers
+from loopwright.study.rules import check_rows, complete_rows
+from loopwright.study.settings import Entry, gather_settings, read_settings
+from loopwright.study.sheet import Findings, Sheet
+from loopwright.study.study import Study, Table
+from loopwright.study.text_cells import read_text
+from loopwright.study.unsupported import refuse_unsupported
+from loopwright.study.vocabulary import Vocabulary
+from loopwright.study.wide import MATRIX_VALUES, unfold_demand, unfold_matrix, unfold_settings
+from loopwright.tables.names import keyword
+from loopwright.tables.numbers import NumberStyle, infer_style
+from loopwright.tables.raw import RawTable
+from loopwright.tables.read import Source, read_tables
+
+
+def read_study(source: Source, settings: Mapping[str, object] | None = None) -> Study:
+    """The study in a folder, workbook, JSON file or mapping of tables. `settings` override the study's own.
+
+    Raises `InvalidInput` with every problem found.
+    """
+    study, problems = inspect_study(source, settings)
+    if study is None:
+        raise InvalidInput(problems)
+    return study
+
+
+def inspect_study(source: Source, settings: Mapping[str, object] | None = None) -> tuple[Study | None, list[Problem]]:
+    """The study, or None if it has an error, and all its errors and warnings."""
+    raw_tables, file_problems = read_tables(source, known_headings())
+    faulty = {problem.table for problem in file_problems if problem.severity == "error"}
+    if None in faulty:
+        return None, file_problems
+    findings = Findings(file_problems)
+    matched = match_tables(raw_tables, findings)
+    unreadable = {name for name in faulty if name and name not in matched}
+    if "sites" not in matched and "sites" not in unreadable:
+        advice = 'List every site under the heading "site" in a table named sites.'
+        findings.add(Problem("The study has no sites.", "sites", suggestion=advice))
+    study = _assemble(matched, unreadable, settings or {}, findings)
+    problems = findings.problems()
+    if any(problem.severity == "error" for problem in problems):
+        return None, problems
+    return replace(study, warnings=tuple(problems)), problems
+
+
+def _assemble(
+    raw_tables: Mapping[str, RawTable], unreadable: Collection[str], overrides: Mapping[str, object], findings: Findings
+) -> Study:
+    """The study as far as it can be made out. It is sound only if no error was found."""
+    sheets, measures = _match_sheets(raw_tables, findings)
+    vocabularies = _lay_out(sheets, unreadable, findings)
+    vocabularies["measures"] = Vocabulary(
+        measures, spellings=lambda n: (keyword(n),), trusting="measures" in unreadable
+    )
+    entries = gather_settings(sheets.get("settings"), overrides, findings)
+    style = _number_style(raw_tables, sheets, entries)
+    study = Study(
+        tables={name: _type_cells(sheet, vocabularies, style, findings) for name, sheet in sheets.items()},
+        settings=read_settings(entries, style, findings),
+        sites=vocabularies["sites"].names,
+        items=vocabularies["items"].names,
+        periods=vocabularies["periods"].names,
+        modes=vocabularies["modes"].names,
+        scenarios=vocabularies["scenarios"].names,
+        processes=vocabularies["processes"].names,
+        measures=measures,
+    )
+    study = complete_rows(study)
+    check_rows(study, sheets, findings)
+    refuse_unsupported(sheets, entries, findings)
+    return study
+
+
+def _match_sheets(raw_tables: Mapping[str, RawTable], findings: Findings) -> tuple[dict[str, Sheet], tuple[str, ...]]:
+    """Measures come first, because they name columns of the other tables."""
+    sheets = {}
+    if "measures" in raw_tables:
+        sheets["measures"] = match_columns("measures", raw_tables["measures"], BUILT_IN_MEASURES, findings)
+        settle_strays(sheets["measures"], findings)
+    measures = declare_measures(sheets.get("measures"), findings)
+    for name, raw in raw_tables.items():
+        if name not in sheets:
+            sheets[name] = match_columns(name, raw, measures, findings)
+    return sheets, measures
+
+
+def _lay_out(sheets: Mapping[str, Sheet], unreadable: Collection[str], findings: Findings) -> dict[str, Vocabulary]:
+    """Bring every sheet into long form and find the names. Matrices need the sites, and periods may need demand."""
+    if "settings" in sheets:
+        unfold_settings(sheets["settings"], findings)
+    for name, sheet in sheets.items():
+        if name not in (*MATRIX_VALUES, "demand"):
+            settle_strays(sheet, findings)
+    vocabularies = {"sites": declare("sites", sheets, unreadable, findings)}
+    for name in MATRIX_VALUES:
+        if name in sheets:
+            unfold_matrix(sheets[name], vocabularies["sites"], findings)
+            settle_strays(sheets[name], findings)
+    if "demand" in sheets:
+        unfold_demand(sheets, findings)
+        settle_strays(sheets["demand"], findings)
+    for domain in ("items", "periods", "modes", "scenarios", "processes"):
+        vocabularies[domain] = declare(domain, sheets, unreadable, findings)
+    return vocabularies
+
+
+def _number_style(
+    raw_tables: Mapping[str, RawTable], sheets: Mapping[str, Sheet], settings: Mapping[str, Entry]
+) -> NumberStyle:
+    stated = settings["decimal"].word() if "decimal" in settings else None
+    if stated in ("point", "comma"):
+        return NumberStyle(stated)
+    evidence = set(written_numbers(sheets.values()))
+    typed = [entry.cell for entry in settings.values() if entry.sheet is not None and entry.setting.numeric]
+    evidence.update(cell for cell in typed if isinstance(cell, str))
+    return infer_style(evidence, [raw.delimiter for raw in raw_tables.values()])
+
+
+def _type_cells(sheet: Sheet, vocabularies: Mapping[str, Vocabulary], style: NumberStyle, findings: Findings) -> Table:
+    text, numbers = {}, {}
+    for name, column in sheet.columns.items():
+        if has_numbers(sheet, column):
+            numbers[name] = read_numbers(sheet, column, style, findings)
+            if column.keywords and name in sheet.cells:
+                text[name] = read_words(sheet, column)
+        elif name in sheet.cells:
+            text[name] = read_text(sheet, column, vocabularies, findings)
+    return Table(sheet.name, sheet.source, np.array(sheet.rows, dtype=np.int64), text, numbers)

@@ -1,0 +1,204 @@
+"""Checks that look at more than one cell. A cell that was faulted already raises nothing further here."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from loopwright.study.schema import SERVICE_OBJECTIVES, TABLES
+from loopwright.study.sheet import Findings, Sheet
+from loopwright.study.spelling import quoted, suggest
+from loopwright.study.study import Study, Table
+from loopwright.tables.names import keyword
+
+_NAME_THEIR_ITEM = ("supply", "demand", "returns", "recipes", "outlets")
+_NEED_ONE_OF = {
+    "settings": ("value",),
+    "periods": ("period",),
+    "sites": ("site",),
+    "recipes": ("input", "output"),
+    "distances": ("distance",),
+    "demand": ("quantity",),
+    "returns": ("quantity", "rate"),
+}
+_ACROSS = {
+    "demand": " To give a column to each period instead, list the periods in a table named periods.",
+    "distances": " In a matrix, the headings are the names of sites.",
+}
+
+
+def complete_rows(study: Study) -> Study:
+    """Spell out what rows leave implicit, so that later stages meet one form of each."""
+    tables = dict(study.tables)
+
+    def fill(table: str, column: str, names: Iterable[str | None]) -> None:
+        tables[table] = replace(tables[table], text={**tables[table].text, column: tuple(names)})
+
+    if "returns" in tables and len(study.items.members) == 1:
+        pairs = zip(tables["returns"].names("of"), np.isnan(tables["returns"].values("rate")), strict=True)
+        fill("returns", "of", (of or (None if no_rate else study.items.members[0]) for of, no_rate in pairs))
+    if "limits" in tables:
+        named = zip(tables["limits"].names("limit"), tables["limits"].rows, strict=True)
+        fill("limits", "limit", (name or f"row {row}" for name, row in named))
+    if "objectives" in tables:
+        spelling = {keyword(name): name for name in _ready_objectives(study)}
+        names = tables["objectives"].names("objective")
+        fill("objectives", "objective", (name and spelling.setdefault(keyword(name), name) for name in names))
+    return replace(study, tables=tables)
+
+
+def check_rows(study: Study, sheets: Mapping[str, Sheet], findings: Findings) -> None:
+    for name, sheet in sheets.items():
+        if _has_needed_columns(sheet, findings):
+            for check in (_check_required, *_CHECKS.get(name, ())):
+                check(study, sheet, findings)
+
+
+def _has_needed_columns(sheet: Sheet, findings: Findings) -> bool:
+    needs = [(column.name,) for column in sheet.columns.values() if column.required]
+    needs += [_NEED_ONE_OF[sheet.name]] if sheet.name in _NEED_ONE_OF else []
+    missing = [need for need in dict.fromkeys(needs) if not any(name in sheet.cells for name in need)]
+    for need in missing:
+        advice = "Add it, and fill it in." + _ACROSS.get(sheet.name, "")
+        findings.no_column(sheet, need[0], f"The table has no column {' or '.join(map(quoted, need))}.", advice)
+    return not missing
+
+
+def _check_required(study: Study, sheet: Sheet, findings: Findings) -> None:
+    needed = {name: f"Every row of {sheet.name} needs its {name}." for name, c in sheet.columns.items() if c.required}
+    if sheet.name in _NAME_THEIR_ITEM and len(study.items.members) > 1:
+        needed["item"] = f"The study has several items, so every row of {sheet.name} must name its own."
+    for name, message in needed.items():
+        if name not in sheet.cells:
+            findings.no_column(sheet, name, message, f'Add the column "{name}".')
+        else:
+            for index in np.flatnonzero(~np.array(sheet.filled(name), dtype=bool)).tolist():
+                findings.in_blank(sheet, name, index, message, "Fill it in. A merged cell counts for its first row.")
+
+
+def _check_coordinates(study: Study, sheet: Sheet, findings: Findings) -> None:
+    names = study.table("sites").names("site")
+    for given, other in (("latitude", "longitude"), ("longitude", "latitude")):
+        complete = {name for name, filled in zip(names, sheet.filled(other), strict=True) if filled}
+        if None in complete or not complete.isdisjoint(study.sites.groups) or not any(sheet.filled(given)):
+            continue
+        if not complete:
+            findings.no_column(sheet, other, f"Sites have a {given} but no {other}.", f'Add the column "{other}".')
+            continue
+        complete.update([None, *study.sites.groups])
+        for index, filled in enumerate(sheet.filled(given)):
+            if filled and names[index] not in complete:
+                findings.in_blank(sheet, other, index, f"The site has a {given} but no {other}.", "Give both or none.")
+
+
+def _check_duplicates(study: Study, sheet: Sheet, findings: Findings) -> None:
+    if study.settings.duplicates == "sum":
+        return
+    table = study.table(sheet.name)
+    columns: list[Iterable[Hashable]] = [table.names(key) for key in TABLES[sheet.name].keys]
+    if sheet.name == "returns":
+        # An unreadable lag stays NaN, which equals no other.
+        columns += [table.names("of"), np.where(sheet.filled("lag"), table.values("lag"), 0).tolist()]
+    unnamed = len(study.items.members) > 1
+    first: dict[Hashable, int] = {}
+    for index, (item, keys) in enumerate(zip(table.names("item"), zip(*columns, strict=True), strict=True)):
+        earlier = first.setdefault(keys, index)
+        if earlier != index and not (unnamed and item is None):
+            column = next(name for name in ("site", "item", "period", "quantity", "rate") if name in sheet.cells)
+            message = f"This row has the same keys as row {sheet.rows[earlier]}."
+            advice = 'Merge the two, or add the setting "duplicates" with the value "sum".'
+            findings.in_cell(sheet, column, index, message, advice)
+
+
+def _check_returns(study: Study, sheet: Sheet, findings: Findings) -> None:
+    table = study.table("returns")
+    quantity, rate, of = sheet.filled("quantity"), sheet.filled("rate"), table.names("of")
+    rated = {name for name, has_rate in zip(of, rate, strict=True) if has_rate}
+    lags, least_rates, items = table.values("lag"), table.values("rate"), table.names("item")
+    for index in range(len(table)):
+        if quantity[index] and (rate[index] or of[index] or lags[index] > 0):
+            message = "A row gives either a quantity, or a rate with its of and lag."
+            findings.in_cell(sheet, "quantity", index, message, "Give each kind of return its own row.")
+        elif rate[index] and of[index] is None and len(study.items.members) > 1:
+            findings.in_blank(sheet, "of", index, "A rate needs the delivered item that it is a share of.", "Name it.")
+        elif of[index] is not None and of[index] not in rated:
+            findings.in_blank(
+                sheet, "rate", index, f"No row gives a rate for returns of {quoted(of[index] or '')}.", None
+            )
+        elif least_rates[index] > 1 and items[index] in (None, of[index]):
+            message = "{} means that more comes back than was delivered."
+            findings.in_cell(sheet, "rate", index, message, "Write 30% as 0.3, or with its sign.", "warning")
+
+
+def _check_recipes_exist(study: Study, sheet: Sheet, findings: Findings) -> None:
+    with_recipe = set(study.table("recipes").names("process"))
+    if not with_recipe <= set(study.processes.members):
+        return
+    for index, process in enumerate(study.table("processes").names("process")):
+        if process is not None and process not in with_recipe:
+            with_recipe.add(process)
+            message = "{} has no recipe, so it uses and yields nothing."
+            findings.in_cell(sheet, "process", index, message, "Add its rows to the table recipes.", "warning")
+
+
+def _check_limits(study: Study, sheet: Sheet, findings: Findings) -> None:
+    table = study.table("limits")
+    crossed = table.corners("min")[:, 0] > table.corners("max")[:, 3]
+    for index, what in enumerate(table.names("what")):
+        if sheet.cell("min", index) is None and sheet.cell("max", index) is None:
+            findings.in_blank(sheet, "max", index, "A limit needs a min or a max.", "Fill in one, or remove the row.")
+        elif crossed[index]:
+            findings.in_cell(sheet, "min", index, "{} is above the limit's max.", "Are min and max swapped?")
+        for column in ("from", "to", "item", "mode") if what == "open_sites" else ():
+            if sheet.cell(column, index) is not None:
+                message = f"A limit on open_sites cannot be filtered by {column}."
+                findings.in_cell(sheet, column, index, message, "Filter it by site or period.")
+
+
+def _ready_objectives(study: Study) -> tuple[str, ...]:
+    return (*study.measures, "profit", *SERVICE_OBJECTIVES)
+
+
+def _check_objectives(study: Study, sheet: Sheet, findings: Findings) -> None:
+    table = study.table("objectives")
+    names, terms = table.names("objective"), table.names("measure")
+    ready = _ready_objectives(study)
+    first: dict[Hashable, int] = {}
+    for index, name in enumerate(names):
+        earlier = first.setdefault((name, terms[index]), index)
+        if name is not None and terms[index] is None and name not in ready:
+            message = "{} is neither a measure nor profit, and the row names no measure to build it from."
+            advice = suggest(name, (*study.measures, "profit")) if findings.has_room(sheet, "objective") else None
+            findings.in_cell(sheet, "objective", index, message, advice)
+        elif name is not None and earlier != index:
+            message = f"{{}} repeats row {sheet.rows[earlier]}."
+            findings.in_cell(sheet, "objective", index, message, "Keep one of the rows.")
+    _check_agreement(table, sheet, "sense", table.names("sense"), findings)
+    _check_agreement(table, sheet, "weight", [None if np.isnan(w) else w for w in table.values("weight")], findings)
+
+
+def _check_agreement(table: Table, sheet: Sheet, column: str, values: Iterable[object], findings: Findings) -> None:
+    first: dict[str | None, tuple[int, object]] = {}
+    for index, (name, value) in enumerate(zip(table.names("objective"), values, strict=True)):
+        if value is not None and first.setdefault(name, (index, value))[1] != value:
+            message = f"{{}} disagrees with row {sheet.rows[first[name][0]]} about the same objective."
+            findings.in_cell(sheet, column, index, message, f"Give an objective's {column} once.")
+
+
+def _check_listed_once(study: Study, sheet: Sheet, findings: Findings) -> None:
+    first: dict[str, int] = {}
+    for index, name in enumerate(study.table("periods").names("period")):
+        if name is not None and first.setdefault(name, index) != index:
+            message = f"{{}} is already listed in row {sheet.rows[first[name]]}."
+            findings.in_cell(sheet, "period", index, message, "List each period once, in time order.")
+
+
+_CHECKS: dict[str, tuple[Callable[[Study, Sheet, Findings], None], ...]] = {
+    "periods": (_check_listed_once,),
+    "sites": (_check_coordinates,),
+    "processes": (_check_recipes_exist,),
+    "demand": (_check_duplicates,),
+    "returns": (_check_returns, _check_duplicates),
+    "limits": (_check_limits,),
+    "objectives": (_check_objectives,),
+}

@@ -1,0 +1,97 @@
+"""A study's settings, from its table and from the caller, who has the last word."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from loopwright.problems import Problem
+from loopwright.study.columns import Column
+from loopwright.study.number_cells import range_faults
+from loopwright.study.schema import SETTINGS
+from loopwright.study.sheet import Findings, Sheet, cell_text
+from loopwright.study.spelling import near_miss, quoted, suggest
+from loopwright.study.study import Settings
+from loopwright.study.text_cells import keyword_advice, match_keyword
+from loopwright.tables.names import keyword
+from loopwright.tables.numbers import NumberError, NumberStyle, parse_number
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One setting as it was typed, and where. The caller's have no sheet."""
+
+    setting: Column
+    cell: object
+    sheet: Sheet | None = None
+    index: int = 0
+
+    def report(self, findings: Findings, message: str, advice: str | None) -> None:
+        if self.sheet is not None:
+            findings.in_cell(self.sheet, "value", self.index, message, advice)
+        else:
+            value = cell_text(self.cell)
+            message = quoted(value) + message[2:] if message.startswith("{}") else message
+            findings.add(Problem(message, value=value, suggestion=advice, source=f"setting {self.setting.name}"))
+
+    def word(self) -> str | None:
+        return match_keyword(cell_text(self.cell), self.setting)
+
+
+def gather_settings(sheet: Sheet | None, overrides: Mapping[str, object], findings: Findings) -> dict[str, Entry]:
+    """The entry that counts for each setting that has one. An override of None is no override."""
+    entries = _table_entries(sheet, findings) if sheet is not None else {}
+    for name, value in overrides.items():
+        if keyword(name) not in SETTINGS:
+            findings.add(Problem(f"{quoted(name)} is not a setting.", value=name, suggestion=suggest(name, SETTINGS)))
+        elif value is not None:
+            entries[keyword(name)] = Entry(
+                SETTINGS[keyword(name)], value.item() if isinstance(value, np.generic) else value
+            )
+    return entries
+
+
+def read_settings(entries: Mapping[str, Entry], style: NumberStyle, findings: Findings) -> Settings:
+    values = {name: _value(entry, style, findings) for name, entry in entries.items()}
+    chosen: dict[str, Any] = {f.name: values[f.name] for f in fields(Settings) if values.get(f.name) is not None}
+    return Settings(**chosen)
+
+
+def _table_entries(sheet: Sheet, findings: Findings) -> dict[str, Entry]:
+    entries: dict[str, Entry] = {}
+    for index, cell in enumerate(sheet.cells.get("name", ())):
+        if cell is None:
+            continue
+        name, value = keyword(cell_text(cell)), sheet.cell("value", index)
+        if name not in SETTINGS:
+            if meant := near_miss(name, SETTINGS):
+                findings.in_cell(sheet, "name", index, "{} is not a setting.", f'Did you mean "{meant}"?')
+            else:
+                advice = suggest(name, SETTINGS) if findings.has_room(sheet, "name", "warning") else None
+                findings.in_cell(sheet, "name", index, "{} is not a setting, and is ignored.", advice, "warning")
+        elif value is not None:
+            first = entries.setdefault(name, Entry(SETTINGS[name], value, sheet, index))
+            if keyword(cell_text(first.cell)) != keyword(cell_text(value)):
+                message = f"{{}} is already set to something else in row {sheet.rows[first.index]}."
+                findings.in_cell(sheet, "name", index, message, "Keep one of the rows.")
+    return entries
+
+
+def _value(entry: Entry, style: NumberStyle, findings: Findings) -> str | float | None:
+    setting = entry.setting
+    if not setting.numeric:
+        if entry.word() is None:
+            advice = keyword_advice(cell_text(entry.cell), setting)
+            entry.report(findings, f"{{}} is not a choice for {setting.name}.", advice)
+        return entry.word()
+    try:
+        corners = parse_number(entry.cell, style if entry.sheet else NumberStyle.POINT)
+    except NumberError as error:
+        entry.report(findings, error.message, error.suggestion)
+        return None
+    for rows, message, hint in range_faults(setting, np.array([corners])):
+        if rows.any():
+            entry.report(findings, message, hint)
+            return None
+    return corners[0]

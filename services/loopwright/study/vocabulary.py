@@ -1,0 +1,50 @@
+"""The names that may stand in a key column, and what a name typed there refers to."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import TypeAlias
+
+from loopwright.study.spelling import listed, suggest
+from loopwright.study.study import Names
+
+Spellings: TypeAlias = Callable[[str], Sequence[Hashable]]
+"""Gives the forms under which two ways to type one name come out equal."""
+
+
+def any_case(name: str) -> Sequence[Hashable]:
+    return (name.casefold(),)
+
+
+class Vocabulary:
+    """The members and groups of one key. With `trusting`, its table was unreadable, so no name can be faulted."""
+
+    def __init__(
+        self,
+        members: Iterable[str],
+        groups: Mapping[str, tuple[int, ...]] | None = None,
+        *,
+        spellings: Spellings = any_case,
+        trusting: bool = False,
+    ) -> None:
+        self.names = Names(tuple(members), groups or {})
+        self.trusting = trusting
+        self._spellings = spellings
+        self._exact = dict.fromkeys((*self.names.members, *self.names.groups))
+        self._by_form: dict[Hashable, list[str]] = {}
+        for name in self._exact:
+            for form in spellings(name):
+                self._by_form.setdefault(form, []).append(name)
+
+    def find(self, typed: str) -> str | None:
+        """The declared spelling of a name, if it refers to exactly one."""
+        if typed in self._exact:
+            return typed
+        alike = self.alike(typed)
+        return alike[0] if len(alike) == 1 else None
+
+    def alike(self, typed: str) -> list[str]:
+        return list(dict.fromkeys(name for form in self._spellings(typed) for name in self._by_form.get(form, ())))
+
+    def advice(self, typed: str, keywords: Sequence[str] = ()) -> str | None:
+        if alike := self.alike(typed):
+            return f"It could mean {listed(alike[:5])}: type one of them exactly."
+        return suggest(typed, [*self._exact, *keywords])
