@@ -9,11 +9,9 @@ import typer
 from loopwright.cli.exits import ExitCode
 from loopwright.cli.interrupts import stop_on_signals
 from loopwright.cli.refusal import warn
-from loopwright.cli.streams import answer, answer_json, counted, tell
+from loopwright.cli.streams import answer, answer_json, counted
 from loopwright.orchestrator.request import DEFAULT_GAP, DEFAULT_TIME_LIMIT, SOLVERS, Request
 from loopwright.plans.result import FORMAT
-
-_VIOLATIONS_SHOWN = 50
 
 app = typer.Typer(
     add_completion=False,
@@ -163,9 +161,7 @@ def verify(
     if as_json:
         answer_json({"format": FORMAT, "verified": not violations, "violations": list(map(asdict, violations))})
     elif violations:
-        answer(f"The result fails: {counted(len(violations), 'violation')}.", *map(str, violations[:_VIOLATIONS_SHOWN]))
-        if len(violations) > _VIOLATIONS_SHOWN:
-            tell(f"These are the first {_VIOLATIONS_SHOWN}. With --json, all are listed.")
+        answer(*map(str, violations), "The result fails verification.")
     else:
         answer("The result is verified: it keeps every rule of the study, and its figures add up.")
     return ExitCode.VIOLATION if violations else ExitCode.ANSWER

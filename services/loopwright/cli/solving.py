@@ -7,7 +7,7 @@ from pathlib import Path
 
 from loopwright.cli.exits import BY_STATUS, ExitCode
 from loopwright.cli.progress import live_progress
-from loopwright.cli.refusal import invalid_result, warn
+from loopwright.cli.refusal import invalid_result, refuse, warn
 from loopwright.cli.streams import answer, answer_json, tell
 from loopwright.orchestrator.request import Request
 from loopwright.orchestrator.solve import Answer, solve_study
@@ -30,10 +30,20 @@ def solve_and_show(
     except InvalidInput as invalid:
         # A script that reads the folder it named must not find the answer to an earlier study there.
         if out is not None:
-            with suppress(InvalidInput, OSError):
+            with suppress(InvalidInput):
                 write_result(invalid_result(invalid.problems), None, out, study)
         raise
-    return _deliver(found, study, folder, as_json=as_json)
+    # The files come first, for whoever acts on the answer. If they fail, the answer is still shown.
+    try:
+        if folder is not None:
+            write_result(found.result, found.network, folder, study)
+    except InvalidInput as unwritable:
+        _show(found, as_json=as_json)
+        return refuse(unwritable.problems, as_json=False)
+    _show(found, as_json=as_json)
+    if folder is not None:
+        tell(f"Wrote {folder}. The report is {folder / 'report.html'}.")
+    return BY_STATUS[found.result.status]
 
 
 def default_folder(study: Path) -> Path:
@@ -45,25 +55,9 @@ def default_folder(study: Path) -> Path:
     return (whole.parent if inside else Path()) / f"{whole.name}-result"
 
 
-def _deliver(found: Answer, study: Path, folder: Path | None, *, as_json: bool) -> ExitCode:
-    """The files come first, for whoever acts on the answer. If they fail, the answer is still shown."""
-    failure = None if folder is None else _write_files(found, study, folder)
+def _show(found: Answer, *, as_json: bool) -> None:
     warn(found.result.warnings)
     if as_json:
         answer_json(found.result.to_dict())
     else:
         answer(*summary_text(found.result, found.network).splitlines())
-    if failure is not None:
-        tell(f"Error: The result could not be written to {folder}: {failure}")
-        return ExitCode.BAD_INPUT
-    if folder is not None:
-        tell(f"Wrote {folder}. The report is {folder / 'report.html'}.")
-    return BY_STATUS[found.result.status]
-
-
-def _write_files(found: Answer, study: Path, folder: Path) -> InvalidInput | OSError | None:
-    try:
-        write_result(found.result, found.network, folder, study)
-    except (InvalidInput, OSError) as failure:
-        return failure
-    return None

@@ -3,12 +3,11 @@
 import io
 import json
 import os
-import re
 import sys
 from collections.abc import Mapping
 from typing import TextIO
 
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+from loopwright.report.wording import harmless
 
 
 def claim_streams() -> None:
@@ -37,11 +36,6 @@ def tell(*lines: str) -> None:
 def overwrite_line(line: str, previous_length: int) -> None:
     """Replace the terminal's last line. Spaces wipe the old text, since not every console knows escape codes."""
     _write(sys.stderr, f"\r{line.ljust(previous_length)}\r{line}")
-
-
-def harmless(line: str) -> str:
-    """The line with control characters spelled out, so that a name in a study cannot drive the terminal."""
-    return _CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode(), line)
 
 
 def counted(number: int, noun: str) -> str:

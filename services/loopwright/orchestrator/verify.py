@@ -24,8 +24,6 @@ _RUN_SETTINGS = ("fuzzy_method", "alpha")
 
 def verify_study(source: StudySource, result: Result, request: Request) -> list[Violation]:
     """Every rule that the result's plans break, under the fuzzy method that they were made with, or the request's."""
-    if not result.plans:
-        raise InvalidInput([Problem(f"The result has no plan to verify: its status is {result.status}.")])
     recorded = {name: result.settings[name] for name in _RUN_SETTINGS if result.settings.get(name) is not None}
     return verify_result(load_network(source, recorded | request.settings), result)
 
