@@ -26,7 +26,7 @@ def expand_lanes(study: Study, sites: Sites, items: Items, ends: Ends, findings:
     exists = ~(distance > max_distance)
     _warn_of_idle_customers(entries, sites, ends, origin[exists])
     exists[exists] = usable_lanes(ends, sites.customer, origin[exists], destination[exists], item[exists])
-    needs_distance = per_km.any(axis=1)[mode] | np.isfinite(max_distance)
+    needs_distance = (np.count_nonzero(per_km, axis=1) > 0)[mode] | np.isfinite(max_distance)
     _report_missing_distances(entries.only(exists & needs_distance & np.isnan(distance)), sites)
 
     haul = np.nan_to_num(distance) * items.weight[item]

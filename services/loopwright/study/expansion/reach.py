@@ -20,7 +20,8 @@ def usable_lanes(ends: Ends, customer: Bools, origin: Ints, destination: Ints, i
     onward, backward = ~customer[destination], ~customer[origin]
     available = _reached(ends.sources.ravel(), tail[onward], head[onward])
     wanted = _reached(ends.sinks.ravel(), head[backward], tail[backward])
-    return available[tail] & wanted[head]
+    usable: Bools = available[tail] & wanted[head]
+    return usable
 
 
 def _reached(start: Bools, tail: Ints, head: Ints) -> Bools:
