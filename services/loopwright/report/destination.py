@@ -1,0 +1,70 @@
+"""Decides whether a folder may take a result: only the files of an earlier result are ever replaced."""
+
+import os
+import re
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from loopwright.problems import InvalidInput, Problem
+from loopwright.report.sheets import LEADING_COLUMNS
+
+RESULT_FILE = "result.json"
+WORKBOOK_FILE = "result.xlsx"
+PAGE_FILE = "report.html"
+FILE_NAMES = (RESULT_FILE, WORKBOOK_FILE, PAGE_FILE, *(f"{table}.csv" for table in LEADING_COLUMNS))
+
+_RESULT_START = re.compile(r'\s*\{\s*"format":\s*\d+,\s*"status":')
+_PAGE_MARK = '<meta name="generator" content="Loopwright">'
+_ADVICE = "Choose another folder for the result."
+
+
+def check_destination(folder: str | Path, study_path: str | Path | None = None) -> None:
+    """Raises `InvalidInput` if writing a result to `folder` would fail or cost the user a file. Creates nothing."""
+    try:
+        # Resolved, because `missing/../study` does not exist now but leads to the study once folders are made.
+        target = Path(os.path.realpath(folder))
+        objection = next(_objections(target, None if study_path is None else Path(study_path)), None)
+    except (OSError, ValueError) as error:
+        raise unwritable(folder, error) from error
+    if objection:
+        raise _refusal(folder, objection)
+
+
+def unwritable(folder: str | Path, error: Exception) -> InvalidInput:
+    return _refusal(folder, f"{getattr(error, 'strerror', None) or error}.")
+
+
+def is_earlier_result(path: Path) -> bool:
+    """Judged by content, since a study's tables share names such as `sites.csv` with a result's."""
+    if not path.is_file():
+        return False
+    if path.name == WORKBOOK_FILE:
+        return is_earlier_result(path.with_name(RESULT_FILE))
+    with path.open("rb") as file:
+        start = file.read(512).decode("utf-8-sig", errors="replace")
+    if path.name == RESULT_FILE:
+        return bool(_RESULT_START.match(start))
+    if path.name == PAGE_FILE:
+        return _PAGE_MARK in start
+    columns = LEADING_COLUMNS[path.stem]
+    return tuple(re.split("[,\r\n]", start)[: len(columns)]) == columns
+
+
+def _refusal(folder: str | Path, reason: str) -> InvalidInput:
+    message = f'The result cannot be written to "{folder}": {reason}'
+    return InvalidInput([Problem(message, value=str(folder), suggestion=_ADVICE)])
+
+
+def _objections(folder: Path, study: Path | None) -> Iterator[str]:
+    taken = [folder / name for name in FILE_NAMES if os.path.lexists(folder / name)]
+    if study and study.exists() and any(path.exists() and path.samefile(study) for path in (folder, *taken)):
+        yield "that would overwrite the study."
+    nearest = next(path for path in (folder, *folder.parents) if path.exists())
+    if not nearest.is_dir():
+        yield f'"{nearest.name}" is a file, not a folder.'
+    if strangers := [path.name for path in taken if not is_earlier_result(path)]:
+        yield f"that would overwrite {', '.join(strangers)}, which no earlier result wrote."
+    # Permission bits do not tell the whole story (read-only mounts, network shares), so try it.
+    with tempfile.TemporaryFile(dir=nearest):
+        pass

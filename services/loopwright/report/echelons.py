@@ -1,0 +1,60 @@
+"""Sorts a network's sites into echelons, in the order in which goods reach them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from loopwright.arrays import Ints
+from loopwright.study.network import Network
+
+_MOST_STEPS = 50
+"""Each step is a pass over all lanes. Sites that lie farther from a source share the last place."""
+
+
+@dataclass(frozen=True)
+class Echelon:
+    name: str
+    sites: tuple[str, ...]
+    customers: bool
+    """All its sites are customers, so there is no choice of sites to report."""
+
+
+def find_echelons(network: Network) -> list[Echelon]:
+    """A group of sites is an echelon. Sites without a group are gathered by what they do."""
+    sites = network.sites
+    members: dict[str, list[int]] = {}
+    for site, (group, role) in enumerate(zip(sites.group, _roles(network), strict=True)):
+        members.setdefault(group or role, []).append(site)
+    steps = _steps_from_sources(network)
+
+    def place(name: str) -> tuple[float, float]:
+        return float(np.median(steps[members[name]])), float(sites.customer[members[name]].mean())
+
+    return [
+        Echelon(name, tuple(sites.names[site] for site in members[name]), bool(sites.customer[members[name]].all()))
+        for name in sorted(members, key=place)
+    ]
+
+
+def _roles(network: Network) -> list[str]:
+    """Where a site has several roles, the later one here names it."""
+    roles = np.full(len(network.sites.names), "transit sites", dtype=object)
+    roles[network.demand.site] = "demand sites"
+    roles[network.outlets.site] = "outlet sites"
+    roles[network.supply.site] = "supply sites"
+    roles[network.processes.site] = "processing sites"
+    roles[network.sites.customer] = "customers"
+    return list(roles)
+
+
+def _steps_from_sources(network: Network) -> Ints:
+    """The fewest lanes from supply to each site. A network without supply starts where its returns arise."""
+    steps = np.full(len(network.sites.names), _MOST_STEPS)
+    steps[network.supply.site if len(network.supply) else network.returns.site] = 0
+    for step in range(1, _MOST_STEPS):
+        reached = network.lanes.destination[(steps == step - 1)[network.lanes.origin]]
+        reached = reached[steps[reached] > step]
+        if not len(reached):
+            break
+        steps[reached] = step
+    return steps

@@ -1,0 +1,53 @@
+"""`report.html`: one file that holds its data, scripts, styles and borders, and so works offline."""
+
+import json
+from importlib.resources import files
+from importlib.util import find_spec
+from pathlib import Path
+
+from loopwright.plans.result import Result
+from loopwright.report.page_data import page_data
+from loopwright.report.wording import explanation, headline
+from loopwright.study.network import Network
+
+_SCRIPTS = ("elements.js", "geography.js", "layouts.js", "map.js", "breakdown.js", "tables.js", "report.js")
+"""In order: each uses what the earlier ones declare."""
+
+
+def render_page(result: Result, network: Network | None, study_name: str | None = None) -> str:
+    """Without a network the sites have no coordinates or groups, and the map is a plain schematic."""
+    from jinja2 import Environment, StrictUndefined
+
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    return environment.from_string(_asset("report.html.jinja")).render(
+        result=result,
+        study_name=study_name,
+        headline=headline(result),
+        explanation=explanation(result),
+        style=_asset("report.css"),
+        **(_interactive_parts(result, network) if result.plans else {}),
+    )
+
+
+def _interactive_parts(result: Result, network: Network | None) -> dict[str, str]:
+    data = page_data(result, network)
+    has_coordinates = any(site["latitude"] is not None for site in data["sites"])
+    return {
+        # No name can end the script element, or open a comment in it, without a literal "<".
+        "data": json.dumps(data, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c"),
+        "borders": _asset("world_50m.json") if has_coordinates else "null",
+        "plotly": _plotly_script(),
+        "script": "\n".join(map(_asset, _SCRIPTS)),
+    }
+
+
+def _asset(name: str) -> str:
+    return (files("loopwright.report") / "assets" / name).read_text(encoding="utf-8")
+
+
+def _plotly_script() -> str:
+    """Read from the package's folder, because importing plotly takes longer than solving a small study."""
+    package = find_spec("plotly")
+    if package is None or package.origin is None:
+        raise ModuleNotFoundError("The report needs the package plotly.", name="plotly")
+    return (Path(package.origin).parent / "package_data" / "plotly.min.js").read_text(encoding="utf-8")

@@ -1,0 +1,113 @@
+"""The data that the page's scripts draw from: the sites once, and figures and tables for each plan."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from loopwright.plans.result import NUMBER_COLUMNS, TABLE_COLUMNS, PlanResult, Result, Row
+from loopwright.report.echelons import Echelon, find_echelons
+from loopwright.report.overview import exceeded_limits, service, site_choices
+from loopwright.report.sheets import flat_rows
+from loopwright.report.wording import figure, percentage, totals, unit_of
+from loopwright.study.network import Network
+
+_CAPTIONS = {
+    "sites": "Every site in every period. Throughput is the volume that leaves it.",
+    "flows": "What is shipped on each lane.",
+    "supply": "What is bought at each site.",
+    "processes": "How much each process runs.",
+    "deliveries": "Demand that is met.",
+    "shortages": "Demand that is not met.",
+    "returns": "Returns that are collected (quantity), and those that are left.",
+    "outlets": "What leaves the network: disposal, second markets, sale as material.",
+    "stock": "What is held at the end of each period.",
+    "used": "Lanes, supplies and processes whose fixed charge is paid.",
+    "limits": "Where the plan stands against each limit, in the unit of what is limited.",
+    "breakdown": "Each measure by kind of charge.",
+}
+_COLUMN_UNITS = {"throughput": "volume", "quantity": "units", "uncollected": "units", "lag": "periods"}
+_ROW_UNITS = {"breakdown": "measure", "limits": "what"}
+"""Tables whose unit differs by row, and the column that decides it."""
+
+
+def page_data(result: Result, network: Network | None) -> dict[str, Any]:
+    echelons = find_echelons(network) if network else []
+    site_rows = result.plans[0].tables.get("sites", [])
+    site_names = tuple(dict.fromkeys(row["site"] for row in site_rows))
+    drawn = echelons or [Echelon("sites", site_names, customers=False)]
+    return {
+        "echelons": [{"name": echelon.name, "customers": echelon.customers} for echelon in drawn],
+        "sites": list(_sites(drawn, network)),
+        "periods": list(network.periods if network else dict.fromkeys(row["period"] for row in site_rows)),
+        "plans": [
+            {
+                "figures": list(_figures(result, plan, network, echelons)),
+                "measures": [
+                    {"name": name, "unit": result.units.get(name), "total": total}
+                    for name, total in plan.measures.items()
+                ],
+                "tables": [_table(result, plan, name) for name in TABLE_COLUMNS],
+            }
+            for plan in result.plans
+        ],
+    }
+
+
+def _sites(echelons: list[Echelon], network: Network | None) -> Iterator[Row]:
+    places: dict[str, tuple[float, float]] = {}
+    if network:
+        coordinates = zip(network.sites.latitude.tolist(), network.sites.longitude.tolist(), strict=True)
+        places = {
+            name: place
+            for name, place in zip(network.sites.names, coordinates, strict=True)
+            if all(map(math.isfinite, place))
+        }
+    for position, echelon in enumerate(echelons):
+        for name in echelon.sites:
+            latitude, longitude = places.get(name, (None, None))
+            yield {"name": name, "echelon": position, "latitude": latitude, "longitude": longitude}
+
+
+def _figures(result: Result, plan: PlanResult, network: Network | None, echelons: list[Echelon]) -> Iterator[Row]:
+    """The cards at the head of the page."""
+
+    def card(label: str, value: str, unit: str | None, note: str) -> Row:
+        return {"label": label, "value": value, "unit": unit, "note": note}
+
+    aims = {objective.name: f"{objective.sense}imised" for objective in result.objectives}
+    for position, (name, value) in enumerate(totals(plan).items()):
+        note = "measure" if name not in aims else aims[name] if position == 0 else "breaks ties"
+        yield card(name, figure(value), unit_of(result, name), note)
+    if plan.bound is None or plan.gap is None:
+        yield card("Proved gap", "unknown", None, "no bound" if plan.bound is None else f"bound {figure(plan.bound)}")
+    else:
+        yield card("Proved gap", percentage(plan.gap), None, f"bound {figure(plan.bound)}")
+    if choices := site_choices(plan, echelons):
+        opened, among = sum(len(choice.opened) for choice in choices), sum(choice.among for choice in choices)
+        yield card("Open sites", f"{opened:,}", f"of {among:,}", "in any period, customers aside")
+    units = service(plan, network)
+    if units.delivered or units.short:
+        yield card("Delivered", figure(units.delivered), "units", f"{figure(units.short)} short")
+    if units.collected or units.uncollected:
+        yield card("Returns collected", figure(units.collected), "units", f"{figure(units.uncollected)} left")
+    if exceeded := exceeded_limits(plan):
+        yield card("Soft limits not kept", str(len(exceeded)), None, "see the table of limits")
+
+
+def _table(result: Result, plan: PlanResult, name: str) -> Row:
+    """By column, which keeps a long table's page small."""
+    rows = flat_rows(plan, name)
+    columns = [
+        {
+            "name": column,
+            "unit": _COLUMN_UNITS.get(column),
+            "numeric": column in NUMBER_COLUMNS,
+            "cells": [row[column] for row in rows],
+        }
+        for column in TABLE_COLUMNS[name]
+    ]
+    if name in _ROW_UNITS:
+        units = {"flow": "units", "open_sites": "sites", **result.units}
+        cells = [units.get(row[_ROW_UNITS[name]]) for row in rows]
+        columns.append({"name": "unit", "unit": None, "numeric": False, "cells": cells})
+    return {"name": name, "caption": _CAPTIONS.get(name, ""), "length": len(rows), "columns": columns}

@@ -1,0 +1,76 @@
+"""A result as flat tables, for CSV files and the sheets of a workbook."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass
+
+from loopwright.plans.result import TABLE_COLUMNS, PlanResult, Result, Row
+from loopwright.report.wording import unit_of
+
+LEADING_COLUMNS: Mapping[str, tuple[str, ...]] = {
+    "summary": ("kind", "name", "value", "unit"),
+    **TABLE_COLUMNS,
+    "causes": ("message", "table", "amount"),
+    "problems": ("severity", "table", "row", "column", "value", "message", "suggestion"),
+}
+"""Every table that a result can have, and how its header starts. Later columns depend on the result."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    columns: tuple[str, ...]
+    rows: Sequence[Row]
+
+
+def result_sheets(result: Result) -> list[Sheet]:
+    """The summary, then every table of the plans or the reasons for having none.
+
+    Where there are several plans, a last column `plan` numbers them from 1.
+    """
+    numbered = ("plan",) if len(result.plans) > 1 else ()
+    sheets = [Sheet("summary", LEADING_COLUMNS["summary"] + numbered, list(_summary_rows(result)))]
+    if result.plans:
+        sheets += [Sheet(name, columns + numbered, _plan_rows(result, name)) for name, columns in TABLE_COLUMNS.items()]
+    if result.causes:
+        keys = (key for cause in result.causes for key in cause)
+        sheets.append(Sheet("causes", tuple(dict.fromkeys((*LEADING_COLUMNS["causes"], *keys))), result.causes))
+    if result.problems:
+        sheets.append(Sheet("problems", LEADING_COLUMNS["problems"], [asdict(problem) for problem in result.problems]))
+    return sheets
+
+
+def flat_rows(plan: PlanResult, table: str) -> list[Row]:
+    """A plan's table with one value in each cell: a site's options become text."""
+    rows = plan.tables.get(table, [])
+    if "options" not in TABLE_COLUMNS[table]:
+        return rows
+    return [
+        {**row, "options": "; ".join(f"{choice}: {option}" for choice, option in row["options"].items()) or None}
+        for row in rows
+    ]
+
+
+def _plan_rows(result: Result, table: str) -> list[Row]:
+    if len(result.plans) == 1:
+        return flat_rows(result.plans[0], table)
+    return [{**row, "plan": number} for number, plan in enumerate(result.plans, 1) for row in flat_rows(plan, table)]
+
+
+def _summary_rows(result: Result) -> Iterator[Row]:
+    def fact(kind: str, name: str | None, value: object, unit: str | None = None, plan: int | None = None) -> Row:
+        return {"kind": kind, "name": name, "value": value, "unit": unit, "plan": plan}
+
+    yield fact("run", "status", result.status)
+    yield fact("run", "stop_reason", result.stop_reason)
+    yield fact("run", "seconds", result.seconds)
+    for number, plan in enumerate(result.plans, 1):
+        for kind, values in (("objective", plan.objectives), ("measure", plan.measures)):
+            for name, value in values.items():
+                yield fact(kind, name, value, unit_of(result, name), number)
+        yield fact("proof", "bound", plan.bound, unit_of(result, next(iter(plan.objectives), "")), number)
+        yield fact("proof", "gap", plan.gap, plan=number)
+        yield fact("proof", "verified", plan.verified, plan=number)
+    for name, setting in result.settings.items():
+        yield fact("setting", name, setting)
+    for warning in result.warnings:
+        yield fact("warning", None, warning)

@@ -1,0 +1,81 @@
+"""The few lines that a terminal shows of a result."""
+
+from collections.abc import Iterator, Sequence
+
+from loopwright.plans.result import PlanResult, Result
+from loopwright.report.echelons import find_echelons
+from loopwright.report.overview import exceeded_limits, service, site_choices
+from loopwright.report.wording import explanation, figure, harmless, headline, percentage, totals, unit_of
+from loopwright.study.network import Network
+
+_MOST_LINES = 10
+_MOST_NAMES = 6
+_LONGEST_NAME = 40
+
+
+def summary_text(result: Result, network: Network | None) -> str:
+    """The outcome, and the first plan's totals, sites and service. Warnings are left to the caller."""
+    if result.plans:
+        plan = result.plans[0]
+        parts = [
+            [_verdict(result, plan)],
+            _aligned(list(_total_lines(result, plan))),
+            _site_lines(plan, network),
+            list(_service_lines(plan, network)),
+        ]
+    else:
+        reasons = [str(cause["message"]) for cause in result.causes] + [str(problem) for problem in result.problems]
+        parts = [[f"{headline(result)}. {explanation(result)}"], _first_lines([f"  {line}" for line in reasons])]
+    return "\n\n".join("\n".join(map(harmless, lines)) for lines in parts if lines)
+
+
+def _verdict(result: Result, plan: PlanResult) -> str:
+    verdict = f"{headline(result)}{', verified' if plan.verified else ''} ({result.seconds:.1f} s)."
+    return verdict if result.status == "optimal" else f"{verdict} {explanation(result)}"
+
+
+def _total_lines(result: Result, plan: PlanResult) -> Iterator[tuple[str, str]]:
+    for position, (name, value) in enumerate(totals(plan).items()):
+        text = f"{figure(value)} {unit_of(result, name) or ''}".rstrip()
+        if position == 0 and plan.bound is not None:
+            gap = "" if plan.gap is None else f", gap {percentage(plan.gap)}"
+            text += f"  (bound {figure(plan.bound)}{gap})"
+        yield name, text
+
+
+def _site_lines(plan: PlanResult, network: Network | None) -> list[str]:
+    choices = site_choices(plan, find_echelons(network) if network else [])
+    lines = [
+        (choice.echelon, f"{len(choice.opened)} of {choice.among}{': ' if choice.opened else ''}{_few(choice.opened)}")
+        for choice in choices
+    ]
+    return ["Open sites", *_first_lines(_aligned(lines))] if lines else []
+
+
+def _service_lines(plan: PlanResult, network: Network | None) -> Iterator[str]:
+    units = service(plan, network)
+    if units.delivered or units.short:
+        yield f"Demand: {figure(units.delivered)} units delivered, {figure(units.short)} short."
+    if units.collected or units.uncollected:
+        yield f"Returns: {figure(units.collected)} units collected, {figure(units.uncollected)} left uncollected."
+    if exceeded := exceeded_limits(plan):
+        yield f"Soft limits not kept: {_few(exceeded)}."
+
+
+def _aligned(lines: Sequence[tuple[str, str]]) -> list[str]:
+    width = max((len(_clipped(label)) for label, _ in lines), default=0)
+    return [f"  {_clipped(label):<{width}}  {text}" for label, text in lines]
+
+
+def _first_lines(lines: list[str]) -> list[str]:
+    rest = len(lines) - _MOST_LINES
+    return [*lines[:_MOST_LINES], f"  and {rest} more"] if rest > 1 else lines
+
+
+def _few(names: Sequence[str]) -> str:
+    rest = len(names) - _MOST_NAMES
+    return ", ".join(map(_clipped, names[:_MOST_NAMES])) + (f" and {rest} more" if rest > 0 else "")
+
+
+def _clipped(name: str) -> str:
+    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 3]}..."

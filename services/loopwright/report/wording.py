@@ -1,0 +1,85 @@
+"""The words and figures that the terminal summary, the workbook and the page share."""
+
+import math
+import unicodedata
+
+from loopwright.plans.result import PlanResult, Result
+
+_HEADLINES = {
+    "optimal": "Optimal plan",
+    "feasible": "Best plan found",
+    "infeasible": "No plan is possible",
+    "unbounded": "The objective has no limit",
+    "no_solution": "No plan was found",
+    "cancelled": "Stopped before a plan was found",
+    "invalid": "The study cannot be used",
+}
+_EXPLANATIONS = {
+    "optimal": "No plan is better by more than the gap.",
+    "feasible": "It is not proved to be the best.",
+    "infeasible": "No plan keeps every rule of the study. Check that capacities, lanes and limits allow all demand to "
+    "be met and all returns to be collected.",
+    "unbounded": "Plans can be improved without end. Look for an outlet, a process or a loop of lanes that earns "
+    "something and has no capacity.",
+    "no_solution": "One may still exist: allow more time.",
+    "cancelled": "One may still exist.",
+    "invalid": "Mend these problems and solve it again.",
+}
+_EARLY_STOPS = {
+    "time_limit": "The time limit ended the search.",
+    "interrupted": "The search was interrupted.",
+    "solver_limit": "The solver could go no further.",
+}
+# Control characters steer a terminal, and direction overrides reorder the figures that follow a name.
+_UNSAFE_CATEGORIES = frozenset({"Cc", "Cs", "Zl", "Zp"})
+_DIRECTION_CONTROLS = frozenset(map(chr, (*range(0x202A, 0x202F), *range(0x2066, 0x206A))))
+
+
+def headline(result: Result) -> str:
+    return _HEADLINES[result.status]
+
+
+def explanation(result: Result) -> str:
+    """What the status means, and why the search ended if it ended early."""
+    early_stop = _EARLY_STOPS.get(result.stop_reason or "")
+    meaning = _EXPLANATIONS[result.status]
+    return f"{early_stop} {meaning}" if early_stop else meaning
+
+
+def figure(value: float) -> str:
+    """A number for reading: whole from 100,000 up, two decimals from 1 up, and three significant digits below."""
+    size = abs(value)
+    if size < 1e-9:
+        return "0"
+    if size >= 1e5:
+        return f"{value:,.0f}"
+    decimals = 2 if size >= 1 else 2 - math.floor(math.log10(size))
+    return f"{value:,.{decimals}f}".rstrip("0").rstrip(".")
+
+
+def percentage(gap: float) -> str:
+    """A gap that is not zero never reads as zero."""
+    if gap < 1e-9:
+        return "0%"
+    return "< 0.01%" if gap < 1e-4 else f"{gap:.2%}"
+
+
+def totals(plan: PlanResult) -> dict[str, float]:
+    """The objectives in order, then the other measures that the plan touches."""
+    others = {name: value for name, value in plan.measures.items() if value and name not in plan.objectives}
+    return {**plan.objectives, **others}
+
+
+def unit_of(result: Result, name: str) -> str | None:
+    """The unit of a measure or an objective, where the study gives one."""
+    return result.units.get("cost" if name == "profit" and name not in result.units else name)
+
+
+def harmless(text: str) -> str:
+    """`text` on one line, with each character that could steer a terminal spelled out as an escape."""
+    return "".join(
+        ascii(character)[1:-1]
+        if character in _DIRECTION_CONTROLS or unicodedata.category(character) in _UNSAFE_CATEGORIES
+        else character
+        for character in text
+    )
