@@ -1,0 +1,105 @@
+"""Runs `auto` beside the textbook MILP on HiGHS and SCIP, and prints Markdown tables."""
+
+import argparse
+import os
+import platform
+import sys
+import tempfile
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+from benchmarks.back_ends import BACK_ENDS
+from benchmarks.cases import CASES, Case
+from benchmarks.comparison import BASELINE_TIME_FACTOR, Comparison, loading_table, markdown, ratios_table, runs_table
+from benchmarks.runs import RunFailed, run_auto, run_baseline, time_command, time_loading
+from loopwright.examples.catalog import write_example
+
+_QUICK_SECONDS, _FULL_SECONDS = 10.0, 30.0
+
+
+def main(arguments: Sequence[str]) -> int:
+    options = _parse(arguments)
+    seconds = options.seconds or (_FULL_SECONDS if options.full else _QUICK_SECONDS)
+    cases = _choose(options.only, options.full)
+    if not cases:
+        return 2
+    with tempfile.TemporaryDirectory() as scratch:
+        print(_machine(options.threads))
+        _section("Start-up", _start_up_table(Path(scratch)))
+        comparisons = [_compare(case, Path(scratch), seconds, options.threads) for case in cases]
+    _section("From file to solver, start-up included", loading_table(comparisons))
+    _section("Runs", runs_table(comparisons))
+    _section("Against the better baseline (below 1 favours auto)", ratios_table(comparisons))
+    failed = [(each.name, run) for each in comparisons for run in (each.auto, *each.baselines) if run.failure]
+    for name, run in failed:
+        print(f"\nFailed on {name}: {run.method}: {run.failure}")
+    return 1 if failed else 0
+
+
+def _parse(arguments: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    names = [case.name for case in CASES]
+    parser.add_argument("--full", action="store_true", help=f"every study, and {_FULL_SECONDS:g} s for auto")
+    parser.add_argument(
+        "--only", action="append", choices=names, metavar="NAME", help=f"may be repeated: {', '.join(names)}"
+    )
+    parser.add_argument(
+        "--seconds",
+        type=float,
+        help=f"auto's time limit ({_QUICK_SECONDS:g}); the baselines get {BASELINE_TIME_FACTOR} times as long",
+    )
+    parser.add_argument("--threads", type=int, default=2, help="for every method (2)")
+    options = parser.parse_args(arguments)
+    if options.threads < 1 or (options.seconds is not None and not options.seconds > 0):
+        parser.error("--seconds and --threads must be above zero")
+    return options
+
+
+def _choose(only: Sequence[str] | None, full: bool) -> list[Case]:
+    wanted = [case for case in CASES if (case.name in only if only else full or case.quick)]
+    if missing := [case.name for case in wanted if not case.is_available()]:
+        print(f"Skipping what is not in the folder that LOOPWRIGHT_DATA names: {', '.join(missing)}", file=sys.stderr)
+    return [case for case in wanted if case.is_available()]
+
+
+def _compare(case: Case, scratch: Path, seconds: float, threads: int) -> Comparison:
+    print(f"Running {case.name}", file=sys.stderr)
+    study = case.study_file(scratch)
+    loading = time_loading(study)
+    auto = run_auto(study, seconds, threads)
+    baselines = tuple(run_baseline(study, name, BASELINE_TIME_FACTOR * seconds, threads) for name in BACK_ENDS)
+    comparison = Comparison(case.name, case.published, seconds, loading, auto, baselines)
+    # A full run takes an hour, and its figures so far should survive an interruption.
+    print(runs_table([comparison]), file=sys.stderr)
+    return comparison
+
+
+def _start_up_table(scratch: Path) -> str:
+    study = scratch / "starter"
+    write_example("starter", study)
+    commands = {
+        "--help": ["--help"],
+        "check starter": ["check", study],
+        "solve starter --json": ["solve", study, "--json"],
+        "solve starter --out result": ["solve", study, "--out", scratch / "result"],
+    }
+    rows = [(f"`loopwright {shown}`", f"{time_command(*arguments):.2f}") for shown, arguments in commands.items()]
+    return markdown(("Command", "Median seconds"), rows)
+
+
+def _machine(threads: int) -> str:
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("loopwright", "highspy", "ortools"))
+    computer = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, {threads} threads"
+    return f"{computer}. Python {platform.python_version()}, {libraries}."
+
+
+def _section(title: str, table: str) -> None:
+    print(f"\n## {title}\n\n{table}", flush=True)
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except RunFailed as failure:
+        sys.exit(f"A run failed: {failure}")

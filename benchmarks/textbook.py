@@ -1,0 +1,213 @@
+"""The MILP that a planner would write by hand: balances, and a capacity × open row for each site.
+
+It has no cover rows and no strong linking rows, and it shares no code with Loopwright's own formulation. Where the data
+give no capacity it uses one big constant, as textbooks do.
+"""
+
+import numpy as np
+
+from benchmarks.milp import Milp, MilpBuilder
+from benchmarks.textbook_columns import (
+    Columns,
+    Terms,
+    add_columns,
+    block_terms,
+    group,
+    lane_terms,
+    recipe_terms,
+    throughput_terms,
+)
+from benchmarks.textbook_measures import add_limit, list_charges, objective_row
+from loopwright.arrays import Floats, Ints
+from loopwright.study.network import Network, Objective, Sourcing
+
+_ALMOST_ONE = 1 - 1e-4
+"""Rounding down needs a strict inequality, by more than a solver's tolerance."""
+
+
+def textbook_milp(network: Network, objective: Objective) -> Milp:
+    """The model's value is `objective.sign` × the objective."""
+    milp = MilpBuilder()
+    columns = add_columns(milp, network)
+    big = _big_constant(network)
+    _balance(milp, network, columns)
+    _meet_demand_and_collect_returns(milp, network, columns)
+    _limit_sites(milp, network, columns, big)
+    _count_changes(milp, network, columns)
+    _limit_links(milp, network, columns, big)
+    _charge_use(milp, network, columns, big)
+    _assign(milp, network, columns, big)
+    charges = list_charges(network, columns)
+    penalties = [part for limit in network.limits for part in add_limit(milp, network, columns, charges, limit)]
+    return milp.finish(objective_row(milp, network, charges + penalties, objective))
+
+
+def _big_constant(network: Network) -> float:
+    """All that the study asks to move or could sell, with room for recipes that multiply it. A guess, not a proof."""
+    demand, recipes = network.demand.quantity, network.recipes
+    optional = np.concatenate([network.outlets.capacity, network.supply.capacity, network.stock.capacity])
+    minima = [limit.lower for limit in network.limits if 0 < limit.lower < np.inf]
+    asked = demand.sum() + _most_returned(network).sum() + network.initial_stock.quantity.sum()
+    forced = network.sites.min_throughput.sum() + sum(minima)
+    amounts = np.concatenate([recipes.input, recipes.output, [1.0]])
+    spread = amounts.max() / amounts[amounts > 0].min()
+    # A capacity such as 1e12 is a planner's way to say "unlimited".
+    plausible = optional[optional < 1e9].sum()
+    return float((asked + forced + plausible + 1) * spread)
+
+
+def _most_returned(network: Network) -> Floats:
+    returns = network.returns
+    # A source of -1 picks the appended zero.
+    most: Floats = returns.quantity + returns.rate * np.append(network.demand.quantity, 0)[returns.source]
+    return most
+
+
+def _shape(network: Network) -> tuple[int, int, int, int]:
+    return len(network.sites.names), len(network.items.names), len(network.periods), len(network.scenarios)
+
+
+def _balance(milp: MilpBuilder, network: Network, columns: Columns) -> None:
+    """What comes to a site equals what goes from it. A customer also receives just what is delivered."""
+    lanes, recipes, stock, initial = network.lanes, network.recipes, network.stock, network.initial_stock
+    at_hand = np.zeros(_shape(network))
+    np.add.at(at_hand, (initial.site, initial.item, 0, initial.scenario), initial.quantity)
+    balance = milp.rows(at_hand.size, -at_hand.ravel(), -at_hand.ravel()).reshape(at_hand.shape)
+    slack = np.broadcast_to(np.where(network.sites.customer, 0, np.inf)[:, None, None, None], at_hand.shape).ravel()
+    receipt = milp.rows(at_hand.size, -slack, slack).reshape(at_hand.shape)
+    received = lane_terms(network, columns, lanes.destination)
+    delivered = block_terms(network.demand, columns.delivered)
+    carried = stock.period + 1 < len(network.periods)
+    next_period = np.where(carried, stock.period + 1, 0)
+    for rows, sign, terms in (
+        (balance, 1, block_terms(network.supply, columns.bought)),
+        (balance, 1, recipe_terms(network, columns, recipes.output - recipes.input)),
+        (balance, 1, received),
+        (balance, 1, block_terms(network.returns, columns.collected)),
+        (balance, 1, Terms(columns.stock, carried * 1.0, stock.site, stock.item, next_period, stock.scenario)),
+        (balance, -1, lane_terms(network, columns, lanes.origin)),
+        (balance, -1, delivered),
+        (balance, -1, block_terms(network.outlets, columns.sent_to_outlets)),
+        (balance, -1, block_terms(stock, columns.stock)),
+        (receipt, 1, received),
+        (receipt, -1, delivered),
+    ):
+        milp.add(rows[terms.site, terms.item, terms.period, terms.scenario], terms.column, sign * terms.units)
+
+
+def _meet_demand_and_collect_returns(milp: MilpBuilder, network: Network, columns: Columns) -> None:
+    """delivered + short = demand, and collected + uncollected = quantity + rate × delivered."""
+    demand, returns = network.demand, network.returns
+    met = milp.rows(len(demand), demand.quantity, demand.quantity)
+    milp.add(met, columns.delivered)
+    milp.add(met, columns.short)
+    arising = milp.rows(
+        len(returns), returns.quantity - _ALMOST_ONE * network.items.integer[returns.item], returns.quantity
+    )
+    milp.add(arising, columns.collected)
+    milp.add(arising, columns.uncollected)
+    follows = returns.source >= 0
+    milp.add(arising[follows], columns.delivered[returns.source[follows]], -returns.rate[follows])
+
+
+def _limit_sites(milp: MilpBuilder, network: Network, columns: Columns, big: float) -> None:
+    """min × open <= throughput <= capacity × open, and stock <= storage × open."""
+    sites, volume = network.sites, network.items.volume
+    leaving, held = throughput_terms(network, columns), [block_terms(network.stock, columns.stock)]
+    site_count, _, period_count, scenario_count = _shape(network)
+    site, period, _ = np.indices((site_count, period_count, scenario_count)).reshape(3, -1)
+
+    def at_most(parts: list[Terms], size: Floats, bound: Floats, wanted: bool | Floats = True) -> None:
+        needed = np.zeros((site_count, period_count, scenario_count), dtype=bool)
+        for terms in parts:
+            counts = size[terms.item] * terms.units != 0
+            needed[terms.site[counts], terms.period[counts], terms.scenario[counts]] = True
+        needed = (needed | (bound < 0)[:, :, None]) & np.atleast_3d(wanted != 0)
+        rows = milp.rows(needed.size, upper=np.where(needed.ravel(), 0, np.inf)).reshape(needed.shape)
+        milp.add(rows.ravel(), columns.open[site, period], -bound[site, period])
+        for terms in parts:
+            milp.add(rows[terms.site, terms.period, terms.scenario], terms.column, size[terms.item] * terms.units)
+
+    at_most(leaving, volume, np.minimum(sites.capacity, big * volume.max()))
+    at_most(leaving, -volume, -sites.min_throughput, wanted=sites.min_throughput)
+    at_most(held, volume, np.minimum(sites.storage, big * volume.max()))
+    # Items that take no room would otherwise pass through a closed site.
+    at_most(leaving + held, (volume == 0) * 1.0, np.full(sites.capacity.shape, big))
+
+
+def _count_changes(milp: MilpBuilder, network: Network, columns: Columns) -> None:
+    """opened - closed = open - open before, with at most one of the two."""
+    site, period = np.nonzero(columns.opened >= 0)
+    opened, closed, now = (block[site, period] for block in (columns.opened, columns.closed, columns.open))
+    later = period > 0
+    before = columns.open[site[later], period[later] - 1]
+    start = (network.sites.starts_open[site] & ~later) * 1.0
+    change = milp.rows(len(site), start, start)
+    for column, sign in ((now, 1), (opened, -1), (closed, 1)):
+        milp.add(change, column, sign)
+    milp.add(change[later], before, -1)
+    # Without these two, an opening that counts jobs would be claimed without happening.
+    only_if_open, only_if_closed = milp.rows(len(site), upper=0), milp.rows(len(site), upper=1)
+    milp.add(only_if_open, opened)
+    milp.add(only_if_open, now, -1)
+    milp.add(only_if_closed, closed)
+    milp.add(only_if_closed, now)
+    if network.settings.design_changes == "once":
+        once = milp.rows(len(network.sites.names), upper=1)
+        milp.add(once[site], opened)
+        milp.add(once[site], closed)
+
+
+def _limit_links(milp: MilpBuilder, network: Network, columns: Columns, big: float) -> None:
+    """The flow of a link's lanes <= capacity, or capacity × used where it has a fixed charge."""
+    links, charged = network.links, columns.link_used >= 0
+    rows = milp.rows(len(links), upper=np.where(charged, 0, links.capacity))
+    milp.add(rows[links.member_link], columns.shipped[links.member_lane])
+    milp.add(rows[charged], columns.link_used[charged], -np.minimum(links.capacity[charged], big))
+
+
+def _charge_use(milp: MilpBuilder, network: Network, columns: Columns, big: float) -> None:
+    """quantity <= capacity × used, and used <= open."""
+    links, supply, runs = network.links, network.supply, network.processes
+
+    def at_most(left: Ints, factor: Floats | float, right: Ints) -> None:
+        rows = milp.rows(len(left), upper=0)
+        milp.add(rows, left)
+        milp.add(rows, right, -factor)
+
+    for quantity, used, capacity in (
+        (columns.bought, columns.supply_used, supply.capacity),
+        (columns.activity, columns.process_used, runs.capacity),
+    ):
+        at_most(quantity[used >= 0], np.minimum(capacity[used >= 0], big), used[used >= 0])
+    for used, site, period in (
+        (columns.supply_used, supply.site, supply.period),
+        (columns.process_used, runs.site, runs.period),
+        (columns.link_used, links.origin, links.period),
+        (columns.link_used, links.destination, links.period),
+    ):
+        at_most(used[used >= 0], 1.0, columns.open[site, period][used >= 0])
+
+
+def _assign(milp: MilpBuilder, network: Network, columns: Columns, big: float) -> None:
+    """flow <= most × assigned, with one partner assigned. For a customer, the most is its demand or its returns."""
+    lanes, sites = network.lanes, network.sites
+    period = lanes.period * (network.settings.assignments != "horizon")
+    for sourcing, end, partner, block, amounts in (
+        (sites.single_source, lanes.destination, lanes.origin, network.demand, network.demand.quantity),
+        (sites.single_destination, lanes.origin, lanes.destination, network.returns, _most_returned(network)),
+    ):
+        most = np.zeros(_shape(network))
+        np.add.at(most, (block.site, block.item, block.period, block.scenario), amounts)
+        most[~sites.customer] = big
+        rule = sourcing[end, lanes.period]
+        bound = np.flatnonzero(rule != Sourcing.FREE)
+        item = np.where(rule == Sourcing.PER_ITEM, lanes.item + 1, 0)
+        choice_count, choice = group(end[bound], period[bound], item[bound])
+        pair_count, pair = group(choice, partner[bound])
+        assigned = milp.binaries(pair_count)
+        _, first_lane = np.unique(pair, return_index=True)
+        milp.add(milp.rows(choice_count, upper=1)[choice[first_lane]], assigned)
+        rows = milp.rows(len(bound), upper=0)
+        milp.add(rows, columns.shipped[bound])
+        milp.add(rows, assigned[pair], -most[end, lanes.item, lanes.period, lanes.scenario][bound])

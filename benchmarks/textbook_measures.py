@@ -1,0 +1,131 @@
+"""The textbook MILP's measures, and the limits and the objective that sum them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from benchmarks.milp import MilpBuilder
+from benchmarks.textbook_columns import Columns, throughput_terms
+from loopwright.arrays import Bools, Floats, Ints
+from loopwright.study.network import COST, ItemBlock, Lanes, Limit, Links, Network, Objective, Processes
+
+
+@dataclass(frozen=True)
+class Charges:
+    """What each unit of some columns counts, by measure, and the keys that a limit may filter it by."""
+
+    column: Ints
+    """-1 where there is nothing to charge."""
+    measures: Floats
+    site: Ints
+    period: Ints
+    scenario: Ints | None = None
+    """None for what all scenarios share."""
+    item: Ints | None = None
+    route: Lanes | Links | None = None
+
+
+def list_charges(network: Network, columns: Columns) -> list[Charges]:
+    def of_items(block: ItemBlock, column: Ints, measures: Floats) -> Charges:
+        return Charges(column, measures, block.site, block.period, block.scenario, block.item)
+
+    def as_cost(cost: Floats) -> Floats:
+        return np.outer(np.nan_to_num(cost), _unit(network, COST))
+
+    sites, links, runs = network.sites, network.links, network.processes
+    supply, demand, returns = network.supply, network.demand, network.returns
+    site, period = np.indices(sites.status.shape).reshape(2, -1)
+    by_site = ((columns.open, sites.fixed), (columns.opened, sites.opening), (columns.closed, sites.closing))
+    return [
+        *(Charges(column[site, period], measures[site, period], site, period) for column, measures in by_site),
+        *(
+            Charges(t.column, t.units[:, None] * sites.measures[t.site, t.period], t.site, t.period, t.scenario, t.item)
+            for t in throughput_terms(network, columns)
+        ),
+        _of_lanes(network.lanes, columns, network.lanes.measures),
+        Charges(columns.link_used, links.fixed, links.origin, links.period, links.scenario, route=links),
+        _of_processes(runs, columns.activity, runs.measures),
+        _of_processes(runs, columns.process_used, runs.fixed),
+        of_items(supply, columns.bought, supply.measures),
+        of_items(supply, columns.supply_used, supply.fixed),
+        of_items(demand, columns.delivered, demand.measures),
+        of_items(demand, columns.short, as_cost(demand.shortage_cost)),
+        of_items(returns, columns.collected, returns.measures),
+        of_items(returns, columns.uncollected, as_cost(returns.uncollected_cost)),
+        of_items(network.outlets, columns.sent_to_outlets, network.outlets.measures),
+        of_items(network.stock, columns.stock, network.stock.measures),
+    ]
+
+
+def add_limit(
+    milp: MilpBuilder, network: Network, columns: Columns, charges: Sequence[Charges], limit: Limit
+) -> list[Charges]:
+    """lower <= sum + under - over <= upper, for each span and scenario. Returns what a soft limit charges."""
+    counted, factors = _counted(network, columns, charges, limit)
+    penalties = []
+    for span in limit.spans:
+        for scenario in range(len(network.scenarios)):
+            row = milp.rows(1, limit.lower, limit.upper)
+            for part in counted:
+                within = _passes_filters(part, limit) & np.isin(part.period, span) & (part.column >= 0)
+                if part.scenario is not None:
+                    within &= part.scenario == scenario
+                milp.add(row, part.column[within], part.measures[within] @ factors)
+            if limit.penalty is not None:
+                beyond, nowhere = milp.columns(2), np.zeros(2, dtype=np.int64)
+                milp.add(row, beyond, [1, -1])
+                cost = np.outer([limit.penalty] * 2, _unit(network, COST))
+                penalties.append(Charges(beyond, cost, nowhere, nowhere, np.full(2, scenario)))
+    return penalties
+
+
+def objective_row(milp: MilpBuilder, network: Network, charges: Sequence[Charges], objective: Objective) -> Floats:
+    """The expected value of the objective, signed so that less is better."""
+    factors = objective.sign * _with_prices(network, np.array(objective.factors))
+    row = np.zeros(milp.column_count)
+    for part in charges:
+        values = part.measures @ factors * (1 if part.scenario is None else network.probability[part.scenario])
+        np.add.at(row, part.column[part.column >= 0], values[part.column >= 0])
+    return row
+
+
+def _counted(
+    network: Network, columns: Columns, charges: Sequence[Charges], limit: Limit
+) -> tuple[Sequence[Charges], Floats]:
+    if limit.what == "flow":
+        return [_of_lanes(network.lanes, columns, np.ones((len(network.lanes), 1)))], np.ones(1)
+    if limit.what == "open_sites":
+        site, period = np.indices(columns.open.shape).reshape(2, -1)
+        return [Charges(columns.open[site, period], np.ones((len(site), 1)), site, period)], np.ones(1)
+    return charges, _with_prices(network, _unit(network, network.measures.index(limit.what)))
+
+
+def _passes_filters(part: Charges, limit: Limit) -> Bools:
+    passes = np.ones(len(part.column), dtype=bool) if limit.site is None else limit.site[part.site]
+    for key in ("origin", "destination", "mode"):
+        if (mask := getattr(limit, key)) is not None:
+            passes &= False if part.route is None else mask[getattr(part.route, key)]
+    if limit.item is None:
+        return passes
+    if isinstance(links := part.route, Links):
+        named = np.array([scope is not None for scope in links.scopes], dtype=bool)
+        inside: Bools = named & ~np.any(links.scope_items & ~limit.item, axis=1)
+        return passes & inside[links.scope]
+    return passes & (False if part.item is None else limit.item[part.item])
+
+
+def _of_lanes(lanes: Lanes, columns: Columns, measures: Floats) -> Charges:
+    return Charges(columns.shipped, measures, lanes.origin, lanes.period, lanes.scenario, lanes.item, lanes)
+
+
+def _of_processes(runs: Processes, column: Ints, measures: Floats) -> Charges:
+    return Charges(column, measures, runs.site, runs.period, runs.scenario)
+
+
+def _unit(network: Network, measure: int) -> Floats:
+    return (np.arange(len(network.measures)) == measure).astype(np.float64)
+
+
+def _with_prices(network: Network, factors: Floats) -> Floats:
+    return factors + float(factors[COST]) * network.prices

@@ -1,0 +1,1 @@
+"""Studies to run, read and edit."""
