@@ -105,3 +105,15 @@ def test_a_small_file_that_stands_for_a_vast_model_is_refused_before_it_takes_me
         tracemalloc.stop()
     assert raised.value.problems[0].table == "lanes"
     assert peak < 80e6
+
+
+def test_a_measure_with_capitals_and_spaces_keeps_its_columns():
+    network = network_of(
+        measures="measure | Eco Points",
+        supply="site,eco-points,Fixed eco points | Lyon,2,3",
+        objectives="objective | eco_points",
+        limits="what,max | ECO POINTS,9",
+    )
+    assert (network.supply.measures[0, 3], network.supply.fixed[0, 3]) == (2, 3)
+    assert network.objectives[0].factors == (0, 0, 0, 1)
+    assert network.limits[0].what == network.measures[3]

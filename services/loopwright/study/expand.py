@@ -71,12 +71,7 @@ def expand(study: Study) -> Network:
 
 def resolve_objective(source: Study | Network, name: str) -> Objective:
     """The objective of that name: one that the study declares, a measure, or `profit`. Raises `InvalidInput`."""
-    if isinstance(source, Network):
-        return pick_objective(name, source.objectives, source.measures)
-    findings = Findings()
-    declared = expand_objectives(source, findings)
-    if findings.has_errors:
-        raise InvalidInput(findings.problems)
+    declared = source.objectives if isinstance(source, Network) else expand_objectives(source, Findings())
     return pick_objective(name, declared, source.measures)
 
 

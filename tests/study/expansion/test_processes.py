@@ -55,3 +55,7 @@ def test_a_process_without_outputs_is_marked_and_one_without_a_recipe_gets_a_war
     assert [warning.message for warning in network.warnings] == [
         'Nothing is used or made by process "burn", site "Lille".'
     ]
+
+
+def test_a_process_with_no_recipe_anywhere_is_warned_of_once():
+    assert len(network_of(**SORTING).warnings) == 1

@@ -16,6 +16,7 @@ from loopwright.study.study import Study, Table
 
 NO_ITEM = -1
 """The `of` of returns that are given as a quantity."""
+ANY_LAG = -1
 
 
 def expand_demand_and_returns(study: Study, items: Items, findings: Findings) -> tuple[Demand, Returns]:
@@ -62,12 +63,9 @@ def _streams(study: Study, table: Table) -> tuple[Key, Ints, Ints]:
 
     A row with a quantity or a rate starts a stream. A row with neither describes all streams that match what it fills.
     """
-    has_rate = ~np.isnan(table.values("rate"))
-    starts = has_rate | ~np.isnan(table.values("quantity"))
-    lags = np.nan_to_num(np.where(starts, np.nan_to_num(table.values("lag")), table.values("lag")), nan=-1)
-    only_item = study.items.members[0] if len(study.items.members) == 1 else None
-    sold = [name or (only_item if rated else None) for name, rated in zip(table.names("of"), has_rate, strict=True)]
-    terms, term = number_terms(list(zip(sold, np.minimum(lags, 2**30).astype(int).tolist(), starts, strict=True)))
+    starts = ~np.isnan(table.values("rate")) | ~np.isnan(table.values("quantity"))
+    lags = np.where(np.isnan(table.values("lag")), np.where(starts, 0, ANY_LAG), table.values("lag")).astype(int)
+    terms, term = number_terms(list(zip(table.names("of"), lags.tolist(), starts.tolist(), strict=True)))
 
     meanings = meanings_of(study.items)
 
@@ -79,7 +77,7 @@ def _streams(study: Study, table: Table) -> tuple[Key, Ints, Ints]:
 
     def matching(name: str | None, lag: int, start: bool) -> list[int]:
         any_item = name is None and not start
-        return list(np.flatnonzero((np.isin(of, items_of(name)) | any_item) & ((delay == lag) | (lag < 0))))
+        return list(np.flatnonzero((np.isin(of, items_of(name)) | any_item) & ((delay == lag) | (lag == ANY_LAG))))
 
     # A blank `of` or `lag` does not make a row less specific: one site's cost overrules its group's in every stream.
     levels = [GROUP if meanings[name][0] == GROUP else NAME for name, _, _ in terms]

@@ -28,7 +28,7 @@ def _limit(study: Study, table: Table, row: int) -> Limit:
 
     what, lower, upper = str(text("what")), number("min"), number("max")
     return Limit(
-        name=text("limit") or f"row {table.rows[row]}",
+        name=str(text("limit")),
         row=int(table.rows[row]),
         what=what,
         spans=_spans(study.periods.members, text("period"), what),

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from loopwright.arrays import Floats
 from loopwright.problems import InvalidInput, Problem
 from loopwright.study.expansion.coverage import cover
 from loopwright.study.expansion.findings import Findings, listing
@@ -26,7 +27,7 @@ def expand_objectives(study: Study, findings: Findings) -> tuple[Objective, ...]
     entries = cover(table, [key], findings)
     senses, weights = entries.rows_for("sense"), entries.numbers("weight", np.nan)
     factors = np.zeros((len(names), len(study.measures)))
-    np.add.at(factors, term, _row_factors(study, findings))
+    np.add.at(factors, term, _row_factors(study))
 
     def sense(position: int) -> Literal["min", "max"]:
         if senses[position] < 0:
@@ -52,21 +53,14 @@ def pick_objective(name: str, declared: Sequence[Objective], measures: Sequence[
     raise InvalidInput([Problem(f'"{name}" is not an objective of this study.', value=name, suggestion=suggestion)])
 
 
-def _row_factors(study: Study, findings: Findings) -> list[list[float]]:
+def _row_factors(study: Study) -> Floats:
     """What each row adds to its objective. A row without a measure counts the one that the objective is named for."""
     table = study.table("objectives")
-    plain = {keyword(each.name): each.factors for each in _plain_objectives(study.measures)}
-    rows = []
-    for row, (name, measure) in enumerate(zip(table.names("objective"), table.names("measure"), strict=True)):
-        counted = keyword(measure or name or "")
-        if counted not in plain:
-            message = f'"{measure or name}" is not a measure or profit.'
-            advice = f"Name what the objective counts in the column measure: one of {listing(list(plain), shown=20)}."
-            findings.add(table, row, "measure" if measure else "objective", message, advice)
-        factor = table.values("factor")[row]
-        scale = 1.0 if np.isnan(factor) else float(factor)
-        rows.append([scale * unit for unit in plain.get(counted, (0.0,) * len(study.measures))])
-    return rows
+    plain = {each.name: each.factors for each in _plain_objectives(study.measures)}
+    rows = zip(table.names("objective"), table.names("measure"), strict=True)
+    counted = np.array([plain[str(measure or name)] for name, measure in rows], dtype=float)
+    counted *= np.nan_to_num(table.values("factor"), nan=1.0)[:, None]
+    return counted
 
 
 def _plain_objectives(measures: Sequence[str]) -> list[Objective]:

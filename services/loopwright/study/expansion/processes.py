@@ -5,7 +5,7 @@ import numpy as np
 from loopwright.arrays import Bools, Floats, Ints
 from loopwright.study.expansion.coverage import Coverage, cover, cover_table
 from loopwright.study.expansion.findings import Findings, first_of_each
-from loopwright.study.expansion.keys import read_keys
+from loopwright.study.expansion.keys import read_key, read_keys
 from loopwright.study.network import Processes, Recipes
 from loopwright.study.study import Study
 
@@ -18,7 +18,9 @@ def expand_processes(study: Study, findings: Findings) -> tuple[Processes, Recip
     runs = cover_table(study, "processes", RUN_KEYS, findings)
     recipes = _expand_recipes(study, runs, findings)
     process, site, period, scenario = map(runs.members, RUN_KEYS)
-    _warn_of_empty_runs(runs, np.bincount(recipes.run, minlength=len(runs)) == 0)
+    # A process with no recipe anywhere has had its warning when the study was read.
+    has_recipe = np.isin(process, read_key(study, study.table("recipes"), "process").members)
+    _warn_of_empty_runs(runs, has_recipe & (np.bincount(recipes.run, minlength=len(runs)) == 0))
     processes = Processes(
         names=study.processes.members,
         process=process,
@@ -84,4 +86,4 @@ def _warn_of_empty_runs(runs: Coverage, empty: Bools) -> None:
     rows = runs.closest_rows()[entries]
     for position in first_of_each(rows):
         message = f"Nothing is used or made by {runs.describe(entries[position])}."
-        runs.findings.add(runs.table, int(rows[position]), "process", message, "Give it rows in recipes.", "warning")
+        runs.findings.add(runs.table, int(rows[position]), "process", message, "Add recipes for this case.", "warning")
