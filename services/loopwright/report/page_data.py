@@ -7,7 +7,6 @@ from typing import Any
 from loopwright.plans.result import NUMBER_COLUMNS, TABLE_COLUMNS, PlanResult, Result, Row
 from loopwright.report.echelons import Echelon, find_echelons
 from loopwright.report.overview import exceeded_limits, service, site_choices
-from loopwright.report.sheets import flat_rows
 from loopwright.report.wording import figure, percentage, totals, unit_of
 from loopwright.study.network import Network
 
@@ -96,13 +95,13 @@ def _figures(result: Result, plan: PlanResult, network: Network | None, echelons
 
 def _table(result: Result, plan: PlanResult, name: str) -> Row:
     """By column, which keeps a long table's page small."""
-    rows = flat_rows(plan, name)
+    rows = plan.tables.get(name, [])
     columns = [
         {
             "name": column,
             "unit": _COLUMN_UNITS.get(column),
             "numeric": column in NUMBER_COLUMNS,
-            "cells": [row[column] for row in rows],
+            "cells": [_options_text(row[column]) if column == "options" else row[column] for row in rows],
         }
         for column in TABLE_COLUMNS[name]
     ]
@@ -111,3 +110,7 @@ def _table(result: Result, plan: PlanResult, name: str) -> Row:
         cells = [units.get(row[_ROW_UNITS[name]]) for row in rows]
         columns.append({"name": "unit", "unit": None, "numeric": False, "cells": cells})
     return {"name": name, "caption": _CAPTIONS.get(name, ""), "length": len(rows), "columns": columns}
+
+
+def _options_text(options: dict[str, str]) -> str | None:
+    return "; ".join(f"{choice}: {option}" for choice, option in options.items()) or None

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 
-from loopwright.plans.result import TABLE_COLUMNS, PlanResult, Result, Row
+from loopwright.plans.result import TABLE_COLUMNS, Result, Row
 from loopwright.report.wording import unit_of
 
 LEADING_COLUMNS: Mapping[str, tuple[str, ...]] = {
@@ -19,6 +19,7 @@ LEADING_COLUMNS: Mapping[str, tuple[str, ...]] = {
 class Sheet:
     name: str
     columns: tuple[str, ...]
+    """Any others that the rows have come after these."""
     rows: Sequence[Row]
 
 
@@ -27,38 +28,27 @@ def result_sheets(result: Result) -> list[Sheet]:
 
     Where there are several plans, a last column `plan` numbers them from 1.
     """
-    numbered = ("plan",) if len(result.plans) > 1 else ()
-    sheets = [Sheet("summary", LEADING_COLUMNS["summary"] + numbered, list(_summary_rows(result)))]
+    sheets = [Sheet("summary", LEADING_COLUMNS["summary"], list(_summary_rows(result)))]
     if result.plans:
-        sheets += [Sheet(name, columns + numbered, _plan_rows(result, name)) for name, columns in TABLE_COLUMNS.items()]
+        sheets += [Sheet(name, columns, _plan_rows(result, name)) for name, columns in TABLE_COLUMNS.items()]
     if result.causes:
-        keys = (key for cause in result.causes for key in cause)
-        sheets.append(Sheet("causes", tuple(dict.fromkeys((*LEADING_COLUMNS["causes"], *keys))), result.causes))
+        sheets.append(Sheet("causes", LEADING_COLUMNS["causes"], result.causes))
     if result.problems:
         sheets.append(Sheet("problems", LEADING_COLUMNS["problems"], [asdict(problem) for problem in result.problems]))
     return sheets
 
 
-def flat_rows(plan: PlanResult, table: str) -> list[Row]:
-    """A plan's table with one value in each cell: a site's options become text."""
-    rows = plan.tables.get(table, [])
-    if "options" not in TABLE_COLUMNS[table]:
-        return rows
-    return [
-        {**row, "options": "; ".join(f"{choice}: {option}" for choice, option in row["options"].items()) or None}
-        for row in rows
-    ]
-
-
 def _plan_rows(result: Result, table: str) -> list[Row]:
     if len(result.plans) == 1:
-        return flat_rows(result.plans[0], table)
-    return [{**row, "plan": number} for number, plan in enumerate(result.plans, 1) for row in flat_rows(plan, table)]
+        return result.plans[0].tables.get(table, [])
+    plans = enumerate(result.plans, 1)
+    return [{**row, "plan": number} for number, plan in plans for row in plan.tables.get(table, ())]
 
 
 def _summary_rows(result: Result) -> Iterator[Row]:
     def fact(kind: str, name: str | None, value: object, unit: str | None = None, plan: int | None = None) -> Row:
-        return {"kind": kind, "name": name, "value": value, "unit": unit, "plan": plan}
+        row = {"kind": kind, "name": name, "value": value, "unit": unit}
+        return {**row, "plan": plan} if len(result.plans) > 1 else row
 
     yield fact("run", "status", result.status)
     yield fact("run", "stop_reason", result.stop_reason)

@@ -28,7 +28,7 @@ function outlines(world, layer, centre) {
   const arcs = decodeArcs(world);
   const polygons = world.objects[layer].geometries.flatMap(({ type, arcs }) => (type === "Polygon" ? [arcs] : arcs));
   const [x, y] = [[], []];
-  for (const [outer] of polygons) {
+  for (const [outer] of polygons.filter((rings) => rings.length > 0)) {
     const ring = outer.flatMap((arc) => (arc < 0 ? [...arcs[~arc]].reverse() : arcs[arc]));
     // Antarctica circles the pole, so its ring does not close on a flat map.
     if (ring.every(([, latitude]) => latitude < -60)) continue;

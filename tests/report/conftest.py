@@ -1,0 +1,44 @@
+import os
+import shutil
+
+import pytest
+
+from loopwright.report.page import render_page
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if program is None:
+        pytest.skip("The page's tests need Chromium on PATH.")
+    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=program, chromium_sandbox=not is_root)
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture
+def open_report(browser, tmp_path):
+    """Opens a result's page with the network off. The test fails if the page logs an error or asks for anything."""
+    context = browser.new_context(offline=True, viewport={"width": 1280, "height": 1000})
+    path = tmp_path / "report.html"
+    faults = []
+
+    def opened(result, network, study_name=None):
+        path.write_text(render_page(result, network, study_name), encoding="utf-8")
+        page = context.new_page()
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("console", lambda message: faults.append(message.text) if message.type == "error" else None)
+        page.on("request", lambda request: faults.append(request.url) if request.url != path.as_uri() else None)
+        page.goto(path.as_uri())
+        assert faults == []
+        if result.plans:
+            page.wait_for_selector("body[data-plan]")
+        return page
+
+    yield opened
+    context.close()
+    assert faults == []
