@@ -5,7 +5,6 @@ import io
 import re
 from collections.abc import Collection, Iterator
 from itertools import chain, islice
-from statistics import median_low
 
 from loopwright.tables.cells import cell_text, clean_cell, clean_text
 from loopwright.tables.encoding import decode
@@ -18,7 +17,7 @@ from loopwright.tables.raw import RawTable, Unreadable
 _DELIMITERS = ",;\t|"
 _DECLARATION = re.compile(r'"?sep=([,;\t|])"?[,;\t]*\n', re.IGNORECASE)
 _OPENS_FUZZY = re.compile(r"\s*[(\[]\s*[-+]?[0-9.][0-9.,% ]*")
-_CLOSES_FUZZY = re.compile(r"[-+0-9.,% ]+[)\]]\s*")
+_FUZZY = re.compile(r"\s*[(\[][-+0-9.,;% ]+[0-9%] *[)\]]\s*")
 _SAMPLE_LENGTH = 500_000
 _END = "\x03"
 _CLOSE_QUOTE = 'Close the quotation mark. Inside a quoted cell, write " as "".'
@@ -45,19 +44,18 @@ def _records(text: str, delimiter: str) -> Iterator[list[str]]:
     return csv.reader(chain(io.StringIO(text), [_END]), delimiter=delimiter, skipinitialspace=True)
 
 
-def _fit(sample: str, delimiter: str, known: Collection[str]) -> tuple[int, bool, float, int]:
-    """Ranks delimiters by the known names that they bring out, then by how evenly they split the rows."""
+def _fit(sample: str, delimiter: str, known: Collection[str]) -> tuple[int, int, int]:
+    """Ranks delimiters by the known names that they bring out, then by how many rows get the header's width."""
     try:
         records = list(islice(_records(sample, delimiter), 4 * SEARCHED_ROWS))[:-1]
     except csv.Error:
-        return -1, False, 0, 0
+        return 0, 0, 0
     grid = [[clean_text(cell) for cell in record[:MAX_COLUMNS]] for record in records]
     top = find_header(grid, known)
-    if top is None:
-        return 0, False, 0, 0
-    widths = [len(row) for row in grid[top:] if row]
-    even = widths.count(widths[0]) / len(widths) if widths[0] > 1 else 0
-    return known_names(grid[top], known), widths[0] > 1 and (top == 0 or median_low(widths) > 1), even, widths[0]
+    if top is None or len(grid[top]) == 1:
+        return 0, 0, 0
+    width = len(grid[top])
+    return known_names(grid[top], known), sum(len(row) == width for row in grid[top:]), width
 
 
 def _read_grid(text: str, delimiter: str) -> list[Cells]:
@@ -85,8 +83,9 @@ def _rejoin_fuzzy(record: list[str], delimiter: str) -> list[str]:
     for start, cell in enumerate(record):
         if _OPENS_FUZZY.fullmatch(cell):
             for end in range(start + 2, min(start + 4, len(record))):
-                if _CLOSES_FUZZY.fullmatch(record[end]):
-                    record[start : end + 1] = [("; " if delimiter != "," else ", ").join(record[start : end + 1])]
+                joined = (", " if delimiter == "," else "; ").join(record[start : end + 1])
+                if _FUZZY.fullmatch(joined):
+                    record[start : end + 1] = [joined]
                     break
     return record
 

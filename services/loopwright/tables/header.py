@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Sequence
 from itertools import islice
-from statistics import median_low
 
 from loopwright.tables.names import keyword
 
@@ -42,7 +41,7 @@ def _first_of_full_width(grid: Sequence[Row], filled: list[int]) -> int:
     ends = {index: end for index in filled if (end := _filled(grid[index])[-1]) > margin}
     if not ends:
         return filled[0]
-    usual = median_low(ends.values())
+    usual = sorted(ends.values())[(len(ends) - 1) // 2]
     return next(index for index, end in ends.items() if end >= usual)
 
 
