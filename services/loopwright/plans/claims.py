@@ -58,7 +58,7 @@ def _gap_range(value: float, bound: float, slack: float) -> tuple[float, float]:
     """The gap is |value − bound| / |value|. Close to zero that ratio means little, so it is held more loosely there."""
     distance = abs(value - bound)
     least = max(distance - slack, 0.0) / max(abs(value), 1.0)
-    return least, (distance + slack) / abs(value) if value else math.inf
+    return least, (distance + slack) / (abs(value) - slack) if abs(value) > slack else math.inf
 
 
 def check_derived_tables(

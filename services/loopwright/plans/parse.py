@@ -1,7 +1,7 @@
 """Reads the content of a `result.json`. Only its shape is judged here: what it says is for the verifier."""
 
 from collections.abc import Mapping
-from typing import Any, Literal, TypeVar
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, StrictBool, StrictFloat, StrictInt, ValidationError
 
@@ -21,6 +21,12 @@ from loopwright.problems import InvalidInput, Problem
 _MOST_PROBLEMS = 20
 _REQUIRED_COLUMNS = frozenset({"quantity", "open", "amount"})
 _LARGEST_INTEGER = 10**300
+_KINDS = dict.fromkeys(NUMBER_COLUMNS, "a number") | {
+    "lag": "a whole number",
+    "open": "true or false",
+    "options": "an object",
+}
+_TYPES = {"a number": float, "true or false": bool, "an object": dict, "text": str}
 
 
 class _Head(BaseModel):
@@ -96,7 +102,7 @@ def _table(name: str, rows: object, source: str, problems: list[Problem]) -> lis
     cells = []
     for column in TABLE_COLUMNS[name]:
         values = [row.get(column) for row in rows]
-        kind = _kind(column)
+        kind = _KINDS.get(column, "text")
         for number, value in enumerate(values, start=1):
             if len(problems) < _MOST_PROBLEMS and not _fits(value, kind, column in _REQUIRED_COLUMNS):
                 message = f"It must be {kind}, not {_shown(value)}."
@@ -105,21 +111,12 @@ def _table(name: str, rows: object, source: str, problems: list[Problem]) -> lis
     return [dict(zip(TABLE_COLUMNS[name], row, strict=True)) for row in zip(*cells, strict=True)]
 
 
-_Kind = Literal["a number", "true or false", "an object", "text"]
-
-
-def _kind(column: str) -> _Kind:
-    if column in NUMBER_COLUMNS:
-        return "a number"
-    return "true or false" if column == "open" else "an object" if column == "options" else "text"
-
-
-def _fits(value: object, kind: _Kind, required: bool) -> bool:
+def _fits(value: object, kind: str, required: bool) -> bool:
     if value is None:
         return not required
-    if kind == "a number":
-        return isinstance(value, float) or (type(value) is int and abs(value) < _LARGEST_INTEGER)
-    return isinstance(value, str if kind == "text" else bool if kind == "true or false" else dict)
+    if type(value) is int:
+        return kind in ("a number", "a whole number") and abs(value) < _LARGEST_INTEGER
+    return kind != "a whole number" and isinstance(value, _TYPES[kind])
 
 
 def _shown(value: object) -> str:

@@ -102,7 +102,7 @@ def _read_decisions(network: Network, stated: PlanResult) -> tuple[Plan, list[Vi
 
 def _can_arise(network: Network) -> Bools:
     """A stream with no delivery to follow has the keys of a plain quantity, and must not be taken for one."""
-    return (network.returns.source >= 0) | (network.returns.quantity != 0)
+    return np.asarray((network.returns.source >= 0) | (network.returns.quantity != 0))
 
 
 def _read_sites(network: Network, plan: Plan, rows: Sequence[Row]) -> list[Violation]:
@@ -144,13 +144,23 @@ def _locate(table: str, rows: Sequence[Row], offered: Keys) -> tuple[Ints, list[
     repeated = entries >= 0
     repeated[np.unique(entries, return_index=True)[1]] = False
 
-    def stray(rule: str, row: Row, text: str) -> Violation:
-        return violation(rule, table, {column: row.get(column) for column in offered.columns}, text)
+    def strays(rule: str, marked: Bools, text: str | None = None) -> list[Violation]:
+        return abridged(
+            [
+                violation(rule, table, _names(rows[at], offered), text or _unknown_name(rows[at], at, wanted))
+                for at in np.flatnonzero(marked).tolist()
+            ]
+        )
 
-    unknown = [stray("unknown_name", rows[at], _unknown_name(rows[at], at, wanted)) for at in np.flatnonzero(~named)]
-    absent = [stray("not_in_study", rows[at], _ABSENT[table]) for at in np.flatnonzero(named & (entries < 0))]
-    twice = [stray("duplicate", rows[at], "An earlier row has the same keys.") for at in np.flatnonzero(repeated)]
-    return entries, abridged(unknown) + abridged(absent) + abridged(twice)
+    return entries, [
+        *strays("unknown_name", ~named),
+        *strays("not_in_study", named & (entries < 0), _ABSENT[table]),
+        *strays("duplicate", repeated, "An earlier row has the same keys."),
+    ]
+
+
+def _names(row: Row, keys: Keys) -> Row:
+    return {column: row.get(column) for column in keys.columns}
 
 
 def _positions(key: Key, rows: Sequence[Row]) -> Key:

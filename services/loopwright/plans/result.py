@@ -44,7 +44,7 @@ class ResultObjective:
 
 @dataclass(frozen=True)
 class PlanResult:
-    """One plan: what it achieves, and a table for each kind of decision. `bound` and `gap` are the first objective's."""
+    """One plan: what it achieves, and a table per kind of decision. `bound` and `gap` are the first objective's."""
 
     objectives: Mapping[str, float]
     measures: Mapping[str, float]
