@@ -6,7 +6,7 @@ from itertools import product
 
 from tests.reference.milp import Linear, total
 from tests.reference.model import Model, Place
-from tests.reference.study import Cover, Study
+from tests.reference.study import Cover, Study, gives_an_amount
 
 JUST_UNDER_ONE = 1 - 1e-5
 
@@ -35,10 +35,11 @@ def deliver(model: Model) -> None:
 def collect(model: Model) -> None:
     study = model.study
     streams: dict[tuple, list[dict]] = {}
-    for row in study.rows("returns"):
+    for_all_streams = [row for row in study.rows("returns") if not gives_an_amount(row)]
+    for row in filter(gives_an_amount, study.rows("returns")):
         streams.setdefault((row.get("of"), row.get("lag", 0)), []).append(row)
     for (of, lag), rows in streams.items():
-        for place, cover in _covered(study, _add_up_duplicates(study, rows)):
+        for place, cover in _covered(study, _add_up_duplicates(study, rows) + for_all_streams):
             arising = total([cover.requirement("quantity")])
             if of is not None and (sold_in := study.before(place.period, lag)):
                 arising += cover.requirement("rate") * model.moved(place.site, of, sold_in, "delivered")
@@ -99,10 +100,9 @@ def _add_up_duplicates(study: Study, rows: list[dict]) -> list[dict]:
         twins.setdefault((row.get("site"), row.get("item"), row.get("period")), []).append(row)
     merged = []
     for same in twins.values():
-        row = {column: value for twin in same for column, value in twin.items() if not column.startswith("quantity")}
-        for column in ("quantity", "rate"):
-            if parts := [study.among([twin]).requirement(column) for twin in same if column in twin]:
-                row = {name: value for name, value in row.items() if not name.startswith(column)}
-                row[column] = sum(parts)
+        columns = {column for twin in same for column in twin} - {"quantity_low", "quantity_high"}
+        row = {column: study.among(same).cell(column) for column in columns - {"quantity", "rate"}}
+        for column in columns & {"quantity", "rate"}:
+            row[column] = sum(study.among([twin]).requirement(column) for twin in same)
         merged.append(row)
     return merged

@@ -43,6 +43,11 @@ class Cover:
         return default if cell is None else crisp(cell, role, self.alpha)
 
 
+def gives_an_amount(row: dict) -> bool:
+    """Other rows of demand and returns only put charges on what these create."""
+    return "quantity" in row or "rate" in row
+
+
 def _typed(row: dict, column: str):
     if f"{column}_low" in row:
         return [row[f"{column}_low"], row[column], row[f"{column}_high"]]
@@ -112,12 +117,10 @@ class Study:
         return self.cover("items", item=item).cell("integer") == "yes"
 
     def is_customer(self, site: str) -> bool:
-        def appears_in(*tables: str) -> bool:
-            return any(self.cover(table, site=site) for table in tables)
-
+        trade = list(filter(gives_an_amount, self.rows("demand") + self.rows("returns")))
         return (
-            appears_in("demand", "returns")
-            and not appears_in("supply", "processes", "stock", "outlets")
+            bool(self.among(trade, site=site))
+            and not any(self.cover(table, site=site) for table in ("supply", "processes", "stock", "outlets"))
             and self.cover("sites", site=site).cell("transit") != "yes"
         )
 

@@ -25,6 +25,7 @@ STEPS = (
     (twists.lane_overrides, 0.6),
     (twists.site_overrides, 0.4),
     (twists.duplicates, 0.15),
+    (twists.charges_for_all, 0.15),
     (goals.emissions, 0.6),
     (goals.jobs, 0.35),
     (goals.revenue, 0.3),

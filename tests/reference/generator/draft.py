@@ -71,7 +71,7 @@ class Draft:
         return [self.add("sites", site=site, group=group) for site in self.groups[group]]
 
     def add_item(self, item: str, group: str | None = None, whole: bool = False) -> None:
-        weight, volume = self.pick(None, 0.5, 2), self.pick(None, None, 0.5, 1.5)
+        weight, volume = self.pick(None, 0.5, 2), self.pick(None, None, None, 0.5, 0.5, 1.5, 1.5, 0)
         self.add("items", item=item, group=group, weight=weight, volume=volume, integer="yes" if whole else None)
 
     def declaration(self, site: str) -> dict:

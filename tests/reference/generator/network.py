@@ -64,7 +64,9 @@ def reverse_chain(draft: Draft) -> None:
 def second_market(draft: Draft) -> None:
     """An outlet that pays. At a shop, it also stops the shop being a mere customer."""
     site = draft.site("depots", "depots", "shops")
-    draft.add("outlets", site=site, item="goods", capacity=draft.number(5, 25), revenue=draft.number(10, 45))
+    # Without a capacity here, the bound on flow lies somewhere upstream, or nowhere.
+    capacity = draft.maybe(draft.number(5, 25), 0.7)
+    draft.add("outlets", site=site, item="goods", capacity=capacity, revenue=draft.number(10, 45))
 
 
 def stock(draft: Draft) -> None:
@@ -78,11 +80,16 @@ def stock(draft: Draft) -> None:
         initial=draft.maybe(draft.whole(1, 10), 0.4),
         final_max=draft.pick(None, None, 0, draft.number(5, 20), "unlimited"),
     )
-    if "yards" in draft.groups and draft.chance(0.5):
-        period, final_max = draft.maybe(draft.period(), 0.3), draft.maybe(draft.number(3, 12))
-        draft.add("stock", site=draft.sites("yards"), period=period, cost=draft.number(0, 2), final_max=final_max)
+    if "yards" in draft.groups and draft.chance(0.7):
+        # Waste is cheaper kept than dumped, so only `final_max` and the capacities make it leave.
+        period, final_max = draft.maybe(draft.period(), 0.2), draft.pick(None, draft.number(1, 6), "unlimited")
+        waste = draft.tables["returns"][0]["item"]
+        item = "waste" if waste == "used" else waste
+        draft.add("stock", site="yards", item=item, period=period, cost=draft.number(0, 2), final_max=final_max)
+        draft.fill(draft.declaration(draft.site("yards")), storage=draft.maybe(draft.number(0, 6)))
     if draft.chance(0.4):
-        draft.declaration(draft.site("depots", "plants"))["storage"] = draft.number(0, 15)
+        for site in draft.groups.get(holders, [holders]):
+            draft.declaration(site)["storage"] = draft.number(2, 12)
     # Stock is worth holding only if a later period is dearer.
     first = draft.tables["supply"][0]
     draft.add("supply", site=first["site"], item=first["item"], period=draft.periods[-1], cost=draft.number(15, 25))
@@ -113,8 +120,8 @@ def geography(draft: Draft) -> None:
         mode = draft.maybe(draft.pick(*draft.modes), 0.3)
         draft.add("distances", origin=ends[0], destination=ends[1], mode=mode, distance=draft.whole(0, 900))
     if draft.chance(0.4):
-        mode = draft.maybe(draft.modes[-1])
-        draft.add("lanes", origin="depots", destination="shops", mode=mode, max_distance=draft.whole(500, 900))
+        mode = draft.maybe(draft.modes[-1], 0.7)
+        draft.add("lanes", origin="depots", destination="shops", mode=mode, max_distance=draft.whole(300, 650))
 
 
 def _facilities(draft: Draft, group: str, count: int) -> None:

@@ -77,6 +77,13 @@ def site_overrides(draft: Draft) -> None:
         draft.add("sites", site=draft.pick("plants", "depots"), opening_cost=draft.number(20, 90))
 
 
+def charges_for_all(draft: Draft) -> None:
+    """Rows without an amount, which must not turn every site into a customer."""
+    draft.add("demand", item="goods", shortage_cost=draft.number(20, 70))
+    if returns := draft.tables.get("returns"):
+        draft.add("returns", item=returns[0]["item"], uncollected_cost=draft.number(5, 30))
+
+
 def duplicates(draft: Draft) -> None:
     draft.set("duplicates", "sum")
     for table in ("demand", "returns"):
