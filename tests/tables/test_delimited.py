@@ -33,6 +33,7 @@ SAVED = {
     "spaces and quotes": 'site , "capacity"\n "Köln" , 100\nNA\xa0\n"001","0"\n',
     "protected zeros": CLEAN.replace("001", '="001"'),
     "decomposed accent": CLEAN.replace("ö", "o\u0308"),
+    "code fence": f"```csv\n{CLEAN}```\n",
     "repeated header": CLEAN.replace("NA", "site,capacity\nNA"),
     "index of a data frame": ",site,capacity\n0,Köln,100\n1,NA,\n2,001,0\n",
     **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")},
@@ -90,6 +91,26 @@ def test_values_under_a_blank_header_are_ignored_with_a_warning(saved):
     (table,), (problem,) = read_tables(saved("site,,capacity\nA,ask Ops,1\n"), HEADERS)
     assert rows_of(table) == [("A", "1")]
     assert (problem.severity, problem.row, problem.column, problem.value) == ("warning", 2, "B", "ask Ops")
+
+
+def test_a_no_break_space_inside_a_name_is_a_space(saved):
+    assert rows_of(only_table(saved("site\nLe\xa0Havre\n"))) == [("Le Havre",)]
+
+
+def test_an_empty_file_gets_a_warning(saved):
+    problem = only_problem(saved("", "demand.csv"))
+    assert (problem.table, problem.severity) == ("demand", "warning")
+
+
+def test_a_row_of_totals_is_ignored_with_a_warning(saved):
+    (table,), (problem,) = read_tables(saved("site;capacity\nA;1.200\nB;0,5\nC;unlimited\nTotal;1.200,5\n"), HEADERS)
+    assert (table.rows, table.columns[0]) == ((2, 3, 4), ["A", "B", "C"])
+    assert (problem.row, problem.severity) == (5, "warning")
+
+
+@pytest.mark.parametrize("last", ["Total,,4", "Total,fuel,3", "Total,,", "C,,3"])
+def test_a_last_row_that_is_not_just_a_label_and_sums_is_kept(saved, last):
+    assert only_table(saved(f"site,group,capacity\nA,,1\nB,,2\n{last}\n")).rows == (2, 3, 4)
 
 
 def test_one_column_under_two_spellings_is_an_error(saved):

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from loopwright.tables.numbers import NumberError, NumberStyle, infer_style, parse_number
+from loopwright.tables.numbers import NumberError, NumberStyle, infer_style, infer_styles, parse_number
 
 POINT, COMMA, UNKNOWN = NumberStyle.POINT, NumberStyle.COMMA, NumberStyle.UNKNOWN
 
@@ -19,7 +19,7 @@ POINT, COMMA, UNKNOWN = NumberStyle.POINT, NumberStyle.COMMA, NumberStyle.UNKNOW
         ("0.125", 0.125), ("1234,567", 1234.567), ("1,250.50", 1250.5), ("1.250,50 €", 1250.5), ("1.234.567", 1234567),
         ("1 200", 1200), ("1\u202f200,5", 1200.5), ("1'200.50", 1200.5), ("12,34,567", 1234567), ("7%", 0.07),
         ("12,5 %", 0.125), ("$12", 12), ("-$12", -12), ("$-12", -12), ("EUR 12", 12), ("1E5", 1e5),
-        ("1,5E+03", 1500), ("1.125e3", 1125), ("Unlimited", math.inf),
+        ("1,5E+03", 1500), ("1.125e3", 1125), ("Unlimited", math.inf), ("９９．５", 99.5), ("1,55-", -1.55),
     ],
 )  # fmt: skip
 def test_a_number_with_one_reading_is_the_same_in_every_style(cell, value, style):
@@ -61,7 +61,10 @@ def test_a_fuzzy_number_gives_four_corners(cell, corners):
 @pytest.mark.parametrize(
     ("cell", "reason"),
     [
-        *((cell, "not a number") for cell in ("ten", "12 kg", "1_000", "1,2,3", "1 2", "-", "nan", "", "--1", "1-2")),
+        *(
+            (cell, "not a number")
+            for cell in ("ten", "12 kg", "1_000", "1,2,3", "1 2", "-", "nan", "", "--1", "5.-", "1-2")
+        ),
         (True, "not a number"),
         (math.nan, "not a number"),
         ([1, None, 3], "not a number"),
@@ -103,6 +106,13 @@ def test_anything_else_is_refused_with_the_reason(cell, reason):
 )
 def test_the_style_follows_the_cells_and_then_the_delimiters(cells, delimiters, style):
     assert infer_style(cells, delimiters) is style
+
+
+def test_a_table_follows_its_own_numbers_and_then_files_with_its_delimiter():
+    tables = {"a": (["0,5"], ";"), "b": (["1.200"], ";"), "c": (["45.764"], ","), "d": (["1.200"], "\t")}
+    assert infer_styles(tables) == {"a": COMMA, "b": COMMA, "c": POINT, "d": UNKNOWN}
+    sheets = {"a": (["0,5"], None), "b": (["1.200"], None), "c": (["0.5"], None)}
+    assert infer_styles(sheets) == {"a": COMMA, "b": UNKNOWN, "c": POINT}
 
 
 @pytest.mark.parametrize(("group", "decimal"), [(",", "."), (".", ","), (" ", ","), ("'", "."), ("", ",")])

@@ -26,10 +26,11 @@ class BadCell:
 
 
 def clean_text(text: str) -> str | None:
-    """Without what cannot be seen: spaces around it, and the two ways to encode an accent."""
+    """Without what cannot be seen: spaces around it, no-break spaces, and the two ways to encode an accent."""
     if text.isascii():
         return text.strip() or None
-    return unicodedata.normalize("NFC", text).strip().strip(_INVISIBLE).strip() or None
+    spaced = text.replace("\xa0", " ").replace("\u202f", " ")
+    return unicodedata.normalize("NFC", spaced).strip().strip(_INVISIBLE).strip() or None
 
 
 def clean_cell(value: object) -> "Cell | BadCell":

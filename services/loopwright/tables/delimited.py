@@ -18,6 +18,7 @@ _DELIMITERS = ",;\t|"
 _DECLARATION = re.compile(r'"?sep=([,;\t|])"?[,;\t]*\n', re.IGNORECASE)
 _OPENS_FUZZY = re.compile(r"\s*[(\[]\s*[-+]?[0-9.][0-9.,% ]*")
 _FUZZY = re.compile(r"\s*[(\[][-+0-9.,;% ]+[0-9%] *[)\]]\s*")
+_CODE_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 _SAMPLE_LENGTH = 500_000
 _END = "\x03"
 _CLOSE_QUOTE = 'Close the quotation mark. Inside a quoted cell, write " as "".'
@@ -25,6 +26,8 @@ _CLOSE_QUOTE = 'Close the quotation mark. Inside a quoted cell, write " as "".'
 
 def read_csv(draft: Draft, content: bytes) -> RawTable:
     text = decode(content)
+    if text.startswith("```"):
+        text = _CODE_FENCE.sub("", text)
     if declared := _DECLARATION.match(text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
@@ -35,6 +38,7 @@ def read_csv(draft: Draft, content: bytes) -> RawTable:
     grid = _read_grid(text, delimiter)
     top = find_header(grid, draft.known)
     if top is None:
+        draft.report("The file is empty.", "Export it again, or delete it.", severity="warning")
         return draft.empty()
     _cut_overlong_rows(draft, grid, top, delimiter)
     return table_from_grid(draft, grid, delimiter if len(grid[top]) > 1 else None)

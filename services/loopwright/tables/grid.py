@@ -11,6 +11,7 @@ from loopwright.tables.header import find_header, known_names
 from loopwright.tables.limits import check_shape
 from loopwright.tables.names import keyword
 from loopwright.tables.raw import Cell, RawTable
+from loopwright.tables.totals import ends_with_totals
 
 Cells: TypeAlias = "list[Cell | BadCell]"
 
@@ -91,6 +92,9 @@ def table_from_columns(
     if all(None in cells for cells in usable):
         filled = [row.count(None) < len(row) for row in zip(*usable, strict=True)]
         rows, usable = list(compress(rows, filled)), tuple(list(compress(cells, filled)) for cells in usable)
+    if ends_with_totals(usable):
+        draft.report("This row holds the totals of those above, so it is ignored.", row=rows[-1], severity="warning")
+        rows, usable = rows[:-1], tuple(cells[:-1] for cells in usable)
     return RawTable(draft.name, draft.source, header, header_row, tuple(rows), usable, delimiter)
 
 

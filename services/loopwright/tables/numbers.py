@@ -6,7 +6,7 @@ they follow the style of the rest of the study.
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
 from enum import Enum
 
@@ -40,7 +40,7 @@ _CURRENCY = (
 _DRESSED = re.compile(
     rf"(?P<sign>[+-]?)\s*(?:{_CURRENCY}\s*(?P<inner_sign>[+-]?))?"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,'’\s]*[0-9])?[.]?)(?:[eE](?P<exponent>[+-]?[0-9]{1,4}))?"
-    rf"\s*(?:(?P<percent>%)|{_CURRENCY})?"
+    rf"(?P<last_sign>-?)\s*(?:(?P<percent>%)|{_CURRENCY})?"
 )
 _READINGS = {
     style: re.compile(
@@ -55,7 +55,8 @@ _PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.(?:[0-9]{1,2}|[0-9]{4,20}))?")
 _GROUPING = re.compile(r"[^0-9]")
 _PLUS_MINUS = re.compile(r"±|\+/?-")
 _COMMA_AND_SPACE = re.compile(r",\s+")
-_MINUS_SIGNS = str.maketrans("−–", "--")
+# Typographic minus signs, and the full-width characters of East Asian keyboards.
+_TO_ASCII = {ord("−"): "-", ord("–"): "-"} | {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}
 _LONGEST = 200
 
 
@@ -64,25 +65,22 @@ def infer_style(cells: Iterable[str], delimiters: Iterable[str | None] = ()) -> 
 
     Cells that show both signs settle nothing.
     """
-    shown: set[NumberStyle] = set()
-    commas_part_values = False
-    for cell in set(cells):
-        if ("." not in cell and "," not in cell) or len(cell) > _LONGEST:
-            continue
-        if _PLAIN.fullmatch(cell):
-            shown.add(NumberStyle.POINT)
-            continue
-        text = cell.strip().translate(_MINUS_SIGNS)
-        values = _split_values(text)
-        commas_part_values |= len(values) in (3, 4) and ";" not in text
-        for value in values if len(values) in (3, 4) else _PLUS_MINUS.split(text):
-            readings = _readings(value.strip())
-            if len(readings) == 1:
-                shown.update(readings)
-    if shown:
-        return shown.pop() if len(shown) == 1 else NumberStyle.UNKNOWN
-    used = set(delimiters) - {None}
-    return NumberStyle.POINT if used == {","} or (commas_part_values and ";" not in used) else NumberStyle.UNKNOWN
+    return _settle(_shown_styles(cells), set(delimiters))
+
+
+def infer_styles(tables: Mapping[str, tuple[Collection[str], str | None]]) -> dict[str, NumberStyle]:
+    """The decimal sign of each table, from its number cells and its delimiter.
+
+    Files may come from different programs. So a table that does not show its own sign takes it only from tables with
+    the same delimiter, and one without a delimiter from all.
+    """
+    shown = {name: _shown_styles(cells) for name, (cells, _) in tables.items()}
+    styles = {}
+    for name, (_, delimiter) in tables.items():
+        alike = [other for other in tables if delimiter in (None, tables[other][1])]
+        evidence = shown[name] if shown[name] - {None} else set().union(*(shown[other] for other in alike))
+        styles[name] = _settle(evidence, {tables[other][1] for other in alike})
+    return styles
 
 
 def parse_number(cell: object, style: NumberStyle = NumberStyle.UNKNOWN) -> Corners:
@@ -95,13 +93,43 @@ def parse_number(cell: object, style: NumberStyle = NumberStyle.UNKNOWN) -> Corn
     return value, value, value, value
 
 
+def _shown_styles(cells: Iterable[str]) -> set[NumberStyle | None]:
+    """The styles that some cell can only be in, and `None` if commas part the values of a fuzzy number."""
+    shown: set[NumberStyle | None] = set()
+    for cell in set(cells):
+        if ("." not in cell and "," not in cell) or len(cell) > _LONGEST:
+            continue
+        if _PLAIN.fullmatch(cell):
+            shown.add(NumberStyle.POINT)
+            continue
+        text = cell.strip().translate(_TO_ASCII)
+        values = _split_values(text)
+        if len(values) not in (3, 4):
+            values = _PLUS_MINUS.split(text)
+        elif ";" not in text:
+            shown.add(None)
+        for value in values:
+            readings = _readings(value.strip())
+            if len(readings) == 1:
+                shown.update(readings)
+    return shown
+
+
+def _settle(shown: set[NumberStyle | None], delimiters: set[str | None]) -> NumberStyle:
+    if styles := [style for style in shown if style is not None]:
+        return styles[0] if len(styles) == 1 else NumberStyle.UNKNOWN
+    if delimiters - {None} == {","} or (None in shown and ";" not in delimiters):
+        return NumberStyle.POINT
+    return NumberStyle.UNKNOWN
+
+
 def _parse_text(cell: str, style: NumberStyle) -> Corners:
     if _PLAIN.fullmatch(cell):
         value = float(cell)
         return value, value, value, value
     if len(cell) > _LONGEST:
         raise NumberError(f'"{cell[:20]}…" is too long to be a number.', _FORMS)
-    text = cell.strip().translate(_MINUS_SIGNS)
+    text = cell.strip().translate(_TO_ASCII)
     if _PLUS_MINUS.search(text):
         return _parse_spread(text, style)
     values = _split_values(text)
@@ -199,9 +227,12 @@ def _crisp_text(text: str, style: NumberStyle) -> float:
 def _readings(text: str) -> dict[NumberStyle, float]:
     """The value of the text under each style in which it is a well-formed number."""
     parts = _DRESSED.fullmatch(text)
-    if parts is None or (parts["sign"] and parts["inner_sign"]):
+    if parts is None:
         return {}
-    sign = parts["sign"] or parts["inner_sign"] or ""
+    sign = parts["sign"] + (parts["inner_sign"] or "") + parts["last_sign"]
+    # In 120.- the dash stands for no cents.
+    if len(sign) > 1 or (parts["last_sign"] and parts["digits"].endswith(".")):
+        return {}
     # Shifting the exponent keeps 7% at exactly 0.07, which dividing by 100 does not promise.
     exponent = int(parts["exponent"] or 0) - (2 if parts["percent"] else 0)
     readings = {}
