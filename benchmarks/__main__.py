@@ -78,7 +78,7 @@ def _compare(case: Case, scratch: Path, seconds: float, threads: int) -> Compari
 def _start_up_table(scratch: Path) -> str:
     study = scratch / "starter"
     write_example("starter", study)
-    commands = {
+    commands: dict[str, list[object]] = {
         "--help": ["--help"],
         "check starter": ["check", study],
         "solve starter --json": ["solve", study, "--json"],

@@ -3,7 +3,7 @@
 import datetime
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
@@ -19,7 +19,7 @@ Report: TypeAlias = Callable[[float, float], None]
 def solve_with_highs(milp: Milp, seconds: float, threads: int, report: Report) -> None:
     import highspy
 
-    highs: Any = highspy.Highs()
+    highs: Any = cast(Any, highspy).Highs()
     for option, value in (("output_flag", False), ("time_limit", seconds), ("threads", threads), ("mip_rel_gap", GAP)):
         highs.setOptionValue(option, value)
     matrix = milp.matrix

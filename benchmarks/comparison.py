@@ -90,7 +90,7 @@ def markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 def _checkpoints(run: Run, comparison: Comparison) -> list[tuple[Point, str]]:
     """A baseline after the short and the long time, or at the moment of its proof if that came sooner."""
-    shown = []
+    shown: list[tuple[Point, str]] = []
     for seconds in (comparison.seconds, comparison.long_seconds):
         point = _after(run, seconds)
         if point.gap is not None and point.gap <= GAP:

@@ -21,6 +21,8 @@ from benchmarks.textbook_measures import add_limit, list_charges, objective_row
 from loopwright.arrays import Floats, Ints
 from loopwright.study.network import Network, Objective, Sourcing
 
+_MEANS_UNLIMITED = 1e9
+"""A capacity such as 1e12 is a planner's way to say that there is none."""
 _ALMOST_ONE = 1 - 1e-4
 """Rounding down needs a strict inequality, by more than a solver's tolerance."""
 
@@ -51,9 +53,12 @@ def _big_constant(network: Network) -> float:
     forced = network.sites.min_throughput.sum() + sum(minima)
     amounts = np.concatenate([recipes.input, recipes.output, [1.0]])
     spread = amounts.max() / amounts[amounts > 0].min()
-    # A capacity such as 1e12 is a planner's way to say "unlimited".
-    plausible = optional[optional < 1e9].sum()
+    plausible = optional[optional < _MEANS_UNLIMITED].sum()
     return float((asked + forced + plausible + 1) * spread)
+
+
+def _or_big(capacity: Floats, big: float) -> Floats:
+    return np.where(capacity < _MEANS_UNLIMITED, capacity, big)
 
 
 def _most_returned(network: Network) -> Floats:
@@ -71,7 +76,7 @@ def _balance(milp: MilpBuilder, network: Network, columns: Columns) -> None:
     """What comes to a site equals what goes from it. A customer also receives just what is delivered."""
     lanes, recipes, stock, initial = network.lanes, network.recipes, network.stock, network.initial_stock
     at_hand = np.zeros(_shape(network))
-    np.add.at(at_hand, (initial.site, initial.item, 0, initial.scenario), initial.quantity)
+    np.add.at(at_hand[:, :, 0], (initial.site, initial.item, initial.scenario), initial.quantity)
     balance = milp.rows(at_hand.size, -at_hand.ravel(), -at_hand.ravel()).reshape(at_hand.shape)
     slack = np.broadcast_to(np.where(network.sites.customer, 0, np.inf)[:, None, None, None], at_hand.shape).ravel()
     receipt = milp.rows(at_hand.size, -slack, slack).reshape(at_hand.shape)
@@ -84,7 +89,7 @@ def _balance(milp: MilpBuilder, network: Network, columns: Columns) -> None:
         (balance, 1, recipe_terms(network, columns, recipes.output - recipes.input)),
         (balance, 1, received),
         (balance, 1, block_terms(network.returns, columns.collected)),
-        (balance, 1, Terms(columns.stock, carried * 1.0, stock.site, stock.item, next_period, stock.scenario)),
+        (balance, 1, Terms(columns.stock, carried.astype(float), stock.site, stock.item, next_period, stock.scenario)),
         (balance, -1, lane_terms(network, columns, lanes.origin)),
         (balance, -1, delivered),
         (balance, -1, block_terms(network.outlets, columns.sent_to_outlets)),
@@ -128,9 +133,9 @@ def _limit_sites(milp: MilpBuilder, network: Network, columns: Columns, big: flo
         for terms in parts:
             milp.add(rows[terms.site, terms.period, terms.scenario], terms.column, size[terms.item] * terms.units)
 
-    at_most(leaving, volume, np.minimum(sites.capacity, big * volume.max()))
+    at_most(leaving, volume, _or_big(sites.capacity, big * volume.max()))
     at_most(leaving, -volume, -sites.min_throughput, wanted=sites.min_throughput)
-    at_most(held, volume, np.minimum(sites.storage, big * volume.max()))
+    at_most(held, volume, _or_big(sites.storage, big * volume.max()))
     # Items that take no room would otherwise pass through a closed site.
     at_most(leaving + held, (volume == 0) * 1.0, np.full(sites.capacity.shape, big))
 
@@ -163,7 +168,7 @@ def _limit_links(milp: MilpBuilder, network: Network, columns: Columns, big: flo
     links, charged = network.links, columns.link_used >= 0
     rows = milp.rows(len(links), upper=np.where(charged, 0, links.capacity))
     milp.add(rows[links.member_link], columns.shipped[links.member_lane])
-    milp.add(rows[charged], columns.link_used[charged], -np.minimum(links.capacity[charged], big))
+    milp.add(rows[charged], columns.link_used[charged], -_or_big(links.capacity[charged], big))
 
 
 def _charge_use(milp: MilpBuilder, network: Network, columns: Columns, big: float) -> None:
@@ -179,7 +184,7 @@ def _charge_use(milp: MilpBuilder, network: Network, columns: Columns, big: floa
         (columns.bought, columns.supply_used, supply.capacity),
         (columns.activity, columns.process_used, runs.capacity),
     ):
-        at_most(quantity[used >= 0], np.minimum(capacity[used >= 0], big), used[used >= 0])
+        at_most(quantity[used >= 0], _or_big(capacity[used >= 0], big), used[used >= 0])
     for used, site, period in (
         (columns.supply_used, supply.site, supply.period),
         (columns.process_used, runs.site, runs.period),

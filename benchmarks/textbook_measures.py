@@ -124,7 +124,7 @@ def _of_processes(runs: Processes, column: Ints, measures: Floats) -> Charges:
 
 
 def _unit(network: Network, measure: int) -> Floats:
-    return (np.arange(len(network.measures)) == measure).astype(np.float64)
+    return np.where(np.arange(len(network.measures)) == measure, 1.0, 0.0)
 
 
 def _with_prices(network: Network, factors: Floats) -> Floats:
