@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 
 import highspy
 
@@ -42,6 +43,13 @@ def total(parts: Iterable[Linear | float]) -> Linear:
     return result
 
 
+def run_apart(highs: highspy.Highs) -> None:
+    """HiGHS fixes its number of workers once for each calling thread, so a new thread neither suffers nor meddles."""
+    highs.setOptionValue("threads", 1)
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(highs.run).result()
+
+
 class Milp:
     def __init__(self):
         self.columns: list[tuple[float, bool]] = []
@@ -63,12 +71,12 @@ class Milp:
     def minimise(self, objective: Linear) -> list[float] | None:
         """The best solution, or None if there is none."""
         highs = self._load(objective)
-        highs.run()
+        run_apart(highs)
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             # Presolve has been known to call a feasible model infeasible, so that verdict needs a second opinion.
             highs = self._load(objective)
             highs.setOptionValue("presolve", "off")
-            highs.run()
+            run_apart(highs)
         if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
             return None
         assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal, highs.getModelStatus()

@@ -14,7 +14,7 @@ def design_changes(draft: Draft) -> None:
 
 def statuses(draft: Draft) -> None:
     for _ in range(draft.whole(1, 3)):
-        status = draft.pick("candidate", "existing", "existing", "existing", "open", "open", "closed")
+        status = draft.pick("candidate", "existing", "existing", "existing", "open", "open", "closed", "closed")
         draft.declaration(draft.site(*FACILITIES))["status"] = status
     if draft.chance(0.3):
         draft.add("sites", site=draft.site(*FACILITIES), period=draft.period(), status=draft.pick("open", "closed"))
