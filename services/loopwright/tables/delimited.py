@@ -4,15 +4,16 @@ import csv
 import io
 import re
 from collections.abc import Collection, Iterator
+from functools import lru_cache
 from itertools import chain, islice
 
-from loopwright.tables.cells import cell_text, clean_cell, clean_text
+from loopwright.tables.cells import BadCell, cell_text, clean_cell, clean_text
 from loopwright.tables.encoding import decode
 from loopwright.tables.formulas import unguard
 from loopwright.tables.grid import Cells, Draft, column_letters, table_from_grid
 from loopwright.tables.header import SEARCHED_ROWS, find_header, known_names
 from loopwright.tables.limits import MAX_CELL_LENGTH, MAX_COLUMNS, check_shape
-from loopwright.tables.raw import RawTable, Unreadable
+from loopwright.tables.raw import Cell, RawTable, Unreadable
 
 _DELIMITERS = ",;\t|"
 _DECLARATION = re.compile(r'"?sep=([,;\t|])"?[,;\t]*\n', re.IGNORECASE)
@@ -63,16 +64,14 @@ def _fit(sample: str, delimiter: str, known: Collection[str]) -> tuple[int, int,
 
 
 def _read_grid(text: str, delimiter: str) -> list[Cells]:
-    guarded = "'" in text or '="' in text
-    bracketed = "(" in text or "[" in text
+    # Names repeat down a table, so the cache saves both time and copies of them.
+    clean = lru_cache(maxsize=1 << 16)(_clean_field)
+    split_fuzzy = re.search(rf"[(\[] *[-+]?[0-9.][0-9.,% ]*{re.escape(delimiter)}", text)
     grid: list[Cells] = []
     record: list[str] = []
     try:
         for record in _records(text, delimiter):
-            cells = _rejoin_fuzzy(record, delimiter) if bracketed else record
-            if guarded:
-                cells = [unguard(cell) for cell in cells]
-            grid.append(list(map(clean_cell, cells)))
+            grid.append(list(map(clean, _rejoin_fuzzy(record, delimiter) if split_fuzzy else record)))
     except csv.Error:
         message = f"A cell has more than {MAX_CELL_LENGTH:,} characters, or a quotation mark is never closed."
         raise Unreadable(message, _CLOSE_QUOTE, row=len(grid) + 1) from None
@@ -80,6 +79,10 @@ def _read_grid(text: str, delimiter: str) -> list[Cells]:
     if record != [_END]:
         raise Unreadable("A quotation mark is never closed.", _CLOSE_QUOTE, row=len(grid))
     return grid[:-1]
+
+
+def _clean_field(text: str) -> "Cell | BadCell":
+    return clean_cell(unguard(text) if text.startswith(("'", "=")) else text)
 
 
 def _rejoin_fuzzy(record: list[str], delimiter: str) -> list[str]:

@@ -52,6 +52,7 @@ _READINGS = {
     )
 }
 _PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.(?:[0-9]{1,2}|[0-9]{4,20}))?")
+_THREE_DECIMALS = re.compile(r"-?[0-9]{1,15}\.[0-9]{3}")
 _GROUPING = re.compile(r"[^0-9]")
 _PLUS_MINUS = re.compile(r"±|\+/?-")
 _COMMA_AND_SPACE = re.compile(r",\s+")
@@ -102,6 +103,8 @@ def _shown_styles(cells: Iterable[str]) -> set[NumberStyle | None]:
         if _PLAIN.fullmatch(cell):
             shown.add(NumberStyle.POINT)
             continue
+        if NumberStyle.POINT in shown and _THREE_DECIMALS.fullmatch(cell):
+            continue
         text = cell.strip().translate(_TO_ASCII)
         values = _split_values(text)
         if len(values) not in (3, 4):
@@ -124,7 +127,7 @@ def _settle(shown: set[NumberStyle | None], delimiters: set[str | None]) -> Numb
 
 
 def _parse_text(cell: str, style: NumberStyle) -> Corners:
-    if _PLAIN.fullmatch(cell):
+    if _PLAIN.fullmatch(cell) or (style is NumberStyle.POINT and _THREE_DECIMALS.fullmatch(cell)):
         value = float(cell)
         return value, value, value, value
     if len(cell) > _LONGEST:

@@ -106,6 +106,8 @@ def _text(value: object) -> str:
 
 
 def _csv_cell(value: object) -> str:
+    if isinstance(value, str):
+        return guard(value)
     value = _flat(value)
     return _text(value) if isinstance(value, int | float) else guard(_text(value))
 
