@@ -30,7 +30,9 @@ def declare(domain: str, sheets: Mapping[str, Sheet], unreadable: Collection[str
     spellings = period_spellings if domain == "periods" else any_case
     if domain in unreadable or (sheet is None and domain == "sites"):
         return Vocabulary((), trusting=True)
-    if sheet is not None and key not in sheet.cells and domain in ("sites", "periods", "scenarios"):
+    if sheet is not None and domain in ("sites", "periods", "scenarios") and not any(sheet.filled(key)):
+        if domain == "sites" and key in sheet.cells:
+            findings.in_blank(sheet, key, 0, "The study has no sites.", "Give every site a name.")
         return Vocabulary((), trusting=True)
     groups: dict[str, tuple[int, ...]] = {}
     if sheet is not None and domain in ("sites", "items") and any(sheet.filled(key)):
@@ -84,12 +86,12 @@ def _in_time_order(periods: list[str], findings: Findings) -> list[str]:
     if len(orders) == 1:
         return list(orders[0])
     advice = "List them in time order in a table named periods."
-    shown = listed(periods[:6], "and")
-    if orders:
-        message = f"The order of the periods {shown} depends on whether the day or the month comes first."
+    shown = listed(periods[:6], "and") + (" (and more)" if len(periods) > 6 else "")
+    if orders and tuple(periods) not in orders:
+        message = f"The order of the periods {shown} depends on which of their numbers is the day, month or year."
         findings.add(Problem(message, "periods", suggestion=advice))
     else:
-        message = f"The names of the periods do not tell their order, so they are taken as first met: {shown}."
+        message = f"The names of the periods do not settle their order, so they are taken as first met: {shown}."
         findings.add(Problem(message, "periods", suggestion=advice, severity="warning"))
     return periods
 

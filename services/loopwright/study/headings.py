@@ -1,28 +1,26 @@
 """Matching the user's table names and column headings to the schema."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from loopwright.problems import Problem
 from loopwright.study.columns import BUILT_IN_MEASURES, Column
 from loopwright.study.schema import TABLES
-from loopwright.study.sheet import Findings, Sheet, is_filled
+from loopwright.study.sheet import Cells, Findings, Sheet
 from loopwright.study.spelling import near_miss, quoted
+from loopwright.study.vocabulary import Vocabulary
 from loopwright.tables.names import keyword
 from loopwright.tables.raw import RawTable
 
 ENDS = ("_low", "_high")
 
-# What other tools call our columns. Ignoring one would quietly turn a key into "all" or a value into its default.
+# What other tools call our columns. Where ours is missing, ignoring theirs would quietly drop a value or a key.
 _OTHER_WORDS = {
-    "site": ("name", "site_name", "location", "facility", "node", "customer", "supplier", "plant", "warehouse"),
-    "from": ("origin", "source", "from_site"),
-    "to": ("destination", "target", "to_site"),
-    "item": ("product", "sku", "material", "commodity"),
-    "period": ("date", "year", "quarter", "month", "week", "time"),
-    "quantity": ("qty", "demand", "amount", "units"),
+    "from": ("origin", "from_site"),
+    "to": ("destination", "to_site"),
+    "quantity": ("qty",),
     "latitude": ("lat",),
     "longitude": ("lon", "lng", "long"),
-    "distance": ("km", "distance_km", "dist"),
+    "distance": ("km", "dist"),
     "capacity": ("cap", "max_capacity"),
     "cost": ("unit_cost", "cost_per_unit", "variable_cost"),
     "rate": ("return_rate",),
@@ -30,6 +28,14 @@ _OTHER_WORDS = {
     "min": ("minimum",),
     "max": ("maximum",),
 }
+_OTHER_ENDS = {"min": "_low", "lo": "_low", "lower": "_low", "max": "_high", "hi": "_high", "upper": "_high"}
+# These may as well head a column of notes, except in the tables that say what is wanted and when.
+_LOOSE_WORDS = {
+    "item": ("product", "sku", "material", "commodity"),
+    "period": ("date", "year", "quarter", "month", "week"),
+    "quantity": ("demand", "amount", "units"),
+}
+_LONGEST_UNIT = 3
 
 
 def accepted_headings(columns: Iterable[Column]) -> dict[str, str]:
@@ -75,7 +81,7 @@ def match_columns(name: str, raw: RawTable, measures: Sequence[str], findings: F
     return sheet
 
 
-def _join_spellings(sheet: Sheet, column: str, heading: str, cells: Sequence[object], findings: Findings) -> None:
+def _join_spellings(sheet: Sheet, column: str, heading: str, cells: Cells, findings: Findings) -> None:
     """JSON rows may spell one column in two ways, which is harmless until a row uses both."""
     pairs = list(zip(sheet.cells[column], cells, strict=True))
     if any(first is not None and second is not None for first, second in pairs):
@@ -83,45 +89,63 @@ def _join_spellings(sheet: Sheet, column: str, heading: str, cells: Sequence[obj
     sheet.cells[column] = [second if first is None else first for first, second in pairs]
 
 
-def settle_strays(sheet: Sheet, findings: Findings) -> None:
+def settle_strays(sheet: Sheet, findings: Findings, sites: Vocabulary | None = None) -> None:
     """Report each unknown column. A misspelt one is an error, yet is checked as what it was meant to be."""
     accepted = accepted_headings(sheet.columns.values())
     for heading, cells in sheet.strays:
-        if not heading:
-            if is_filled(cells):
-                findings.in_header(sheet, heading, "A column without a heading is ignored.", severity="warning")
-            continue
-        searching = findings.has_room(sheet, None)
-        meant = meant_column(sheet, heading, accepted) if searching else None
+        meant = meant_column(sheet, heading, accepted) or _missing_site_key(sheet, cells, sites)
+        subject = quoted(heading) if heading else "A column without a heading"
         if meant:
-            message = f"{quoted(heading)} is not a column of {sheet.name}."
-            findings.in_header(
-                sheet, heading, message, f'Did you mean "{meant}"? If not, give it a clearly other name.'
-            )
+            advice = f'Did you mean "{meant}"? If it only holds notes, call it "notes".'
+            findings.in_header(sheet, heading, f"{subject} is not a column of {sheet.name}.", advice)
             if meant not in sheet.cells:
-                sheet.cells[meant], sheet.headings[meant] = cells, heading
+                sheet.cells[meant], sheet.headings[meant] = cells, heading or meant
         else:
-            message = f"{quoted(heading)} is not a column of {sheet.name}, and is ignored."
-            findings.in_header(sheet, heading, message, _advice(sheet, keyword(heading)), "warning")
+            hint = _advice(sheet, keyword(heading)) if findings.has_room(sheet, None, "warning") else None
+            message = f"{subject} is not a column of {sheet.name}, and is ignored."
+            findings.in_header(sheet, heading, message, hint, "warning")
     sheet.strays = []
 
 
-def meant_column(sheet: Sheet, heading: str, accepted: dict[str, str]) -> str | None:
-    for column, words in _OTHER_WORDS.items():
-        if column in sheet.columns and column not in sheet.cells and keyword(heading) in words:
-            return column
-    meant = near_miss(heading, accepted)
+def meant_column(sheet: Sheet, heading: str, accepted: Mapping[str, str]) -> str | None:
+    """The column that an unknown heading comes too close to for it to be ignored."""
+    word = keyword(heading)
+    stem, _, last = word.rpartition("_")
+    candidates = [column for column, words in _OTHER_WORDS.items() if word in words]
+    if sheet.name in ("demand", "returns"):
+        candidates += [column for column, words in _LOOSE_WORDS.items() if word in words]
+    if word == "name" and sheet.name in ("sites", "items", "modes", "periods", "measures", "processes"):
+        candidates.append(TABLES[sheet.name].keys[0])
+    if last in _OTHER_ENDS:
+        candidates.append(stem + _OTHER_ENDS[last])
+    elif len(last) <= _LONGEST_UNIT:
+        candidates.append(stem)
+    absent = (name for name in candidates if name in accepted and accepted[name] not in sheet.cells)
+    meant = near_miss(heading, accepted) or next(absent, None)
     return accepted[meant] if meant else None
 
 
+def _missing_site_key(sheet: Sheet, cells: Cells, sites: Vocabulary | None) -> str | None:
+    """A column of site names, under whatever heading, in a table whose rows would otherwise apply to all sites."""
+    absent = [key for key in TABLES[sheet.name].keys if key in ("site", "from", "to") and key not in sheet.cells]
+    if not absent or sites is None or sheet.name == "recipes":
+        return None
+    filled = [cell for cell in cells[:100] if cell is not None]
+    named = sum(isinstance(cell, str) and sites.find(cell) is not None for cell in filled)
+    return absent[0] if 2 * named > len(filled) else None
+
+
 def _advice(sheet: Sheet, word: str) -> str | None:
-    for measure in BUILT_IN_MEASURES:
-        if word.endswith(f"_{measure}"):
-            counted = [name for name in sheet.columns if measure in name.split("_")]
-            return f"Only these count as {measure} here: {', '.join(counted)}." if counted else None
+    for column, words in _LOOSE_WORDS.items():
+        if word in words and column in sheet.columns and column not in sheet.cells:
+            return f'Did you mean "{column}"?'
     homes = [name for name, table in TABLES.items() if any(word == column.name for column in table.columns())]
     if homes and word not in ("name", "value", "unit"):
         return f"It is a column of {', '.join(homes)}."
+    for measure in BUILT_IN_MEASURES:
+        counted = [name for name in sheet.columns if measure in name.split("_")]
+        if counted and measure in word.split("_"):
+            return f"The columns for {measure} here are {', '.join(counted)}."
     if word.startswith(("fixed_", "opening_", "closing_")) or word.endswith("_per_km"):
         return "To count a measure of your own, declare it in the table measures."
     return None

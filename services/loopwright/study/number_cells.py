@@ -1,6 +1,7 @@
 """Typing the cells that hold numbers, and checking their ranges."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -15,6 +16,8 @@ from loopwright.tables.numbers import NumberError, NumberStyle, parse_number
 LARGEST_NUMBER = 1e15
 """Beyond it a float no longer holds whole units. Upper bounds are exempt, since people type 1e30 for unlimited."""
 _BLANK = (math.nan,) * 4
+_ALIKE_DIGITS = str.maketrans("23456789", "11111111")
+_BARE = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]{1,20})?")
 _RANGE_ADVICE = {
     "latitude": "Are latitude and longitude swapped?",
     "longitude": "Write it in degrees, with west negative.",
@@ -22,11 +25,11 @@ _RANGE_ADVICE = {
 
 
 def written_numbers(sheets: Iterable[Sheet]) -> Iterator[str]:
-    """The numbers that were typed as text, which are the evidence for the study's decimal sign."""
+    """The numbers that were typed as text: the evidence for the study's decimal sign. One of each shape is enough."""
     for sheet in sheets:
         for name, cells in sheet.cells.items():
             if name not in sheet.columns or sheet.columns[name].numeric:
-                yield from (cell for cell in cells if type(cell) is str)
+                yield from {cell.translate(_ALIKE_DIGITS): cell for cell in cells if type(cell) is str}.values()
 
 
 def has_numbers(sheet: Sheet, column: Column) -> bool:
@@ -99,8 +102,16 @@ def _read_column(sheet: Sheet, name: str, column: Column, style: NumberStyle, fi
     return corners
 
 
+def _are_bare(cells: Cells, style: NumberStyle) -> bool:
+    """Whether numpy can convert the whole column, which is ten times quicker than parsing each cell."""
+    types = set(map(type, cells)) - {type(None)}
+    if types == {str} and style is NumberStyle.POINT:
+        return all(map(_BARE.fullmatch, filter(None, cells)))
+    return types <= {int, float}
+
+
 def _parse(cells: Cells, style: NumberStyle) -> tuple[Floats, list[tuple[int, NumberError]]]:
-    if set(map(type, cells)) <= {int, float, type(None)}:
+    if _are_bare(cells, style):
         try:
             return np.repeat(np.array(cells, dtype=np.float64).reshape(-1, 1), 4, axis=1), []
         except OverflowError:

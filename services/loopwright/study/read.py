@@ -100,17 +100,18 @@ def _lay_out(sheets: Mapping[str, Sheet], unreadable: Collection[str], findings:
     """Bring every sheet into long form and find the names. Matrices need the sites, and periods may need demand."""
     if "settings" in sheets:
         unfold_settings(sheets["settings"], findings)
+    if "sites" in sheets:
+        settle_strays(sheets["sites"], findings)
+    sites = declare("sites", sheets, unreadable, findings)
     for name, sheet in sheets.items():
-        if name not in (*MATRIX_VALUES, "demand"):
-            settle_strays(sheet, findings)
-    vocabularies = {"sites": declare("sites", sheets, unreadable, findings)}
-    for name in MATRIX_VALUES:
-        if name in sheets:
-            unfold_matrix(sheets[name], vocabularies["sites"], findings)
-            settle_strays(sheets[name], findings)
+        if name in MATRIX_VALUES:
+            unfold_matrix(sheet, sites, findings)
+        if name != "demand":
+            settle_strays(sheet, findings, sites)
     if "demand" in sheets:
         unfold_demand(sheets, findings)
-        settle_strays(sheets["demand"], findings)
+        settle_strays(sheets["demand"], findings, sites)
+    vocabularies = {"sites": sites}
     for domain in ("items", "periods", "modes", "scenarios", "processes"):
         vocabularies[domain] = declare(domain, sheets, unreadable, findings)
     return vocabularies

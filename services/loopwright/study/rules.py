@@ -55,7 +55,7 @@ def check_rows(study: Study, sheets: Mapping[str, Sheet], findings: Findings) ->
 
 
 def _has_needed_columns(sheet: Sheet, findings: Findings) -> bool:
-    needs = [(column.name,) for column in sheet.columns.values() if column.required]
+    needs: list[tuple[str, ...]] = [(column.name,) for column in sheet.columns.values() if column.required]
     needs += [_NEED_ONE_OF[sheet.name]] if sheet.name in _NEED_ONE_OF else []
     missing = [need for need in dict.fromkeys(needs) if not any(name in sheet.cells for name in need)]
     for need in missing:
@@ -110,10 +110,23 @@ def _check_duplicates(study: Study, sheet: Sheet, findings: Findings) -> None:
             findings.in_cell(sheet, column, index, message, advice)
 
 
+def _check_idle_demand(study: Study, sheet: Sheet, findings: Findings) -> None:
+    if not isinstance(sheet.headings["quantity"], str):
+        return  # With a column for each period, blanks are usual.
+    values = [sheet.filled(name) for name in sheet.cells if name not in TABLES["demand"].keys]
+    for index in np.flatnonzero(~np.array(values, dtype=bool).any(axis=0)).tolist():
+        message = "The row has no quantity, so it asks for nothing."
+        findings.in_cell(sheet, "quantity", index, message, "Fill it in, or write 0.", "warning")
+
+
 def _check_returns(study: Study, sheet: Sheet, findings: Findings) -> None:
     table = study.table("returns")
     quantity, rate, of = sheet.filled("quantity"), sheet.filled("rate"), table.names("of")
     rated = {name for name, has_rate in zip(of, rate, strict=True) if has_rate}
+    # A group's rate serves a row about its member, and a member's rate a row about its group.
+    for group, positions in study.items.groups.items():
+        members = {study.items.members[position] for position in positions}
+        rated |= members if group in rated else {group} if members & rated else set()
     lags, least_rates, items = table.values("lag"), table.values("rate"), table.names("item")
     for index in range(len(table)):
         if quantity[index] and (rate[index] or of[index] or lags[index] > 0):
@@ -197,7 +210,7 @@ _CHECKS: dict[str, tuple[Callable[[Study, Sheet, Findings], None], ...]] = {
     "periods": (_check_listed_once,),
     "sites": (_check_coordinates,),
     "processes": (_check_recipes_exist,),
-    "demand": (_check_duplicates,),
+    "demand": (_check_duplicates, _check_idle_demand),
     "returns": (_check_returns, _check_duplicates),
     "limits": (_check_limits,),
     "objectives": (_check_objectives,),

@@ -84,7 +84,7 @@ _SITES = (
         "status",
         ("candidate", "existing", "open", "closed"),
         "candidate",
-        "A candidate starts closed and an existing site starts open; the plan may change both, but not the other two.",
+        "`candidate` starts closed and `existing` open, and either may change. `open` and `closed` stay as they are.",
     ),
     _resource("capacity", "volume per period", "The most that may leave the site."),
     _requirement("min_throughput", "volume per period", "The least that must leave the site while it is open."),

@@ -14,7 +14,7 @@ _UNIT_IN_BRACKETS = re.compile(r"[(\[].{0,40}[)\]]")
 _REMARKS = frozenset(
     {"note", "notes", "comment", "comments", "remark", "remarks", "description", "total", "sum", "id", "no", "nr"}
     | {"code", "model", "size", "state", "states", "height", "date", "form", "post", "host", "line", "lines", "list"}
-    | {"times", "cities", "notes_and_sources", "tag", "flag", "log", "top", "off", "main", "mix", "tax", "suite"}
+    | {"times", "cities", "tag", "flag", "log", "top", "off", "main", "mix", "tax", "suite"}
 )
 
 
@@ -43,7 +43,8 @@ def near_miss(typed: str, known: Collection[str]) -> str | None:
         if joined == target or sorted(words) == sorted(name.split("_")) or _plural(joined, target):
             return name
         allowed = 2 if len(target) >= 8 else 1 if len(target) >= 3 else 0
-        if abs(len(joined) - len(target)) <= allowed and (slips := _slips(joined, target)) < min(allowed + 1, fewest):
+        close = abs(len(joined) - len(target)) <= allowed and len(set(joined) ^ set(target)) <= 2 * allowed
+        if close and (slips := _slips(joined, target)) < min(allowed + 1, fewest):
             best, fewest = name, slips
     return best
 

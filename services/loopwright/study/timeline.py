@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import TypeAlias
 
 Moment: TypeAlias = tuple[str, tuple[float, ...]]
@@ -14,6 +14,7 @@ _LOCAL_DATE = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)(?: 00?:00(?::00)?
 _WHOLE = re.compile(r"(\d{1,15})(?:[.,]0+)?")
 _DECIMAL = re.compile(r"-?\d{1,15}(?:\.\d{1,15})?")
 _COUNT = re.compile(r"\d{1,15}")
+_WITHIN_A_YEAR = {"month with 0", "pattern:q#"}
 _PERIOD_WORDS = re.compile(r"(?:[\W_]|fy|cw|kw|wk|[pqtwmyh]|period|year|quarter|month|week|day)*")
 
 
@@ -30,29 +31,41 @@ def looks_like_period(name: str) -> bool:
 
 
 def time_orders(names: Sequence[str]) -> list[tuple[str, ...]]:
-    """Each order in time that the names allow: none if they tell no time, and two if day and month are in doubt."""
-    readings: list[Callable[[str], Moment | None]] = [lambda name: _moment(name, True), lambda n: _moment(n, False)]
+    """Each order in time that the names allow: none if they tell no time, and several if it is in doubt."""
     orders = []
-    for reading in readings:
-        moments = {moment: name for name in names if (moment := reading(name))}
-        if len(moments) == len(names) and len({way for way, _ in moments}) == 1:
-            orders.append(tuple(moments[moment] for moment in sorted(moments)))
+    for small_first in (True, False):
+        moments = {moment: name for name in names if (moment := _moment(name, small_first))}
+        ways = {way for way, _ in moments}
+        if len(moments) == len(names) and len(ways) == 1:
+            order = tuple(moments[moment] for moment in sorted(moments))
+            orders.append(order)
+            if ways <= _WITHIN_A_YEAR:
+                # A horizon that starts in November runs on into January.
+                start = order.index(names[0])
+                orders += [tuple(names)] if tuple(names) == order[start:] + order[:start] else []
     return list(dict.fromkeys(orders))
 
 
-def _moment(name: str, day_first: bool) -> Moment | None:
+def _moment(name: str, small_first: bool) -> Moment | None:
+    """With `small_first`, numbers in doubt are read as day before month, and quarter before year."""
     text = name.casefold()
     if _DECIMAL.fullmatch(text):
         return "number", (float(text),)
     if _ISO_DATE.fullmatch(text) or _LOCAL_DATE.fullmatch(text):
-        return _date(text, day_first)
+        return _date(text, small_first)
     counts = _COUNT.findall(text)
-    # A year outranks the quarter, month or week beside it, on whichever side it stands.
-    numbers = [int(count) for count in sorted(counts, key=lambda count: len(count) != 4)]
+    years = [int(count) for count in counts if len(count) == 4]
+    others = [int(count) for count in counts if len(count) != 4]
     words = re.findall(r"[^\W\d_]+", text)
     if len(words) == 1 and (month := _month(words[0])):
-        return f"month and {len(numbers)} numbers", (*numbers[:1], month, *numbers[1:])
-    return ("pattern:" + _COUNT.sub("#", text), tuple(numbers)) if numbers else None
+        # `5-Jan-26` and `Jan-26` end in a year, while `Jan 26` may be a day.
+        may_be_year = text.startswith(f"{words[0]}-") or (text.startswith(words[0]) and not small_first)
+        if not years and others and (len(others) > 1 or may_be_year):
+            years = [others.pop()]
+        return f"month with {len(counts)}", (*years, month, *others)
+    if small_first and not years:
+        others.reverse()
+    return ("pattern:" + _COUNT.sub("#", text), (*years, *others)) if counts else None
 
 
 def _month(word: str) -> int | None:

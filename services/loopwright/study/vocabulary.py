@@ -1,6 +1,8 @@
 """The names that may stand in a key column, and what a name typed there refers to."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import TypeAlias
 
 from loopwright.study.spelling import listed, suggest
@@ -8,6 +10,8 @@ from loopwright.study.study import Names
 
 Spellings: TypeAlias = Callable[[str], Sequence[Hashable]]
 """Gives the forms under which two ways to type one name come out equal."""
+
+_FEW = 400
 
 
 def any_case(name: str) -> Sequence[Hashable]:
@@ -47,4 +51,18 @@ class Vocabulary:
     def advice(self, typed: str, keywords: Sequence[str] = ()) -> str | None:
         if alike := self.alike(typed):
             return f"It could mean {listed(alike[:5])}: type one of them exactly."
-        return suggest(typed, [*self._exact, *keywords])
+        return suggest(typed, [*self._shortlist(typed.casefold()), *keywords])
+
+    def _shortlist(self, typed: str) -> list[str]:
+        """Among many names, only those that start or end like the typed one: comparing with all takes seconds."""
+        if len(self._exact) <= _FEW:
+            return list(self._exact)
+        near = []
+        for index, form in zip(self._indexes, (typed, typed[::-1]), strict=True):
+            place = bisect_left(index, (form, ""))
+            near += [name for _, name in index[max(0, place - _FEW // 4) : place + _FEW // 4]]
+        return near
+
+    @cached_property
+    def _indexes(self) -> list[list[tuple[str, str]]]:
+        return [sorted((name.casefold()[::step], name) for name in self._exact) for step in (1, -1)]

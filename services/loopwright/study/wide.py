@@ -16,38 +16,55 @@ MATRIX_VALUES = {"lanes": "cost", "distances": "distance"}
 
 def unfold_matrix(sheet: Sheet, sites: Vocabulary, findings: Findings) -> None:
     """Origins down and destinations across. A blank cell is no row, and a site's own cell is passed over."""
+    value = MATRIX_VALUES[sheet.name]
     if "to" in sheet.cells or not sheet.strays:
         return
     if sites.trusting:
         # Without the sites, a destination cannot be told from a mistake.
+        sheet.cells.setdefault(value, [None] * len(sheet.rows))
         sheet.strays = []
         return
-    corner = None if "from" in sheet.cells else sheet.strays[0]
-    others = sheet.strays if corner is None else sheet.strays[1:]
-    if not any(sites.alike(heading) for heading, _ in others):
+    if not _is_matrix(sheet, value, sites):
         return
-    if corner is not None:
-        sheet.cells["from"], sheet.headings["from"] = corner[1], corner[0] or "from"
-    across, sheet.strays = [], []
-    for heading, cells in others:
+    if "from" not in sheet.cells:
+        _take_corner(sheet, value, sites)
+    origins = [None if cell is None else sites.find(cell_text(cell)) for cell in sheet.cells["from"]]
+    across, strays, sheet.strays = [], sheet.strays, []
+    for heading, cells in strays:
         if destination := sites.find(heading):
-            across.append((heading, _without_diagonal(sheet, sites, destination, cells)))
+            own = None if destination in sites.names.groups else destination
+            across.append((heading, [None if own and at == own else c for at, c in zip(origins, cells, strict=True)]))
         elif not heading or is_remark(heading):
             sheet.strays.append((heading, cells))
         else:
             advice = sites.advice(heading) if findings.has_room(sheet, None) else None
             findings.in_header(sheet, heading, f"{quoted(heading)} is not in sites.", advice)
-    _unfold(sheet, across, "to", MATRIX_VALUES[sheet.name], [False] * len(sheet.rows), findings)
+    _unfold(sheet, across, "to", value, [False] * len(sheet.rows), findings)
 
 
-def _without_diagonal(sheet: Sheet, sites: Vocabulary, destination: str, cells: Cells) -> Cells:
-    if destination in sites.names.groups:
-        return cells
-    # People mark the diagonal with a dash or a cross, so only text needs a look.
-    return [
-        None if type(cell) is str and origin is not None and sites.find(cell_text(origin)) == destination else cell
-        for origin, cell in zip(sheet.cells["from"], cells, strict=True)
+def _is_matrix(sheet: Sheet, value: str, sites: Vocabulary) -> bool:
+    """Taken for rows, a matrix with wrong headings would give lanes to everywhere, free of charge."""
+    if any(sites.alike(heading) for heading, _ in sheet.strays):
+        return True
+    accepted = accepted_headings(sheet.columns.values())
+    unexplained = [
+        c for heading, c in sheet.strays if not (is_remark(heading) or meant_column(sheet, heading, accepted))
     ]
+    named = any(isinstance(cells[0], str) and sites.alike(cells[0]) for _, cells in sheet.strays[1:])
+    return value not in sheet.cells and not named and sum(map(_holds_numbers, unexplained)) > 1
+
+
+def _holds_numbers(cells: Cells) -> bool:
+    return is_filled(cells) and all(cell is None or cell_text(cell).lstrip("([")[:1].isdigit() for cell in cells)
+
+
+def _take_corner(sheet: Sheet, value: str, sites: Vocabulary) -> None:
+    """The origins stand under any heading, even that of what the matrix holds."""
+    if value in sheet.cells and sites.alike(sheet.strays[0][0]):
+        heading, cells = sheet.heading(value, 0), sheet.cells.pop(value)
+    else:
+        heading, cells = sheet.strays.pop(0)
+    sheet.cells["from"], sheet.headings["from"] = cells, heading or "from"
 
 
 def unfold_demand(sheets: Mapping[str, Sheet], findings: Findings) -> None:
@@ -86,8 +103,7 @@ def _doubt_other_numbers(sheet: Sheet, findings: Findings) -> None:
     accepted = accepted_headings(sheet.columns.values())
     strays, sheet.strays = sheet.strays, []
     for heading, cells in strays:
-        numeric = is_filled(cells) and all(cell is None or cell_text(cell)[:1].isdigit() for cell in cells)
-        if numeric and heading and not is_remark(heading) and not meant_column(sheet, heading, accepted):
+        if _holds_numbers(cells) and heading and not is_remark(heading) and not meant_column(sheet, heading, accepted):
             message = f"{quoted(heading)} holds numbers, but is not known as a period."
             findings.in_header(sheet, heading, message, 'List it in the table periods, or rename it "notes".')
         else:
@@ -106,6 +122,9 @@ def _unfold(
     values: list[object] = []
     for heading, cells in across:
         taken = [index for index, cell in enumerate(cells) if cell is not None or keep[index]]
+        if not taken and key == "period":
+            # A period without demand is still a period, and lags count it.
+            taken = [0]
         picks += taken
         headings += [heading] * len(taken)
         values += [cells[index] for index in taken]
