@@ -20,7 +20,7 @@ from loopwright.study.unsupported import refuse_unsupported
 from loopwright.study.vocabulary import Vocabulary
 from loopwright.study.wide import MATRIX_VALUES, unfold_demand, unfold_matrix, unfold_settings
 from loopwright.tables.names import keyword
-from loopwright.tables.numbers import NumberStyle, infer_style
+from loopwright.tables.numbers import NumberStyle, infer_styles
 from loopwright.tables.raw import RawTable
 from loopwright.tables.read import Source, read_tables
 
@@ -65,10 +65,10 @@ def _assemble(
         measures, spellings=lambda n: (keyword(n),), trusting="measures" in unreadable
     )
     entries = gather_settings(sheets.get("settings"), overrides, findings)
-    style = _number_style(raw_tables, sheets, entries)
+    styles = _number_styles(raw_tables, sheets, entries)
     study = Study(
-        tables={name: _type_cells(sheet, vocabularies, style, findings) for name, sheet in sheets.items()},
-        settings=read_settings(entries, style, findings),
+        tables={name: _type_cells(sheet, vocabularies, styles[name], findings) for name, sheet in sheets.items()},
+        settings=read_settings(entries, styles.get("settings", NumberStyle.POINT), findings),
         sites=vocabularies["sites"].names,
         items=vocabularies["items"].names,
         periods=vocabularies["periods"].names,
@@ -117,16 +117,17 @@ def _lay_out(sheets: Mapping[str, Sheet], unreadable: Collection[str], findings:
     return vocabularies
 
 
-def _number_style(
+def _number_styles(
     raw_tables: Mapping[str, RawTable], sheets: Mapping[str, Sheet], settings: Mapping[str, Entry]
-) -> NumberStyle:
+) -> dict[str, NumberStyle]:
     stated = settings["decimal"].word() if "decimal" in settings else None
     if stated in ("point", "comma"):
-        return NumberStyle(stated)
-    evidence = set(written_numbers(sheets.values()))
-    typed = [entry.cell for entry in settings.values() if entry.sheet is not None and entry.setting.numeric]
-    evidence.update(cell for cell in typed if isinstance(cell, str))
-    return infer_style(evidence, [raw.delimiter for raw in raw_tables.values()])
+        return dict.fromkeys(sheets, NumberStyle(stated))
+    evidence = {name: set(written_numbers([sheet])) for name, sheet in sheets.items()}
+    for entry in settings.values():
+        if entry.sheet is not None and entry.setting.numeric and isinstance(entry.cell, str):
+            evidence["settings"].add(entry.cell)
+    return infer_styles({name: (cells, raw_tables[name].delimiter) for name, cells in evidence.items()})
 
 
 def _type_cells(sheet: Sheet, vocabularies: Mapping[str, Vocabulary], style: NumberStyle, findings: Findings) -> Table:

@@ -73,7 +73,7 @@ def _check_required(study: Study, sheet: Sheet, findings: Findings) -> None:
             findings.no_column(sheet, name, message, f'Add the column "{name}".')
         else:
             for index in np.flatnonzero(~np.array(sheet.filled(name), dtype=bool)).tolist():
-                findings.in_blank(sheet, name, index, message, "Fill it in. A merged cell counts for its first row.")
+                findings.in_blank(sheet, name, index, message, "Fill it in.")
 
 
 def _check_coordinates(study: Study, sheet: Sheet, findings: Findings) -> None:
