@@ -7,6 +7,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+import loopwright
 from loopwright.plans.result import TABLE_COLUMNS, Result
 from loopwright.problems import InvalidInput, Problem
 from loopwright.report.files import check_destination, write_result
@@ -123,9 +124,10 @@ def test_a_result_may_sit_beside_a_workbook_study(tmp_path):
     assert (tmp_path / "result.json").exists()
 
 
-@pytest.mark.parametrize("folder", ["file", "file/below", "x" * 300])
+@pytest.mark.parametrize("folder", ["file", "file/below", "loop", "x" * 300])
 def test_a_place_that_cannot_be_a_folder_is_refused(tmp_path, folder):
     (tmp_path / "file").touch()
+    (tmp_path / "loop").symlink_to("loop")
     with pytest.raises(InvalidInput, match="cannot be written"):
         check_destination(tmp_path / folder, None)
 
@@ -133,3 +135,12 @@ def test_a_place_that_cannot_be_a_folder_is_refused(tmp_path, folder):
 def test_checking_a_destination_creates_nothing(tmp_path):
     check_destination(tmp_path / "new" / "out", None)
     assert contents(tmp_path) == {}
+
+
+def test_a_solved_study_is_written_with_its_known_answer(tmp_path):
+    loopwright.solve(TWO_PLANTS, out=tmp_path)
+    assert {(row["from"], row["to"], row["quantity"]) for row in read_csv(tmp_path / "flows.csv")} == {
+        ("Lyon", "Paris", "60"),
+        ("Lyon", "Nice", "32.5"),
+    }
+    assert '"value":"1,610"' in (tmp_path / "report.html").read_text("utf-8")

@@ -82,14 +82,15 @@ def test_without_coordinates_echelons_stand_in_columns_and_periods_can_be_told_a
     assert flow_labels(page) == ["Lyon → Paris: 5 units of fridge"]
 
 
-def test_a_map_spans_the_date_line_and_owns_up_to_sites_that_it_cannot_place(open_report):
+def test_a_map_spans_the_date_line_parts_sites_in_one_spot_and_owns_up_to_those_it_cannot_place(open_report):
     study = small_loop.study()
-    for site, longitude in zip(study["sites"], (None, 178, -175, 174, 170), strict=True):
+    for site, longitude in zip(study["sites"], (None, 178, -175, 174, 174), strict=True):
         site.update(longitude=longitude, latitude=None if longitude is None else -20)
     page = open_report(small_loop.result(), load_network(study))
 
     at = places(page)
     assert at["Nice"][0] - at["Paris"][0] == pytest.approx(7)
+    assert at["Lyon"] != at["Lille"]
     assert "Metz" not in at
     assert "Sites without coordinates (1)" in page.inner_text("#map-note")
     page.select_option("select[aria-label=View]", label="schematic")

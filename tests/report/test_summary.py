@@ -47,7 +47,7 @@ def test_shortages_and_exceeded_limits_are_never_hidden():
 def test_many_sites_keep_the_summary_short():
     sites = [row("sites", site=f"depot {number}", open=True, throughput=1.0) for number in range(1000)]
     text = summary_text(small_loop.result(plans=(small_loop.plan(sites=sites),)), None)
-    assert "depot 5 and 994 more" in text
+    assert "depot 4 and 995 more" in text
     assert len(text) < 500
 
 

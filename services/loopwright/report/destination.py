@@ -60,7 +60,7 @@ def _objections(folder: Path, study: Path | None) -> Iterator[str]:
     taken = [folder / name for name in FILE_NAMES if os.path.lexists(folder / name)]
     if study and study.exists() and any(path.exists() and path.samefile(study) for path in (folder, *taken)):
         yield "that would overwrite the study."
-    nearest = next(path for path in (folder, *folder.parents) if path.exists())
+    nearest = next(path for path in (folder, *folder.parents) if path.exists() or path.is_symlink())
     if not nearest.is_dir():
         yield f'"{nearest.name}" is a file, not a folder.'
     if strangers := [path.name for path in taken if not is_earlier_result(path)]:

@@ -83,7 +83,7 @@ def _figures(result: Result, plan: PlanResult, network: Network | None, echelons
         yield card("Proved gap", percentage(plan.gap), None, f"bound {figure(plan.bound)}")
     if choices := site_choices(plan, echelons):
         opened, among = sum(len(choice.opened) for choice in choices), sum(choice.among for choice in choices)
-        yield card("Open sites", f"{opened:,}", f"of {among:,}", "in any period, customers aside")
+        yield card("Open sites", f"{opened:,}", f"of {among:,}", "besides customers")
     units = service(plan, network)
     if units.delivered or units.short:
         yield card("Delivered", figure(units.delivered), "units", f"{figure(units.short)} short")

@@ -1,6 +1,7 @@
 """The few lines that a terminal shows of a result."""
 
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 
 from loopwright.plans.result import PlanResult, Result
 from loopwright.report.echelons import find_echelons
@@ -9,7 +10,7 @@ from loopwright.report.wording import explanation, figure, harmless, headline, p
 from loopwright.study.network import Network
 
 _MOST_LINES = 10
-_MOST_NAMES = 6
+_ROOM_FOR_NAMES = 50
 _LONGEST_NAME = 40
 
 
@@ -73,8 +74,10 @@ def _first_lines(lines: list[str]) -> list[str]:
 
 
 def _few(names: Sequence[str]) -> str:
-    rest = len(names) - _MOST_NAMES
-    return ", ".join(map(_clipped, names[:_MOST_NAMES])) + (f" and {rest} more" if rest > 0 else "")
+    ends = accumulate(len(_clipped(name)) + len(", ") for name in names)
+    shown = [_clipped(name) for name, end in zip(names, ends, strict=True) if end <= _ROOM_FOR_NAMES]
+    rest = len(names) - len(shown)
+    return ", ".join(shown) + (f" and {rest:,} more" if rest else "")
 
 
 def _clipped(name: str) -> str:

@@ -9,14 +9,15 @@ function chargeRow({ kind, amount }, total, scale) {
   return element("tr", {},
     element("td", {}, kind.replaceAll("_", " ")),
     element("td", { className: "track" }, bar),
-    element("td", { className: "number" }, figure(amount)),
+    element("td", { className: "number" }, scale.textOf(amount)),
     element("td", { className: "number" }, element("small", {}, share)),
   );
 }
 
 function measureChart({ name, unit, total }, charges) {
   const amounts = [0, ...charges.map((charge) => charge.amount)];
-  const scale = { low: smallest(amounts), span: largest(amounts) - smallest(amounts) };
+  const span = largest(amounts) - smallest(amounts);
+  const scale = { low: smallest(amounts), span, textOf: span >= 1e5 ? WHOLE.format : columnFigures(amounts) };
   const rows = charges.sort((a, b) => b.amount - a.amount).map((charge) => chargeRow(charge, total, scale));
   return element("div", {},
     element("h3", {}, element("span", {}, name), element("span", {}, `${figure(total)} `, element("small", {}, unit ?? ""))),

@@ -29,6 +29,7 @@ function clipped(text, length = 28) {
 
 const WHOLE = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
 const DECIMAL = new Intl.NumberFormat("en", { maximumFractionDigits: 2 });
+const CENTS = new Intl.NumberFormat("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
 const SMALL = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
 
 /** Rounds as the terminal summary does. */
@@ -36,6 +37,12 @@ function figure(value) {
   const size = Math.abs(value);
   if (size < 1e-9) return "0";
   return (size >= 1e5 ? WHOLE : size >= 1 ? DECIMAL : SMALL).format(value);
+}
+
+/** Words the figures of one column with the same decimals, so that they line up. Fractions of one keep their digits. */
+function columnFigures(values) {
+  const format = values.every((value) => value === null || Number.isInteger(value)) ? WHOLE : CENTS;
+  return (value) => (value === null ? "" : value !== 0 && Math.abs(value) < 0.1 ? figure(value) : format.format(value));
 }
 
 const distinct = (values) => [...new Set(values)];

@@ -11,12 +11,26 @@ function paddedRange(values, least) {
   return [low - margin, high + margin];
 }
 
+/** Sites in one spot would hide each other, so all but one (a customer, if there is one) move to a ring around it. */
+function fanOut(report, sites, places, radius) {
+  const isCustomer = (site) => report.echelons[site.echelon].customers;
+  for (const together of grouped(sites, (site) => String(places.get(site.name))).values()) {
+    const [, ...moved] = together.sort((a, b) => isCustomer(b) - isCustomer(a));
+    moved.forEach(({ name }, position) => {
+      const [x, y] = places.get(name);
+      const turn = (2 * Math.PI * position) / moved.length;
+      places.set(name, [x + radius * Math.cos(turn), y + radius * Math.sin(turn)]);
+    });
+  }
+}
+
 function geographicLayout(report, world) {
   const sites = report.sites.filter(isLocated);
   const centre = centralMeridian(sites.map((site) => site.longitude));
   const places = new Map(sites.map((site) => [site.name, [near(site.longitude, centre), northing(site.latitude)]]));
   const [xs, ys] = [0, 1].map((axis) => [...places.values()].map((place) => place[axis]));
   const span = Math.max(largest(xs) - smallest(xs), largest(ys) - smallest(ys));
+  fanOut(report, sites, places, (span || 4) / 70);
   const area = (layer, fillcolor, color) => ({
     ...outlines(world, layer, centre),
     mode: "lines", fill: "toself", fillcolor, line: { color, width: 0.6 }, hoverinfo: "skip", showlegend: false,

@@ -4,8 +4,7 @@ const PAGE_LENGTH = 25;
 const NATURAL_ORDER = new Intl.Collator("en", { numeric: true });
 
 function cellText(cell) {
-  if (typeof cell === "boolean") return cell ? "yes" : "no";
-  return typeof cell === "number" ? figure(cell) : (cell ?? "");
+  return typeof cell === "boolean" ? (cell ? "yes" : "no") : (cell ?? "");
 }
 
 class TablePanel {
@@ -21,7 +20,9 @@ class TablePanel {
 
   open(table) {
     this.table = table;
-    this.columns = table.columns.filter(({ cells }) => cells.some((cell) => cell !== null));
+    this.columns = table.columns
+      .filter(({ cells }) => cells.some((cell) => cell !== null))
+      .map((column) => ({ ...column, textOf: column.numeric ? columnFigures(column.cells) : cellText }));
     this.order = null;
     const tab = (other) => element(
       "button", { ariaPressed: String(other === table), onclick: () => this.open(other) },
@@ -61,8 +62,8 @@ class TablePanel {
 
   turnTo(start) {
     const shown = this.rows.slice(start, start + PAGE_LENGTH);
-    const line = (row) => element("tr", {}, ...this.columns.map(({ cells, numeric }) =>
-      element("td", { className: numeric ? "number" : "" }, cellText(cells[row]))));
+    const line = (row) => element("tr", {}, ...this.columns.map(({ cells, numeric, textOf }) =>
+      element("td", { className: numeric ? "number" : "" }, textOf(cells[row]))));
     byId("table").replaceChildren(
       element("thead", {}, element("tr", {}, ...this.columns.map((column) => this.heading(column)))),
       element("tbody", {}, ...shown.map(line)),
