@@ -1,0 +1,1 @@
+"""The solvers that a MILP can be handed to."""

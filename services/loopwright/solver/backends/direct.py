@@ -1,0 +1,50 @@
+"""The whole MILP, handed to one solver."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from loopwright.arrays import Floats
+from loopwright.solver.backends.highs import MipAnswer, MipRun, solve_mip
+from loopwright.solver.board import Board
+from loopwright.solver.milp import Milp
+from loopwright.solver.task import SolverName
+
+
+def hand_over(board: Board, milp: Milp, solver: SolverName, seed: int, threads: int = 1) -> None:
+    """Solve `milp`, which has the board's columns and at least one of its optimal solutions."""
+    seen = board.value
+
+    def incoming() -> Floats | None:
+        nonlocal seen
+        fresh, seen = board.value < seen, board.value
+        return board.best if fresh else None
+
+    def take(values: Floats) -> None:
+        nonlocal seen
+        if board.offer(values):
+            seen = board.value
+
+    def prove(bound: float) -> None:
+        # A solver may call a model infeasible through rounding error, which a plan in hand refutes.
+        if bound < np.inf or board.best is None:
+            board.prove(bound)
+
+    run = MipRun(board.deadline, 0.999 * board.gap, seed, threads, board.best, take, board.prove, board.done, incoming)
+    # A second, stricter run is for a solver whose answer leant on its tolerances, and so lost value when made exact.
+    for options in ({}, {"mip_feasibility_tolerance": 1e-9, "presolve": "off"}):
+        answer = _back_end(solver)(milp, replace(run, start=board.best, options=options))
+        if answer.values is not None:
+            take(answer.values)
+        prove(answer.bound)
+        if board.done() or solver == "cp-sat":
+            return
+
+
+def _back_end(solver: SolverName) -> Callable[[Milp, MipRun], MipAnswer]:
+    if solver in ("auto", "highs"):
+        return solve_mip
+    from loopwright.solver.backends import ortools
+
+    return ortools.solve_scip if solver == "scip" else ortools.solve_cp_sat

@@ -1,0 +1,111 @@
+"""HiGHS through highspy, which unlike the copy inside OR-Tools has callbacks, interrupts and warm starts."""
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import highspy
+import numpy as np
+
+from loopwright.arrays import Floats
+from loopwright.solver.milp import Milp
+
+Highs: TypeAlias = highspy.Highs
+Status: TypeAlias = highspy.HighsModelStatus
+INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
+"""Every column is bounded, so that either means infeasible."""
+
+
+@dataclass(frozen=True)
+class MipRun:
+    """How to run a MILP, and whom to tell."""
+
+    deadline: float
+    """On the monotonic clock."""
+    gap: float
+    seed: int = 0
+    threads: int = 1
+    start: Floats | None = None
+    on_solution: Callable[[Floats], object] = lambda _: None
+    on_bound: Callable[[float], object] = lambda _: None
+    should_stop: Callable[[], bool] = lambda: False
+    incoming: Callable[[], Floats | None] = lambda: None
+    """A better solution found elsewhere since the last call."""
+    options: Mapping[str, bool | int | float | str] = field(default_factory=dict)
+    """For HiGHS alone."""
+
+
+@dataclass(frozen=True)
+class MipAnswer:
+    values: Floats | None
+    bound: float
+    """Infinite if there is no solution."""
+    finished: bool
+    """The solver stopped of its own accord."""
+
+
+def load(milp: Milp, offset: float = 0.0) -> Highs:
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
+    highs.setOptionValue("output_flag", False)
+    # One thread for each solver: HiGHS fixes the size of its pool once for each calling thread.
+    highs.setOptionValue("threads", 1)
+    highs.setOptionValue("large_matrix_value", 1e30)
+    highs.setOptionValue("small_matrix_value", 1e-12)
+    matrix = milp.rows.matrix.tocsc()
+    status = highs.passModel(
+        len(milp),
+        len(milp.rows),
+        matrix.nnz,
+        int(highspy.MatrixFormat.kColwise),
+        int(highspy.ObjSense.kMinimize),
+        offset,
+        milp.cost,
+        milp.lower,
+        milp.upper,
+        milp.rows.lower,
+        milp.rows.upper,
+        matrix.indptr.astype(np.int32),
+        matrix.indices.astype(np.int32),
+        matrix.data,
+        milp.integer.astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise RuntimeError("HiGHS refused the model.")
+    return highs
+
+
+def run_until(highs: Highs, deadline: float) -> Status:
+    highs.setOptionValue("time_limit", highs.getRunTime() + max(deadline - time.monotonic(), 1e-3))
+    highs.run()
+    return highs.getModelStatus()
+
+
+def solve_mip(milp: Milp, run: MipRun, offset: float = 0.0) -> MipAnswer:
+    highs = load(milp, offset)
+    options = {"mip_rel_gap": run.gap, "mip_abs_gap": 1e-9, "random_seed": run.seed % 2**31, **run.options}
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+    if run.start is not None:
+        highs.setSolution(len(milp), np.arange(len(milp), dtype=np.int32), run.start)
+
+    def check(event: Any) -> None:
+        run.on_bound(event.data_out.mip_dual_bound)
+        event.interrupt(run.should_stop())
+
+    def receive(event: Any) -> None:
+        if (values := run.incoming()) is not None:
+            event.data_in.setSolution(values)
+
+    highs.cbMipImprovingSolution.subscribe(lambda event: run.on_solution(np.array(event.data_out.mip_solution)))
+    highs.cbMipInterrupt.subscribe(check)
+    highs.cbMipUserSolution.subscribe(receive)
+    status, info = run_until(highs, run.deadline), highs.getInfo()
+    if status in INFEASIBLE:
+        return MipAnswer(None, np.inf, True)
+    solved = status == Status.kOptimal
+    found = solved or info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
+    bound = info.mip_dual_bound if milp.integer.any() else info.objective_function_value if solved else -np.inf
+    if status not in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit):
+        bound = -np.inf
+    return MipAnswer(np.array(highs.getSolution().col_value) if found else None, bound, solved)

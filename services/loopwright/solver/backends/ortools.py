@@ -1,0 +1,108 @@
+"""SCIP and CP-SAT, through OR-Tools' MathOpt."""
+
+import datetime
+import time
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+from ortools.math_opt import model_pb2
+from ortools.math_opt.python import mathopt
+from scipy import sparse
+
+from loopwright.arrays import Floats
+from loopwright.solver.backends.highs import MipAnswer, MipRun
+from loopwright.solver.backends.lattice import on_lattice
+from loopwright.solver.milp import Milp, Rows
+
+_ENDED = mathopt.TerminationReason
+
+
+def solve_scip(milp: Milp, run: MipRun) -> MipAnswer:
+    return _solve(milp, run, "scip")
+
+
+def solve_cp_sat(milp: Milp, run: MipRun) -> MipAnswer:
+    """CP-SAT knows only whole numbers. It solves a relaxation on a fine lattice, whose bound therefore holds.
+
+    Its flows are slightly off, so the caller keeps its decisions and finds the flows again.
+    """
+    lattice = on_lattice(milp)
+    start = None if run.start is None else np.round(run.start / lattice.step)
+    scaled = replace(
+        run,
+        start=start,
+        on_solution=lambda values: run.on_solution(values * lattice.step),
+        on_bound=lambda bound: run.on_bound(bound - lattice.error),
+    )
+    answer = _solve(lattice.milp, scaled, "cp-sat")
+    values = None if answer.values is None else answer.values * lattice.step
+    return MipAnswer(values, answer.bound - lattice.error, answer.finished)
+
+
+def _solve(milp: Milp, run: MipRun, solver: Literal["scip", "cp-sat"]) -> MipAnswer:
+    model = mathopt.Model.from_model_proto(_proto(milp))
+    variables = list(model.variables())
+    parameters = mathopt.SolveParameters(
+        time_limit=datetime.timedelta(seconds=max(run.deadline - time.monotonic(), 0.01)),
+        relative_gap_tolerance=run.gap,
+        absolute_gap_tolerance=1e-9,
+        random_seed=run.seed % 2**31,
+    )
+    if solver == "scip":
+        parameters.gscip.bool_params["misc/catchctrlc"] = False
+        if "mip_feasibility_tolerance" in run.options:
+            parameters.gscip.real_params["numerics/feastol"] = 1e-9
+    else:
+        parameters.threads = run.threads
+        parameters.cp_sat.catch_sigint_signal = False
+        parameters.cp_sat.linearization_level = 2
+        parameters.cp_sat.mip_max_bound = 1e15
+        parameters.cp_sat.mip_max_activity_exponent = 58
+        parameters.cp_sat.mip_wanted_precision = 1e-4
+        parameters.cp_sat.mip_presolve_level = 0
+    hints = [] if run.start is None else [mathopt.SolutionHint(dict(zip(variables, run.start.tolist(), strict=True)))]
+
+    def found(data: mathopt.CallbackData) -> mathopt.CallbackResult:
+        run.on_solution(np.array([data.solution.get(variable, 0.0) for variable in variables]))
+        return mathopt.CallbackResult(terminate=run.should_stop())
+
+    result: Any = mathopt.solve(
+        model,
+        mathopt.SolverType.GSCIP if solver == "scip" else mathopt.SolverType.CP_SAT,
+        params=parameters,
+        model_params=mathopt.ModelSolveParameters(solution_hints=hints),
+        callback_reg=mathopt.CallbackRegistration(events={mathopt.Event.MIP_SOLUTION}),
+        cb=found,
+    )
+    reason = result.termination.reason
+    if reason in (_ENDED.INFEASIBLE, _ENDED.INFEASIBLE_OR_UNBOUNDED):
+        return MipAnswer(None, np.inf, True)
+    values: Floats | None = None
+    if result.has_primal_feasible_solution():
+        values = np.array(result.variable_values(variables))
+    bound = result.termination.objective_bounds.dual_bound if values is not None else -np.inf
+    return MipAnswer(values, bound, reason == _ENDED.OPTIMAL)
+
+
+def _proto(milp: Milp) -> model_pb2.ModelProto:
+    proto = model_pb2.ModelProto()
+    proto.variables.ids.extend(range(len(milp)))
+    proto.variables.lower_bounds.extend(milp.lower.tolist())
+    proto.variables.upper_bounds.extend(milp.upper.tolist())
+    proto.variables.integers.extend(milp.integer.tolist())
+    costed = np.flatnonzero(milp.cost)
+    proto.objective.linear_coefficients.ids.extend(costed.tolist())
+    proto.objective.linear_coefficients.values.extend(milp.cost[costed].tolist())
+    _add_rows(proto, milp.rows)
+    return proto
+
+
+def _add_rows(proto: model_pb2.ModelProto, rows: Rows) -> None:
+    proto.linear_constraints.ids.extend(range(len(rows)))
+    proto.linear_constraints.lower_bounds.extend(rows.lower.tolist())
+    proto.linear_constraints.upper_bounds.extend(rows.upper.tolist())
+    entries = sparse.csr_array(rows.matrix).sorted_indices().tocoo()
+    proto.linear_constraint_matrix.row_ids.extend(entries.row.tolist())
+    proto.linear_constraint_matrix.column_ids.extend(entries.col.tolist())
+    proto.linear_constraint_matrix.coefficients.extend(entries.data.tolist())

@@ -1,0 +1,86 @@
+"""The best solution and the best bound so far, shared by everything that works on one MILP."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from loopwright.arrays import Floats
+from loopwright.solver.backends.highs import Status, load, run_until
+from loopwright.solver.milp import Milp
+
+
+def relative_gap(value: float, bound: float) -> float:
+    """How far the value may be from the optimum, as a share of itself. Differences of rounding error are none."""
+    distance = value - bound
+    return 0.0 if distance <= 1e-7 else distance / max(abs(value), 1e-7)
+
+
+@dataclass
+class Board:
+    milp: Milp
+    deadline: float
+    """On the monotonic clock."""
+    gap: float
+    stop: threading.Event = field(default_factory=threading.Event)
+    on_change: Callable[[], object] = lambda: None
+    best: Floats | None = None
+    value: float = np.inf
+    bound: float = -np.inf
+    """Proved for the whole MILP. Infinite if it has no solution."""
+    closed: bool = False
+    """Nothing more will be tried."""
+    _lock: threading.Lock = field(default_factory=threading.Lock)
+
+    @property
+    def proved(self) -> bool:
+        if self.best is None:
+            return self.bound == np.inf
+        return relative_gap(self.value, self.bound) <= self.gap + 1e-9
+
+    @property
+    def seconds_left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    @property
+    def cutoff(self) -> float:
+        """A part of the search whose bound reaches this cannot hold a solution that is better by more than the gap."""
+        return np.inf if self.best is None else self.value - max(0.999 * self.gap * abs(self.value), 5e-8)
+
+    def done(self) -> bool:
+        return self.closed or self.proved or self.stop.is_set() or self.seconds_left <= 0
+
+    def offer(self, values: Floats) -> bool:
+        """Keep a solution if it is sound and the best so far."""
+        clean: Floats | None = self.milp.rounded(values)
+        if clean is not None and not self.milp.holds(clean):
+            clean = self._with_best_flows(clean)
+        if clean is None:
+            return False
+        value = float(self.milp.cost @ clean)
+        with self._lock:
+            if value >= self.value - 1e-11 * abs(value):
+                return False
+            self.best, self.value = clean, value
+        self.on_change()
+        return True
+
+    def prove(self, bound: float) -> None:
+        with self._lock:
+            if not bound > self.bound:
+                return
+            self.bound = bound
+        self.on_change()
+
+    def _with_best_flows(self, values: Floats) -> Floats | None:
+        """A solver lets a site that is nearly closed ship a little. So keep its decisions, and find the flows again."""
+        free = np.flatnonzero(~self.milp.integer)
+        highs = load(self.milp.restricted(free, values))
+        highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
+        if run_until(highs, max(self.deadline, time.monotonic() + 0.5)) != Status.kOptimal:
+            return None
+        values[free] = highs.getSolution().col_value
+        values = self.milp.rounded(values)
+        return values if self.milp.holds(values) else None

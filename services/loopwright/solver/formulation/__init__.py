@@ -1,0 +1,1 @@
+"""A network as a MILP: one module for each family of rows."""

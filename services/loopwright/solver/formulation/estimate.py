@@ -1,0 +1,99 @@
+"""How much of each item a best plan can have a use for, where the study sets no bound or an absurd one.
+
+An unlimited supply with an unlimited outlet bounds nothing, and a capacity of 10¹² lets a site that is almost closed
+ship freely. The amounts here follow from what drives flow: demand, returns, minima and, where flow pays, capacities.
+They are generous estimates, not proofs, so the caller solves again with more room if a plan comes near one.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from loopwright.arrays import Floats
+from loopwright.solver.backends.highs import Status, load
+from loopwright.solver.formulation.balance import Balances
+from loopwright.solver.formulation.limits import Limits
+from loopwright.solver.formulation.model import Model, widened
+from loopwright.solver.keys import group, total
+from loopwright.solver.milp import Milp, Role, Rows
+from loopwright.study.network import Network
+
+_GENEROUS = 10.0
+_ABSURD = 100.0
+_LONGEST_CHAIN = 8
+
+
+@dataclass(frozen=True)
+class Useful:
+    node: Floats
+    """By balance; infinite where the proved bound will do."""
+    other: float
+    """For a column in no balance."""
+
+
+def useful_amounts(
+    model: Model, network: Network, balances: Balances, limits: Limits, costs: Floats, ceiling: Floats
+) -> Useful | None:
+    """None where every proved bound is of a sensible size."""
+    item = balances.nodes.item
+    driven = _drivers(model, network, limits)
+    amounts = _GENEROUS * _through_recipes(network, driven)
+    loose = ceiling > _ABSURD * amounts[item]
+    if not loose.any() and np.isfinite(model.upper[model.layout.site >= 0]).all():
+        return None
+    if (break_even := _break_even(model, balances, costs)) is not None:
+        capacities = model.upper[np.isfinite(model.upper)].max() * len(network.periods)
+        amounts = _GENEROUS * _through_recipes(network, driven + break_even + capacities)
+        loose = np.isinf(ceiling)
+    return Useful(np.where(loose, amounts[item], np.inf), float(amounts.max()))
+
+
+def _drivers(model: Model, network: Network, limits: Limits) -> Floats:
+    """By item: what demand, returns, initial stock, minima and limits ask to be moved."""
+    items, demand, returns, initial = network.items, network.demand, network.returns, network.initial_stock
+    count = len(items.names)
+    arising = returns.quantity + returns.rate * np.append(demand.quantity, 0.0)[returns.source]
+    driven = total(demand.item, demand.quantity, count) + total(returns.item, arising, count)
+    driven += total(initial.item, initial.quantity, count)
+    driven += network.sites.min_throughput.sum() / np.where(items.volume > 0, items.volume, np.inf)
+    flows = np.isin(model.layout.role, (Role.QUANTITY, Role.LANE)) & (model.lower < model.upper)
+    for rows in limits.rows:
+        entries = rows.matrix.tocoo()
+        for sign, bound in ((1.0, rows.lower), (-1.0, rows.upper)):
+            helping = flows[entries.col] & (sign * entries.data > 0)
+            if np.isfinite(bound).all() and helping.any():
+                against = np.abs(entries.data[~helping]) @ np.minimum(model.upper[entries.col[~helping]], driven.sum())
+                driven += (np.abs(bound).sum() + against) / np.abs(entries.data[helping]).min()
+    return np.maximum(driven, 1.0)
+
+
+def _through_recipes(network: Network, amounts: Floats) -> Floats:
+    """Add the inputs needed to make the amounts, then what using all that yields, then the inputs needed for that."""
+    recipes, runs = network.recipes, network.processes
+    pair, first = group(runs.process[recipes.run], recipes.item)
+    made, used = recipes.output, recipes.input
+    for given, implied in ((made, used), (used, made), (made, used)):
+        start = amounts
+        for _ in range(min(len(runs.names), _LONGEST_CHAIN)):
+            activity, most = np.zeros(len(runs)), np.zeros(len(first))
+            np.maximum.at(activity, recipes.run, amounts[recipes.item] / np.where(given > implied, given, np.inf))
+            np.maximum.at(most, pair, np.where(implied > given, implied, 0.0) * activity[recipes.run])
+            amounts = np.maximum(start, total(recipes.item[first], most, len(start)))
+    return amounts
+
+
+def _break_even(model: Model, balances: Balances, costs: Floats) -> float | None:
+    """The flow that earns back all fixed charges, if a flow that no demand or return asks for pays at all."""
+    families = np.repeat([name for name, _ in model.column_families], [count for _, count in model.column_families])
+    free = np.isin(families, ("ship", "buy", "run", "outlet", "stock")) & (model.upper > 0)
+    zeros = np.zeros(balances.matrix.shape[0])
+    rows = Rows(widened(balances.matrix, len(model)), zeros, zeros)
+    needed = []
+    for cost in costs[(costs[:, free] < 0).any(axis=1)]:
+        highs = load(Milp(cost, rows, np.zeros(len(model)), free * 1.0, np.zeros(len(model), dtype=bool)))
+        highs.run()
+        gain = -highs.getObjectiveValue() if highs.getModelStatus() == Status.kOptimal else 0.0
+        if gain > 1e-9 * np.abs(cost[free]).max():
+            decisions = ~free & (model.lower == 0) & (model.upper == 1)
+            needed.append(np.abs(cost[decisions]).sum() * np.sum(highs.getSolution().col_value) / gain)
+    return float(max(needed)) if needed else None

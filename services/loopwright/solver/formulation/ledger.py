@@ -1,0 +1,73 @@
+"""What each column counts in each measure, and where: the one source of objectives and limits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from loopwright.arrays import Bools, Floats, Ints
+from loopwright.solver.keys import total
+from loopwright.study.network import COST, Limit, Network
+
+
+@dataclass(frozen=True)
+class Charges:
+    """Amounts for each unit of a column, by measure. A key that is None does not apply to these charges."""
+
+    column: Ints
+    amounts: Floats
+    site: Ints
+    period: Ints
+    scenario: Ints | None = None
+    item: Ints | None = None
+    item_sets: Bools | None = None
+    """Where given, `item` is a position in these sets of items."""
+    destination: Ints | None = None
+    mode: Ints | None = None
+
+    def within(self, limit: Limit) -> Bools:
+        """The charges that pass the limit's filters."""
+        items = limit.item
+        if items is not None and self.item_sets is not None:
+            items = self.item_sets.any(axis=1) & ~(self.item_sets & ~items).any(axis=1)
+        origin = None if self.destination is None else self.site
+        kept = np.ones(len(self.column), dtype=bool)
+        for mask, key in (
+            (limit.site, self.site),
+            (limit.origin, origin),
+            (limit.destination, self.destination),
+            (limit.mode, self.mode),
+            (items, self.item),
+        ):
+            if mask is not None:
+                kept &= False if key is None else mask[key]
+        return kept
+
+
+class Ledger:
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.charges: list[Charges] = []
+        self.penalties: list[Charges] = []
+        """Those of soft limits: part of cost, but of no limit."""
+
+    def add(self, charges: Charges) -> None:
+        if charges.amounts.any():
+            self.charges.append(charges)
+
+    def costs(self, cost: Floats) -> Floats:
+        """Amounts that count in cost alone."""
+        amounts = np.zeros((len(cost), len(self.network.measures)))
+        amounts[:, COST] = cost
+        return amounts
+
+    def priced(self, factors: Floats) -> Floats:
+        """Factors for the measures as the blocks count them, before prices are added to cost."""
+        return np.asarray(factors + factors[COST] * self.network.prices)
+
+    def expected(self, factors: Floats, width: int) -> Floats:
+        """The coefficients of the expected value of sum(factor × measure)."""
+        coefficients, priced = np.zeros(width), self.priced(factors)
+        for charges in (*self.charges, *self.penalties):
+            chance = 1.0 if charges.scenario is None else self.network.probability[charges.scenario]
+            coefficients += total(charges.column, charges.amounts @ priced * chance, width)
+        return coefficients

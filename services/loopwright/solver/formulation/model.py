@@ -1,0 +1,101 @@
+"""A MILP while it is being put together, from whole arrays of columns and rows."""
+
+from dataclasses import dataclass, fields
+from typing import TypeAlias
+
+import numpy as np
+from scipy import sparse
+
+from loopwright.arrays import Bools, Floats, Ints
+from loopwright.solver.milp import ONE, Layout, Role, Rows
+
+Term: TypeAlias = tuple[Ints, Ints | int, Floats | float]
+"""Entries of a family of rows: each one's row within the family, its column and its coefficient."""
+
+
+def matrix_of(count: int, width: int, *terms: Term) -> sparse.csr_array:
+    rows = np.concatenate([row for row, _, _ in terms]).astype(np.int32)
+    columns = np.concatenate([np.broadcast_to(column, row.shape) for row, column, _ in terms]).astype(np.int32)
+    values = np.concatenate([np.broadcast_to(value, row.shape) for row, _, value in terms]).astype(np.float64)
+    matrix = sparse.csr_array((values, (rows, columns)), shape=(count, width))
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def widened(matrix: sparse.csr_array, width: int) -> sparse.csr_array:
+    return sparse.csr_array((matrix.data, matrix.indices, matrix.indptr), shape=(matrix.shape[0], width))
+
+
+@dataclass(frozen=True)
+class Alias:
+    """Columns that are each a multiple of another, and so need not reach the solver."""
+
+    columns: Ints
+    onto: Ints
+    factor: Floats
+
+
+class Model:
+    def __init__(self) -> None:
+        self.lower: Floats = np.zeros(0)
+        self.upper: Floats = np.zeros(0)
+        self.integer: Bools = np.zeros(0, dtype=bool)
+        self.layout = Layout(*(np.zeros(0, dtype=np.int32) for _ in fields(Layout)))
+        self.column_families: list[tuple[str, int]] = []
+        self.row_families: list[tuple[str, Rows]] = []
+        self.aliases: list[Alias] = []
+        self.add_columns("one", np.ones(1), lower=1.0)
+        self.add_columns("zero", np.zeros(1))
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    def add_columns(
+        self,
+        family: str,
+        upper: Floats,
+        *,
+        lower: Floats | float = 0.0,
+        integer: Bools | bool = False,
+        role: Role = Role.QUANTITY,
+        **places: Ints,
+    ) -> Ints:
+        """Add a column for each upper bound. `places` are fields of the layout."""
+        count, start = len(upper), len(self)
+        self.column_families.append((family, count))
+        if count:
+            self.lower = np.append(self.lower, np.broadcast_to(lower, count))
+            self.upper = np.append(self.upper, upper)
+            self.integer = np.append(self.integer, np.broadcast_to(integer, count))
+            given: dict[str, Ints | int] = {"role": role.value, "tail_gate": ONE, "head_gate": ONE, **places}
+            grown = (
+                np.append(getattr(self.layout, field.name), np.full(count, given.get(field.name, -1), dtype=np.int32))
+                for field in fields(Layout)
+            )
+            self.layout = Layout(*grown)
+        return np.arange(start, start + count)
+
+    def add_rows(
+        self, family: str, count: int, *terms: Term, lower: Floats | float = -np.inf, upper: Floats | float = np.inf
+    ) -> Rows:
+        rows = Rows(matrix_of(count, len(self), *terms), np.zeros(count) + lower, np.zeros(count) + upper)
+        self.row_families.append((family, rows))
+        return rows
+
+    def add_gates(self, family: str, gate: Ints, most: Floats, *terms: Term) -> None:
+        """terms <= most × gate, for each row where the columns' own bounds leave something to say."""
+        matrix = matrix_of(len(gate), len(self), *terms)
+        reach = matrix @ self.upper
+        needed = np.flatnonzero((reach > most) | ((self.lower[gate] < 1) & (reach > 0)))
+        entries = matrix[needed].tocoo()
+        gating = (np.arange(len(needed)), gate[needed], -np.minimum(most, reach)[needed])
+        self.add_rows(family, len(needed), (entries.row, entries.col, entries.data), gating, upper=0.0)
+
+    def cap(self, columns: Ints, most: Floats | float) -> None:
+        np.minimum.at(self.upper, columns, most)
+
+    def rows(self) -> Rows:
+        blocks = [rows for _, rows in self.row_families]
+        matrix = sparse.vstack([widened(rows.matrix, len(self)) for rows in blocks], format="csr")
+        lower, upper = np.concatenate([r.lower for r in blocks]), np.concatenate([r.upper for r in blocks])
+        return Rows(sparse.csr_array(matrix), lower, upper)

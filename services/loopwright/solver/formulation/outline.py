@@ -1,0 +1,101 @@
+"""A small relaxation of the network, in which the sites of each echelon are one.
+
+It tells cheaply how much of an item can exist at most, and how much must pass through an echelon at least.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from loopwright.arrays import Floats, Ints
+from loopwright.solver.backends.highs import Status, load
+from loopwright.solver.formulation.balance import Balances
+from loopwright.solver.formulation.model import Model, matrix_of, widened
+from loopwright.solver.formulation.throughput import by_slot, slot_shape, volume_leaving
+from loopwright.solver.keys import group, total
+from loopwright.solver.milp import Milp, Role, Rows
+from loopwright.study.network import Network
+
+_MOST_PROBES = 400
+_MARGIN = 1e-7
+
+
+class Outline:
+    def __init__(self, model: Model, network: Network, balances: Balances, echelon: Ints) -> None:
+        _, periods, scenarios = slot_shape(network)
+        nodes, returns, width = balances.nodes, network.returns, len(model)
+        balance = widened(balances.matrix, width)
+        inward = (nodes.inward & network.sites.customer[nodes.site]).astype(np.int8)
+        zeros = np.zeros(balance.shape[0])
+        rows = _summed(
+            Rows(balance, zeros, zeros), echelon[nodes.site], inward, nodes.item, nodes.period, nodes.scenario
+        )
+        arising = dict(model.row_families)["returns"]
+        arising = Rows(widened(arising.matrix, width), arising.lower, arising.upper)
+        rows += _summed(arising, echelon[returns.site], returns.item, returns.period, returns.scenario)
+
+        site, period, scenario = (key.ravel() for key in np.indices(slot_shape(network)))
+        merged = (echelon[site] * periods + period) * scenarios + scenario
+        self._passing = len(rows) + np.arange((echelon.max() + 1) * periods * scenarios).reshape(-1, periods, scenarios)
+        slot, column, volume = volume_leaving(network, balances.leaving)
+        capacity = total(merged, by_slot(network, network.sites.capacity), self._passing.size)
+        rows += Rows.at_most(matrix_of(len(capacity), width, (merged[slot], column, volume)), capacity)
+
+        items = len(network.items.names)
+        self._existing = len(rows) + np.arange(items * periods * scenarios).reshape(items, periods, scenarios)
+        entries = balance.tocoo()
+        source = (entries.data > 0) & (model.layout.role[entries.col] != Role.LANE)
+        kind = (self._existing[nodes.item, nodes.period, nodes.scenario] - len(rows))[entries.row[source]]
+        rows += Rows.at_most(
+            matrix_of(self._existing.size, width, (kind, entries.col[source], entries.data[source])), np.inf
+        )
+
+        # Columns that have become alike are one, with the sum of their bounds.
+        fingerprint = rows.matrix.T @ np.random.default_rng(0).uniform(1.0, 2.0, len(rows))
+        _, first, alike = np.unique(fingerprint, return_index=True, return_inverse=True)
+        self._matrix = rows.matrix[:, first]
+        count = len(first)
+        lower, upper = total(alike, model.lower, count), total(alike, model.upper, count)
+        rows = Rows(self._matrix, rows.lower, rows.upper)
+        self._highs = load(Milp(np.zeros(count), rows, lower, upper, np.zeros(count, dtype=bool)))
+        self._highs.setOptionValue("presolve", "off")
+
+    def most_existing(self) -> Floats:
+        """By item, period and scenario: what can be bought, made, collected and carried over, at most."""
+        return self._extremes(self._existing, -1.0, np.inf) * (1 + _MARGIN)
+
+    def least_passing(self, echelons: Ints) -> Floats:
+        """By echelon (those given), period and scenario: the volume that must leave its sites."""
+        return self._extremes(self._passing[echelons], 1.0, 0.0) * (1 - _MARGIN)
+
+    def _extremes(self, probes: Ints, sign: float, unknown: float) -> Floats:
+        """Scenarios share no row here, so that one LP finds a row's extreme in all of them."""
+        found = np.full(probes.shape, unknown)
+        things, periods, _ = probes.shape
+        if things * periods <= _MOST_PROBES:
+            for thing, period in np.ndindex(things, periods):
+                if (values := self._optimum(probes[thing, period], sign)) is not None:
+                    found[thing, period] = values
+        elif sign < 0:
+            for batch in np.array_split(np.arange(things), min(things, _MOST_PROBES)):
+                if (values := self._optimum(probes[batch].ravel(), sign)) is not None:
+                    found[batch] = values.reshape(-1, probes.shape[2]).sum(axis=0)
+        return np.maximum(found, 0.0)
+
+    def _optimum(self, rows: Ints, sign: float) -> Floats | None:
+        probe = self._matrix[rows]
+        if not probe.nnz:
+            return np.zeros(len(rows))
+        count = probe.shape[1]
+        self._highs.changeColsCost(count, np.arange(count, dtype=np.int32), sign * probe.sum(axis=0))
+        self._highs.run()
+        if self._highs.getModelStatus() != Status.kOptimal:
+            return None
+        return np.asarray(probe @ np.array(self._highs.getSolution().col_value))
+
+
+def _summed(rows: Rows, *keys: Ints) -> Rows:
+    merged, first = group(*keys)
+    count = len(first)
+    adder = matrix_of(count, len(rows), (merged, np.arange(len(rows)), 1.0))
+    matrix = sparse.csr_array(adder @ rows.matrix)
+    return Rows(matrix, total(merged, rows.lower, count), total(merged, rows.upper, count))

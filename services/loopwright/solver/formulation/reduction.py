@@ -1,0 +1,64 @@
+"""From the model as formulated to the smaller MILP that a solver sees."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from loopwright.arrays import Floats, Ints
+from loopwright.solver.formulation.model import Model, matrix_of
+from loopwright.solver.milp import ONE, ZERO, Layout, Milp, Rows
+
+
+@dataclass(frozen=True)
+class Reduction:
+    milp: Milp
+    """Without costs."""
+    layout: Layout
+    restore: sparse.csr_array
+    """The model's values are this matrix times the MILP's."""
+    columns: Ints
+    """The model's column that each of the MILP's is, as `rows` has its row."""
+    rows: Ints
+
+
+def reduce(model: Model) -> Reduction:
+    """Fixed columns become multiples of ONE, aliases multiples of their column, and rows left with nothing to say go."""
+    count = len(model)
+    lower, upper, layout = model.lower.copy(), model.upper.copy(), model.layout
+    onto, factor = np.arange(count), np.ones(count)
+    fixed = (lower == upper) & (onto > ZERO)
+    onto[fixed], factor[fixed] = np.where(lower[fixed] == 0, ZERO, ONE), lower[fixed]
+    for alias in model.aliases:
+        onto[alias.columns], factor[alias.columns] = alias.onto, alias.factor
+        too_much = alias.factor > upper[alias.columns] * (1 + 1e-9) + 1e-9
+        fractional = model.integer[alias.columns] & (np.abs(alias.factor - np.round(alias.factor)) > 1e-6)
+        upper[alias.onto[too_much | fractional]] = 0.0
+        for place in (layout.role, layout.tail, layout.head, layout.tail_gate, layout.head_gate):
+            place[alias.onto] = place[alias.columns]
+    stays = onto == np.arange(count)
+    columns, position = np.flatnonzero(stays), (np.cumsum(stays) - 1)[onto]
+    restore = matrix_of(count, len(columns), (np.arange(count), position, np.where(position == ZERO, 0.0, factor)))
+    layout = layout.take(columns)
+    layout = replace(layout, tail_gate=position[layout.tail_gate], head_gate=position[layout.head_gate])
+    rows, kept = _without_constants(model.rows(), restore)
+    # A bound that contradicts itself must reach the solver as a row, for it to report.
+    crossed = np.flatnonzero(lower[columns] > upper[columns])
+    if len(crossed):
+        rows += Rows.at_most(matrix_of(1, len(columns), (np.zeros(1, dtype=np.int64), ONE, 1.0)))
+    milp = Milp(np.zeros(len(columns)), rows, lower[columns], np.maximum(lower, upper)[columns], model.integer[columns])
+    return Reduction(milp, layout, restore, columns, kept)
+
+
+def _without_constants(rows: Rows, restore: sparse.csr_array) -> tuple[Rows, Ints]:
+    matrix = sparse.csr_array(rows.matrix @ restore)
+    unit: Floats = np.zeros(matrix.shape[1])
+    unit[ONE] = 1.0
+    constant = matrix @ unit
+    size = abs(rows.matrix) @ (restore @ unit)
+    matrix.data[matrix.indices == ONE] = 0.0
+    matrix.eliminate_zeros()
+    lower, upper = rows.lower - constant, rows.upper - constant
+    slack = 1e-9 * (1 + size)
+    kept = np.flatnonzero((np.diff(matrix.indptr) > 0) | (lower > slack) | (upper < -slack))
+    return Rows(matrix, lower, upper).take(kept), kept

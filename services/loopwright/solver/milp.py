@@ -1,0 +1,116 @@
+"""A MILP as arrays, with what the search knows of its structure."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields, replace
+from enum import IntEnum
+
+import numpy as np
+from scipy import sparse
+
+from loopwright.arrays import Bools, Floats, Ints
+
+ONE, ZERO = 0, 1
+"""Two fixed columns. They carry constants, and stand in for decisions that the study has already made."""
+
+
+class Role(IntEnum):
+    QUANTITY = 0
+    LANE = 1
+    """One of very many, nearly all zero: an LP may leave it out until its reduced cost asks for it."""
+    DESIGN = 2
+    """A lasting decision about a site."""
+    SWITCH = 3
+    """Any other yes/no decision."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where each column stands in the network. -1 is nowhere."""
+
+    role: Ints
+    site: Ints
+    destination: Ints
+    period: Ints
+    tail: Ints
+    """The balance that a lane draws on, as `head` is the one that it feeds."""
+    head: Ints
+    tail_gate: Ints
+    """The column that opens a lane's origin, as `head_gate` opens its destination. ONE for other columns."""
+    head_gate: Ints
+    echelon: Ints
+    """The class of the column's site: sites of one class can stand in for each other."""
+
+    def take(self, columns: Ints) -> Layout:
+        return Layout(*(getattr(self, field.name)[columns] for field in fields(self)))
+
+
+@dataclass(frozen=True)
+class Rows:
+    matrix: sparse.csr_array
+    lower: Floats
+    upper: Floats
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    def take(self, rows: Ints) -> Rows:
+        return Rows(self.matrix[rows], self.lower[rows], self.upper[rows])
+
+    def __add__(self, other: Rows) -> Rows:
+        matrix = sparse.csr_array(sparse.vstack([self.matrix, other.matrix], format="csr"))
+        return Rows(matrix, np.append(self.lower, other.lower), np.append(self.upper, other.upper))
+
+    @staticmethod
+    def at_most(matrix: sparse.csr_array, upper: Floats | float = 0.0) -> Rows:
+        count = matrix.shape[0]
+        return Rows(matrix, np.full(count, -np.inf), np.zeros(count) + upper)
+
+
+@dataclass(frozen=True)
+class Milp:
+    """Minimise cost · x, within the rows and the columns' bounds."""
+
+    cost: Floats
+    rows: Rows
+    lower: Floats
+    upper: Floats
+    integer: Bools
+
+    def __len__(self) -> int:
+        return len(self.cost)
+
+    def with_rows(self, rows: Rows) -> Milp:
+        return replace(self, rows=self.rows + rows)
+
+    def restricted(self, free: Ints, values: Floats) -> Milp:
+        """The MILP over the free columns, with the others held at their values. Their cost is left out."""
+        held = values.copy()
+        held[free] = 0.0
+        shift = self.rows.matrix @ held
+        matrix = self.rows.matrix[:, free]
+        rows = Rows(matrix, self.rows.lower - shift, self.rows.upper - shift)
+        rows = rows.take(np.flatnonzero(np.diff(matrix.indptr)))
+        return Milp(self.cost[free], rows, self.lower[free], self.upper[free], self.integer[free])
+
+    def rounded(self, values: Floats) -> Floats:
+        """A solver's values without their noise."""
+        clean = np.clip(np.where(self.integer, np.round(values), values), self.lower, self.upper)
+        return np.where(np.abs(clean) < 1e-9, 0.0, clean)
+
+    def holds(self, values: Floats) -> bool:
+        """Whether the values meet every row, more closely than the verifier asks."""
+        support = np.flatnonzero(values)
+        terms = self.rows.matrix[:, support]
+        activity, size = terms @ values[support], abs(terms) @ np.abs(values[support])
+        excess = np.maximum(self.rows.lower - activity, activity - self.rows.upper)
+        return bool(np.all(excess <= 2e-7 + 2e-8 * size))
+
+
+@dataclass(frozen=True)
+class Structure:
+    """What a textbook solver would not know about a MILP."""
+
+    layout: Layout
+    links: tuple[sparse.csr_array, ...]
+    """Rows `flow - bound × open <= 0` that every plan meets, too many to state at once. The coarser pool is first."""
