@@ -69,6 +69,7 @@ _HUB_CITIES = {
     "Madrid": 1.0, "Sevilla": 0.85, "Porto": 0.8, "Barcelona": 1.05, "Valencia": 0.9, "Bordeaux": 1.05, "Paris": 1.35,
     "Lyon": 1.15, "Antwerp": 1.2, "Dortmund": 1.15, "Hamburg": 1.25, "Leipzig": 1.0, "Nuremberg": 1.15, "Milan": 1.15,
     "Rome": 1.1, "Naples": 0.9, "Vienna": 1.2, "Poznań": 0.75, "Warsaw": 0.85, "Budapest": 0.8, "Bucharest": 0.7,
+    "Sofia": 0.65,
 }
 CANDIDATES = (
     Candidates("depot", "depots", 260_000, 900_000, 700_000, 250_000, _HUB_CITIES),

@@ -10,7 +10,7 @@ def starter_tables() -> Tables:
     return {
         "sites": table(
             "site group latitude longitude status capacity fixed_cost",
-            ("Lille factory", None, 50.63, 3.06, "open", None, None),
+            ("Lille factory", "factories", 50.63, 3.06, "open", None, None),
             ("Lyon workshop", "workshops", 45.75, 4.85, None, 2500, 40000),
             ("Tours workshop", "workshops", 47.39, 0.70, None, 2500, 35000),
             ("Paris", "shops", 48.85, 2.35, None, None, None),
