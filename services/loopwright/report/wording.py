@@ -16,13 +16,13 @@ _HEADLINES = {
 }
 _EXPLANATIONS = {
     "optimal": "No plan is better by more than the gap.",
-    "feasible": "It is not proved to be the best.",
+    "feasible": "The plan is not proved to be the best.",
     "infeasible": "No plan keeps every rule of the study. Check that capacities, lanes and limits allow all demand to "
     "be met and all returns to be collected.",
     "unbounded": "Plans can be improved without end. Look for an outlet, a process or a loop of lanes that earns "
     "something and has no capacity.",
-    "no_solution": "One may still exist: allow more time.",
-    "cancelled": "One may still exist.",
+    "no_solution": "A plan may still exist: allow more time.",
+    "cancelled": "A plan may still exist.",
     "invalid": "Mend these problems and solve it again.",
 }
 _EARLY_STOPS = {

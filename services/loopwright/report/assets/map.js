@@ -5,6 +5,7 @@ const SITE_COLOURS = ["#17324d", "#8f2d14", "#14573a", "#54278f", "#7a5c00", "#8
 const SITE_SHAPES = ["square", "diamond", "triangle-up", "hexagon", "star", "triangle-down", "cross"];
 const LINE_WIDTHS = [0.8, 1.6, 2.6, 4, 6];
 const MOST_LINES = 2500;
+const CROWD_OF_LINES = 1200;
 const MOST_ARROWS = 300;
 const MOST_LABELS = 40;
 
@@ -44,7 +45,8 @@ function lineLabel({ from, to, item, modes, quantity }) {
 
 /** A trace has one colour and one width, so lines are gathered by item and class of width. */
 function flowTraces(lines, places, items) {
-  const widthOf = ({ quantity }) => LINE_WIDTHS[Math.round(Math.sqrt(quantity / lines[0].quantity) * 4)];
+  const thinning = lines.length > CROWD_OF_LINES ? 0.5 : 1;
+  const widthOf = ({ quantity }) => thinning * LINE_WIDTHS[Math.round(Math.sqrt(quantity / lines[0].quantity) * 4)];
   const arrowed = new Set(lines.slice(0, MOST_ARROWS));
   const byItem = grouped(lines, (line) => line.item);
   const shownItems = [...byItem.keys()].sort((a, b) => items.indexOf(a) - items.indexOf(b));
@@ -138,7 +140,7 @@ class MapPanel {
   async show(plan) {
     this.flows = rowsOf(plan, "flows");
     this.siteRows = rowsOf(plan, "sites");
-    this.items = this.named("item");
+    this.items = this.named("item").sort();
     this.schematic = schematicLayout(this.report, this.flows);
     // Flows of different scenarios are alternatives, and must not be added up.
     Object.assign(this.view, { scenario: this.named("scenario")[0] ?? null, item: null, mode: null });
