@@ -5,9 +5,8 @@ import time
 from dataclasses import dataclass
 
 import pytest
-import typer
 
-from loopwright.cli.commands import app
+from loopwright.cli.parser import COMMANDS
 from loopwright.cli.run import run
 from tests.orchestrator.studies import CASES, TWO_PLANTS, clean_or_cheap, saved
 
@@ -29,7 +28,10 @@ def command(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
     def run_line(*arguments):
-        code = run([str(argument) for argument in arguments], time.monotonic())
+        try:
+            code = run([str(argument) for argument in arguments], time.monotonic())
+        except SystemExit as after_help:
+            code = after_help.code
         return Ending(code, *capsys.readouterr())
 
     return run_line
@@ -45,12 +47,13 @@ def test_the_version_is_shown(command):
     assert re.fullmatch(r"loopwright \d+\.\d+\.\d+\n", command("--version").out)
 
 
-def test_every_command_and_flag_is_documented():
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_command_and_flag_is_documented(command, name):
     page = (CASES.parents[1] / "docs" / "commands.md").read_text()
-    for name, declared in typer.main.get_command(app).commands.items():
-        assert f"loopwright {name}" in page
-        for flag in (flag for parameter in declared.params for flag in parameter.opts if flag.startswith("--")):
-            assert f"`{flag}" in page
+    assert f"loopwright {name}" in page
+    flags = re.findall(r"^  (?:-h, )?(--[a-z-]+)", command(name, "--help").out, re.MULTILINE)
+    assert flags
+    assert [flag for flag in flags if f"`{flag}" not in page] == []
 
 
 def test_examples_are_listed(command):

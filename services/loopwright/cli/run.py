@@ -3,33 +3,26 @@
 import os
 from collections.abc import Sequence
 
-import typer
-
-from loopwright.cli.commands import app
+from loopwright.cli.commands import perform
 from loopwright.cli.exits import ExitCode
+from loopwright.cli.parser import parse
 from loopwright.cli.refusal import refuse
 from loopwright.cli.streams import tell
-from loopwright.problems import InvalidInput, Problem
+from loopwright.problems import InvalidInput
 
 
 def run(arguments: Sequence[str], started: float) -> int:
     """`started` is the moment, on the monotonic clock, from which a time limit counts."""
-    # Read here and not by the parser, since a command line that cannot be parsed is answered in JSON too.
-    as_json = "--json" in arguments
     try:
-        code = app(list(arguments) or ["--help"], prog_name="loopwright", standalone_mode=False, obj=started)
-        return int(code)
+        return int(perform(parse(arguments), started))
     except InvalidInput as invalid:
-        return refuse(invalid.problems, as_json=as_json)
-    except typer.TyperException as misuse:
-        code = refuse([Problem(misuse.format_message())], as_json=as_json)
-        tell('See "loopwright --help" and "loopwright COMMAND --help".')
-        return int(code)
+        # Not taken from the parser, since a command line that cannot be parsed is answered in JSON too.
+        return int(refuse(invalid.problems, as_json="--json" in arguments))
     except Exception as fault:
         if os.environ.get("LOOPWRIGHT_DEBUG"):
             raise
         tell(*_explain(fault))
-        return ExitCode.FAULT
+        return int(ExitCode.FAULT)
 
 
 def _explain(fault: Exception) -> list[str]:
