@@ -1,0 +1,47 @@
+"""Random studies that mix all features get the same answer from Loopwright and from the plain reference.
+
+`pytest tests/acceptance/test_random_studies.py --studies 1000` tries more of them.
+"""
+
+import pytest
+
+import loopwright
+from tests.reference import answer as reference
+from tests.reference.generator import random_study
+
+BACK_ENDS = ["highs", "scip", "cp-sat"]
+
+
+def near(value: float):
+    return pytest.approx(value, rel=1e-5, abs=1e-3)
+
+
+def compare_with_reference(tables: dict, solver: str) -> None:
+    expected = reference.solve(tables)
+    result = loopwright.solve(tables, solver=solver, gap=1e-7, time_limit=120)
+    if expected.status == "unbounded" and result.plans:
+        # To the reference, a gain that only a capacity of 10⁹ ends is endless.
+        assert abs(result.plans[0].objectives[result.objectives[0].name]) > 1e6
+        return
+    assert result.status == expected.status
+    if expected.status != "optimal":
+        return
+    (plan,) = result.plans
+    (first, best), *later = expected.objectives.items()
+    assert [objective.name for objective in result.objectives] == list(expected.objectives)
+    assert plan.objectives[first] == near(best)
+    assert plan.bound == near(best)
+    assert reference.value_of(tables, plan.to_dict()) == near(best)
+    for name, value in later:
+        # A hair given up on the first objective may buy more on the second, so only a worse value is a fault.
+        assert expected.signs[name] * (plan.objectives[name] - value) <= 1e-4 * abs(value) + 1e-2
+    assert loopwright.verify(tables, result) == []
+
+
+def test_the_tuned_search_agrees_with_the_reference(study_seed):
+    compare_with_reference(random_study(study_seed), "auto")
+
+
+def test_each_back_end_agrees_with_the_reference(study_seed):
+    # Other studies than the tuned search gets, so that one run sees twice as many.
+    compare_with_reference(random_study(-1 - study_seed), BACK_ENDS[study_seed % len(BACK_ENDS)])
