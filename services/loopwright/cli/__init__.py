@@ -1,5 +1,6 @@
 """The `loopwright` command."""
 
+import os
 import sys
 import time
 
@@ -7,6 +8,8 @@ import time
 def main() -> None:
     # The interpreter has done nothing but compute since it was launched, so its processor time dates the launch.
     started = time.monotonic() - time.process_time()
+    # Nothing here multiplies dense matrices, and OpenBLAS's idle threads spin while numpy loads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         from loopwright.cli.run import run
         from loopwright.cli.streams import claim_streams
