@@ -16,6 +16,7 @@ from benchmarks.runs import RunFailed, run_auto, run_baseline, time_command, tim
 from loopwright.examples.catalog import write_example
 
 _QUICK_SECONDS, _FULL_SECONDS = 10.0, 30.0
+_CLOCKS = "Seconds cover the whole command for auto, but only the solver for a baseline. SCIP uses one thread."
 
 
 def main(arguments: Sequence[str]) -> int:
@@ -29,7 +30,7 @@ def main(arguments: Sequence[str]) -> int:
         _section("Start-up", _start_up_table(Path(scratch)))
         comparisons = [_compare(case, Path(scratch), seconds, options.threads) for case in cases]
     _section("From file to solver, start-up included", loading_table(comparisons))
-    _section("Runs", runs_table(comparisons))
+    _section("Runs", f"{runs_table(comparisons)}\n\n{_CLOCKS}")
     _section("Against the better baseline (below 1 favours auto)", ratios_table(comparisons))
     failed = [(each.name, run) for each in comparisons for run in (each.auto, *each.baselines) if run.failure]
     for name, run in failed:
