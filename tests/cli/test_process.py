@@ -79,3 +79,14 @@ def test_a_name_that_the_terminal_cannot_spell_is_escaped(tmp_path):
     ended = subprocess.run([*COMMAND, "export", study, "Łódź.lp"], cwd=tmp_path, env=environment, capture_output=True)
     assert ended.returncode == 0
     assert rb"\u0141" in ended.stdout
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+@pytest.mark.parametrize(("debug", "traceback"), [("", False), ("1", True)])
+def test_an_unexpected_failure_exits_with_1_and_shows_a_traceback_only_on_request(debug, traceback):
+    environment = os.environ | {"LOOPWRIGHT_DEBUG": debug}
+    with open("/dev/full", "w") as full:
+        ended = subprocess.run([*COMMAND, "--version"], env=environment, stdout=full, stderr=subprocess.PIPE)
+    assert ended.returncode == 1
+    assert b"No space left" in ended.stderr
+    assert (b"Traceback" in ended.stderr) == traceback

@@ -15,9 +15,9 @@ LONGEST_LIMIT = 30 * 24 * 3600.0
 """Stands for any longer limit, infinity included, which would overflow the timers of back ends."""
 
 _POLL_SECONDS = 0.05
-_SECONDS_TO_VERIFY_A_LANE = 3e-7
-_SECONDS_TO_DESCRIBE_A_ROW = 1e-5
-_SECONDS_TO_WRITE_A_ROW = 8e-5
+_SECONDS_TO_VERIFY_A_LANE = 2e-7
+_SECONDS_TO_DESCRIBE_A_ROW = 4e-6
+_SECONDS_TO_WRITE_A_ROW = 5e-5
 _SECONDS_TO_START_WRITING = 0.2
 
 
