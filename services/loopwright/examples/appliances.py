@@ -16,9 +16,9 @@ from loopwright.examples.cities import City, read_cities
 from loopwright.examples.rows import Row, Tables, table
 
 ROAD_CO2, RAIL_CO2 = 0.10163, 0.02779
-YEARS = ("2027", "2028", "2029", "2030")
+YEARS = ("2027", "2028", "2029")
 GROWTH = 0.03
-TAKE_BACK_RATES = ((0.30, 0.35, 0.38), (0.34, 0.42, 0.46), (0.38, 0.49, 0.55), (0.42, 0.55, 0.65))
+TAKE_BACK_RATES = ((0.30, 0.35, 0.38), (0.36, 0.45, 0.50), (0.42, 0.55, 0.65))
 """Old appliances handed in for each new one delivered, by year."""
 
 
@@ -129,9 +129,9 @@ def _sites(cities: Sequence[City]) -> list[Row]:
         return {"site": f"{city} {kind}".strip(), "group": group, **place, **cells}
 
     rows = [site(city, "supplier", "suppliers") for city, *_ in SUPPLIERS]
-    plant = {"capacity": 520_000, "fixed_cost": 5_000_000, "opening_cost": 9_000_000, "fixed_co2": 1_500_000}
+    plant = {"capacity": 520_000, "fixed_cost": 3_000_000, "opening_cost": 6_000_000, "fixed_co2": 1_500_000}
     rows += [
-        site(city, "plant", "plants", status=status, **plant, closing_cost=4_000_000) for city, status, *_ in PLANTS
+        site(city, "plant", "plants", status=status, **plant, closing_cost=2_000_000) for city, status, *_ in PLANTS
     ]
     rows += [
         site(
