@@ -8,6 +8,7 @@ import pytest
 import loopwright
 from tests.reference import answer as reference
 from tests.reference.generator import random_study
+from tests.reference.rescaling import divisible, rescaled
 
 BACK_ENDS = ["highs", "scip", "cp-sat"]
 
@@ -45,3 +46,15 @@ def test_the_tuned_search_agrees_with_the_reference(study_seed):
 def test_each_back_end_agrees_with_the_reference(study_seed):
     # Other studies than the tuned search gets, so that one run sees twice as many.
     compare_with_reference(random_study(-1 - study_seed), BACK_ENDS[study_seed % len(BACK_ENDS)])
+
+
+def test_the_answer_does_not_depend_on_the_size_of_the_units(study_seed):
+    tables, factor = divisible(random_study(study_seed)), [1e-3, 1e3, 1e5][study_seed % 3]
+    expected = reference.solve(tables)
+    if expected.status == "unbounded":
+        pytest.skip("the reference gives no value to scale")
+    result = loopwright.solve(rescaled(tables, factor), gap=1e-7, time_limit=120)
+    assert result.status == expected.status
+    for plan in result.plans:
+        first = result.objectives[0].name
+        assert plan.objectives[first] / factor == near(expected.objectives[first])
