@@ -19,7 +19,7 @@ def near(value: float):
 
 def compare_with_reference(tables: dict, solver: str) -> None:
     expected = reference.solve(tables)
-    result = loopwright.solve(tables, solver=solver, gap=1e-7, time_limit=120)
+    result = loopwright.solve(tables, solver=solver, gap=1e-7, time_limit=60)
     if expected.status == "unbounded" and result.plans:
         # To the reference, a gain that only a capacity of 10⁹ ends is endless.
         assert abs(result.plans[0].objectives[result.objectives[0].name]) > 1e6
@@ -53,7 +53,7 @@ def test_the_answer_does_not_depend_on_the_size_of_the_units(study_seed):
     expected = reference.solve(tables)
     if expected.status == "unbounded":
         pytest.skip("the reference gives no value to scale")
-    result = loopwright.solve(rescaled(tables, factor), gap=1e-7, time_limit=120)
+    result = loopwright.solve(rescaled(tables, factor), gap=1e-7, time_limit=60)
     assert result.status == expected.status
     for plan in result.plans:
         first = result.objectives[0].name

@@ -48,6 +48,9 @@ def _cover(study: Study, rows: list[dict], route: Place, **more) -> Cover:
 
 def _ship_item(model: Model, lane: Place, cover: Cover) -> None:
     study = model.study
+    # Looked up first, since rows may not disagree even about a lane that is then taken out.
+    for measure in study.measures:
+        cover.cell(measure)
     if not cover or cover.cell("allowed") == "no":
         return
     if cover.resource("max_distance") < math.inf and _distance(study, lane) > cover.resource("max_distance"):
