@@ -26,6 +26,8 @@ class Board:
     gap: float
     stop: threading.Event = field(default_factory=threading.Event)
     on_change: Callable[[], object] = lambda: None
+    over: Callable[[], bool] = lambda: False
+    """Whether the work that this MILP serves has ended."""
     best: Floats | None = None
     value: float = np.inf
     bound: float = -np.inf
@@ -50,12 +52,12 @@ class Board:
         return np.inf if self.best is None else self.value - max(0.999 * self.gap * abs(self.value), 5e-8)
 
     def done(self) -> bool:
-        return self.closed or self.proved or self.stop.is_set() or self.seconds_left <= 0
+        return self.closed or self.proved or self.stop.is_set() or self.seconds_left <= 0 or self.over()
 
-    def offer(self, values: Floats) -> bool:
-        """Keep a solution if it is sound and the best so far."""
+    def offer(self, values: Floats, rough: bool = False) -> bool:
+        """Keep a solution if it is sound and the best so far. Of a rough one, only the decisions are taken."""
         clean: Floats | None = self.milp.rounded(values)
-        if clean is not None and not self.milp.holds(clean):
+        if clean is not None and (rough or not self.milp.holds(clean)):
             clean = self._with_best_flows(clean)
         if clean is None:
             return False

@@ -29,8 +29,10 @@ def solve_in_child(network: Network, task: Task, report: Callable[[Progress], No
     environment = {**os.environ, "PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"}
     command = [sys.executable, "-P", "-m", __name__]
     pipe = subprocess.PIPE
-    # In a session of its own, so that Ctrl-C reaches only this process.
-    child = subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment, start_new_session=True)
+    # In a session of its own, so that Ctrl-C reaches only this process. Solvers' chatter is of no use to a planner.
+    child = subprocess.Popen(
+        command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=environment, start_new_session=True
+    )
     messages: queue.SimpleQueue[tuple[str, object]] = queue.SimpleQueue()
     talk = threading.Thread(target=_talk, args=(child, (network, task, deadline), messages), daemon=True)
     talk.start()
@@ -44,7 +46,6 @@ def solve_in_child(network: Network, task: Task, report: Callable[[Progress], No
                 continue
             if isinstance(content, Progress):
                 report(content)
-                best = _with_bound(best, content)
             elif isinstance(content, Outcome):
                 best = content
                 if kind == "end":
@@ -64,12 +65,6 @@ def solve_in_child(network: Network, task: Task, report: Callable[[Progress], No
     if best.plan is None:
         return replace(best, status="cancelled" if stop.is_set() else "no_solution", stop_reason=reason)
     return best if best.status == "optimal" else replace(best, stop_reason=reason)
-
-
-def _with_bound(outcome: Outcome, progress: Progress) -> Outcome:
-    if outcome.plan is None:
-        return replace(outcome, bound=progress.bound)
-    return outcome
 
 
 def _talk(child: "subprocess.Popen[bytes]", request: object, messages: "queue.SimpleQueue[tuple[str, object]]") -> None:

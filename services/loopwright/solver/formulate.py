@@ -9,7 +9,7 @@ from scipy import sparse
 from loopwright.arrays import Floats, Ints
 from loopwright.plans.plan import Plan
 from loopwright.solver.formulation import throughput
-from loopwright.solver.formulation.balance import balance_items
+from loopwright.solver.formulation.balance import Balances, balance_items
 from loopwright.solver.formulation.ceilings import bound_quantities
 from loopwright.solver.formulation.design import echelons, free_sites, open_sites
 from loopwright.solver.formulation.ledger import Ledger
@@ -37,6 +37,7 @@ class Formulation:
     costs: Floats
     """By objective and column of the model: what to minimise."""
     estimated: Floats
+    open_ended: bool
     is_open: Ints
     quantities: Quantities
     usage: Usage
@@ -113,15 +114,33 @@ def formulate(network: Network, objectives: Sequence[Objective] | None = None, r
         network=network,
         objectives=goals,
         reduction=reduction,
-        structure=Structure(reduction.layout, tuple(sparse.csr_array(pool @ reduction.restore) for pool in pools)),
+        structure=_structure(model, network, reduction, balances, pools),
         column_families=model.column_families,
         row_families=[(name, len(rows)) for name, rows in model.row_families],
         costs=np.pad(costs, ((0, 0), (0, added))),
         estimated=np.pad(ceilings.estimated, (0, added), constant_values=np.inf),
+        open_ended=ceilings.open_ended,
         is_open=is_open,
         quantities=quantities,
         usage=usage,
         excesses=limits.excesses,
+    )
+
+
+def _structure(
+    model: Model, network: Network, reduction: Reduction, balances: Balances, pools: list[sparse.csr_array]
+) -> Structure:
+    names, sizes = zip(*((name, len(rows)) for name, rows in model.row_families), strict=True)
+    family = np.repeat(np.arange(len(sizes)), sizes)[reduction.rows]
+    position = names.index("balance")
+    return Structure(
+        layout=reduction.layout,
+        links=tuple(sparse.csr_array(pool @ reduction.restore) for pool in pools),
+        probability=network.probability,
+        row_family=family,
+        row_balance=np.where(family == position, reduction.rows - sum(sizes[:position]), -1),
+        balance_item=balances.nodes.item,
+        balance_place=balances.place,
     )
 
 

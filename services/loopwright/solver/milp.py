@@ -31,7 +31,9 @@ class Layout:
     role: Ints
     site: Ints
     destination: Ints
+    item: Ints
     period: Ints
+    scenario: Ints
     tail: Ints
     """The balance that a lane draws on, as `head` is the one that it feeds."""
     head: Ints
@@ -114,3 +116,11 @@ class Structure:
     layout: Layout
     links: tuple[sparse.csr_array, ...]
     """Rows `flow - bound × open <= 0` that every plan meets, too many to state at once. The coarser pool is first."""
+    probability: Floats
+    row_family: Ints
+    """A number for each row, shared by those of one family. Rows added later have none, nor a `row_balance`."""
+    row_balance: Ints
+    """The balance that a row states, or -1."""
+    balance_item: Ints
+    balance_place: Ints
+    """A number for each balance, shared by those of one site, or of one side of a customer."""

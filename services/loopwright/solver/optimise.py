@@ -14,11 +14,12 @@ from loopwright.solver.backends.highs import MipRun, solve_mip
 from loopwright.solver.board import Board, relative_gap
 from loopwright.solver.formulate import Formulation, formulate
 from loopwright.solver.milp import Milp, Role, Rows
+from loopwright.solver.search.lanes import LaneIndex
 from loopwright.solver.search.team import search
 from loopwright.solver.task import Outcome, Progress, StopReason, Task
 from loopwright.study.network import Network
 
-_REACHES = (1.0, 1e2, 1e4)
+_REACHES = (1e2, 1e4, 1e6, 1e8, 1e10, 1e12, 1e14)
 _SHARE_FOR_TIES = 0.04
 _TINY = 400
 
@@ -34,21 +35,22 @@ class Watcher:
 def optimise(network: Network, task: Task, watcher: Watcher) -> Outcome:
     """Where bounds are estimates, solve again with more room while that helps. If it always does, there is no end."""
     deadline = time.monotonic() + task.seconds
-    before: _Attempt | None = None
+    attempt = _Attempt(formulate(network, task.objectives), task, deadline, watcher)
+    attempt.optimise()
     for reach in _REACHES:
-        attempt = _Attempt(formulate(network, task.objectives, reach), task, deadline, watcher)
-        attempt.optimise()
-        board = attempt.board
-        if before is not None and before.board.best is not None:
-            if not board.value < before.board.cutoff - 1e-6 * abs(before.board.value):
-                attempt = before
-                break
-        if not board.proved or not attempt.may_be_cramped():
+        if not attempt.board.proved or not attempt.may_be_cramped():
             break
-        before = attempt
-    else:
-        if board.best is not None:
+        roomier = _Attempt(formulate(network, task.objectives, reach), task, deadline, watcher)
+        roomier.optimise()
+        before, after = attempt.board, roomier.board
+        noise = 0.0 if before.best is None else (task.gap + 1e-6) * abs(before.value) + 1e-6
+        if after.value >= before.value - noise:
+            attempt.roomy = after.proved and after.bound <= before.value + noise
+            attempt.reason = roomier.reason
+            break
+        if before.best is not None and attempt.formulation.open_ended and roomier.may_be_cramped():
             return Outcome("unbounded", "unbounded")
+        attempt = roomier
     attempt.break_ties()
     return attempt.outcome()
 
@@ -63,13 +65,13 @@ class _Attempt:
         self.board = Board(replace(milp, cost=milp.cost * self.scale), deadline - reserve, task.gap, watcher.stop)
         self.board.on_change = self._report
         self.solution: Floats | None = None
-        self.confirmed = False
+        self.roomy = False
+        """More room was tried, and did not help."""
         self.reason: StopReason = "time_limit"
 
     def optimise(self) -> None:
         self._search(self.board)
         self.solution = self.board.best
-        self.confirmed = self.board.proved
         if self.watcher.stop.is_set():
             self.reason = "interrupted"
         elif self.board.seconds_left > 0.05:
@@ -97,7 +99,7 @@ class _Attempt:
             board.offer(self.solution)
             if len(milp) >= _TINY:
                 self._settle_flows(board, self.solution)
-            if self.confirmed and not board.done():
+            if self.board.proved and not board.done():
                 self._search(board)
             if board.best is not None:
                 self.solution = board.best
@@ -108,12 +110,11 @@ class _Attempt:
         if solution is None:
             if self.board.proved:
                 return Outcome("infeasible", "infeasible")
-            status = "cancelled" if self.reason == "interrupted" else "no_solution"
-            return Outcome(status, self.reason, bound=self._progress(np.inf).bound)  # type: ignore[arg-type]
+            return Outcome("cancelled" if self.reason == "interrupted" else "no_solution", self.reason)
         values = self.formulation.values(solution)
         progress = self._progress(values[0] * self.task.objectives[0].sign)
         plan = self.formulation.plan(solution)
-        if not self.board.proved and self.formulation.strains_estimates(solution):
+        if not self.roomy and self.formulation.strains_estimates(solution):
             return Outcome("feasible", self.reason, plan, values)
         if self.board.proved:
             return Outcome("optimal", "gap", plan, values, progress.bound, progress.gap)
@@ -127,8 +128,6 @@ class _Attempt:
 
     def _settle_flows(self, board: Board, solution: Floats) -> None:
         """The best flows for the design, along the lanes that are in use or cheap."""
-        from loopwright.solver.search.lanes import LaneIndex
-
         milp, layout = board.milp, self.formulation.structure.layout
         lanes = LaneIndex(layout, self.board.milp.cost)
         near = lanes.cheapest(lanes.usable(np.where(layout.role == Role.DESIGN, solution, milp.upper)), 2)

@@ -6,11 +6,10 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from loopwright.solver.child import solve_in_child
-from loopwright.solver.task import Outcome, Progress, Task
+from loopwright.solver.task import BRIEF, Outcome, Progress, Task
 from loopwright.study.network import Network
 
 _SMALL = 4000
-_BRIEF = 2.0
 
 
 def solve(
@@ -29,9 +28,9 @@ def solve(
     deadline = time.monotonic() + task.seconds
     if _size(network) > _SMALL:
         return solve_in_child(network, task, report, stop)
-    if task.solver in ("auto", "highs") or task.seconds <= _BRIEF:
+    if task.solver in ("auto", "highs") or task.seconds <= BRIEF:
         return _solve_here(network, task, report, stop)
-    first = _solve_here(network, replace(task, seconds=_BRIEF), report, stop)
+    first = _solve_here(network, replace(task, seconds=BRIEF), report, stop)
     if first.stop_reason != "time_limit":
         return first
     second = solve_in_child(network, replace(task, seconds=deadline - time.monotonic()), report, stop)

@@ -10,6 +10,9 @@ SolverName: TypeAlias = Literal["auto", "highs", "scip", "cp-sat"]
 SolveStatus: TypeAlias = Literal["optimal", "feasible", "infeasible", "unbounded", "no_solution", "cancelled"]
 StopReason: TypeAlias = Literal["gap", "time_limit", "interrupted", "infeasible", "unbounded", "solver_limit"]
 
+BRIEF = 2.0
+"""Seconds. A run this short need not report along the way, nor be open to interruption."""
+
 
 @dataclass(frozen=True)
 class Task:

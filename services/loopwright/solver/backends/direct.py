@@ -23,7 +23,7 @@ def hand_over(board: Board, milp: Milp, solver: SolverName, seed: int, threads: 
 
     def take(values: Floats) -> None:
         nonlocal seen
-        if board.offer(values):
+        if board.offer(values, rough=solver == "cp-sat"):
             seen = board.value
 
     def prove(bound: float) -> None:

@@ -75,9 +75,12 @@ def load(milp: Milp, offset: float = 0.0) -> Highs:
     return highs
 
 
-def run_until(highs: Highs, deadline: float) -> Status:
+def run_until(highs: Highs, deadline: float = np.inf) -> Status:
     highs.setOptionValue("time_limit", highs.getRunTime() + max(deadline - time.monotonic(), 1e-3))
-    highs.run()
+    if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == Status.kNotset:
+        # The caller's own use of HiGHS has already given this thread a pool of another size.
+        highs.setOptionValue("threads", 0)
+        highs.run()
     return highs.getModelStatus()
 
 

@@ -3,17 +3,17 @@
 import datetime
 import time
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from ortools.math_opt import model_pb2
 from ortools.math_opt.python import mathopt
 from scipy import sparse
 
-from loopwright.arrays import Floats
 from loopwright.solver.backends.highs import MipAnswer, MipRun
 from loopwright.solver.backends.lattice import on_lattice
 from loopwright.solver.milp import Milp, Rows
+from loopwright.solver.task import BRIEF
 
 _ENDED = mathopt.TerminationReason
 
@@ -43,9 +43,11 @@ def solve_cp_sat(milp: Milp, run: MipRun) -> MipAnswer:
 def _solve(milp: Milp, run: MipRun, solver: Literal["scip", "cp-sat"]) -> MipAnswer:
     model = mathopt.Model.from_model_proto(_proto(milp))
     variables = list(model.variables())
+    long = run.deadline - time.monotonic() > BRIEF
+    gap = run.gap if solver == "scip" else run.gap / 2
     parameters = mathopt.SolveParameters(
         time_limit=datetime.timedelta(seconds=max(run.deadline - time.monotonic(), 0.01)),
-        relative_gap_tolerance=run.gap,
+        relative_gap_tolerance=gap,
         absolute_gap_tolerance=1e-9,
         random_seed=run.seed % 2**31,
     )
@@ -54,7 +56,10 @@ def _solve(milp: Milp, run: MipRun, solver: Literal["scip", "cp-sat"]) -> MipAns
         if "mip_feasibility_tolerance" in run.options:
             parameters.gscip.real_params["numerics/feastol"] = 1e-9
     else:
-        parameters.threads = run.threads
+        parameters.threads = run.threads if long else 1
+        parameters.cp_sat.search_branching = parameters.cp_sat.LP_SEARCH
+        if long and run.threads > 1:
+            parameters.cp_sat.subsolvers.append("reduced_costs")
         parameters.cp_sat.catch_sigint_signal = False
         parameters.cp_sat.linearization_level = 2
         parameters.cp_sat.mip_max_bound = 1e15
@@ -67,22 +72,30 @@ def _solve(milp: Milp, run: MipRun, solver: Literal["scip", "cp-sat"]) -> MipAns
         run.on_solution(np.array([data.solution.get(variable, 0.0) for variable in variables]))
         return mathopt.CallbackResult(terminate=run.should_stop())
 
-    result: Any = mathopt.solve(
-        model,
-        mathopt.SolverType.GSCIP if solver == "scip" else mathopt.SolverType.CP_SAT,
-        params=parameters,
-        model_params=mathopt.ModelSolveParameters(solution_hints=hints),
-        callback_reg=mathopt.CallbackRegistration(events={mathopt.Event.MIP_SOLUTION}),
-        cb=found,
-    )
+    # SCIP prints an error of no consequence when given a callback, so a short run, which needs none, gets none.
+    events = {mathopt.Event.MIP_SOLUTION} if long else set()
+    try:
+        result = mathopt.solve(
+            model,
+            mathopt.SolverType.GSCIP if solver == "scip" else mathopt.SolverType.CP_SAT,
+            params=parameters,
+            model_params=mathopt.ModelSolveParameters(solution_hints=hints),
+            callback_reg=mathopt.CallbackRegistration(events=events),
+            cb=found if long else None,
+        )
+    except (AttributeError, RuntimeError):
+        # MathOpt reports a solver's numerical trouble as either.
+        return MipAnswer(None, -np.inf, False)
     reason = result.termination.reason
     if reason in (_ENDED.INFEASIBLE, _ENDED.INFEASIBLE_OR_UNBOUNDED):
         return MipAnswer(None, np.inf, True)
-    values: Floats | None = None
-    if result.has_primal_feasible_solution():
-        values = np.array(result.variable_values(variables))
-    bound = result.termination.objective_bounds.dual_bound if values is not None else -np.inf
-    return MipAnswer(values, bound, reason == _ENDED.OPTIMAL)
+    if not result.has_primal_feasible_solution():
+        return MipAnswer(None, -np.inf, False)
+    value, bound = result.objective_value(), result.termination.objective_bounds.dual_bound
+    if reason == _ENDED.OPTIMAL and solver == "cp-sat":
+        # It proves the gap for its own whole-number objective, and then often states a far weaker bound for ours.
+        bound = max(bound, value - gap * abs(value))
+    return MipAnswer(np.array(result.variable_values(variables)), bound, reason == _ENDED.OPTIMAL)
 
 
 def _proto(milp: Milp) -> model_pb2.ModelProto:

@@ -45,6 +45,8 @@ class Balances:
     """What each column brings to each balance."""
     nodes: Moves
     """The keys of each balance."""
+    place: Ints
+    """A number for each balance, shared by those of one site, or of one side of a customer."""
     leaving: Moves
     """Throughput, in positive units."""
     leaving_node: Ints
@@ -61,7 +63,7 @@ def balance_items(model: Model, network: Network, quantities: Quantities) -> Bal
     model.layout.head[quantities.shipped] = node[lanes : 2 * lanes]
     leaving = moves.take(moves.leaves)
     np.negative(leaving.units, out=leaving.units)
-    return Balances(rows.matrix, moves.take(first), leaving, node[moves.leaves])
+    return Balances(rows.matrix, moves.take(first), 2 * moves.site[first] + side[first], leaving, node[moves.leaves])
 
 
 def _moves(network: Network, columns: Quantities) -> Moves:

@@ -24,6 +24,8 @@ class Ceilings:
     """The most that passes each balance."""
     estimated: Floats
     """By column: its bound where that is an estimate, which a plan must stay well below. Otherwise infinite."""
+    open_ended: bool
+    """The estimates have outgrown every capacity, so that only a lack of any bound is left to them."""
 
 
 def bound_quantities(
@@ -39,6 +41,7 @@ def bound_quantities(
     ceiling = np.minimum(ceiling, balance.maximum(0) @ model.upper)
 
     estimated = np.full(len(model), np.inf)
+    open_ended = False
     useful = useful_amounts(model, network, balances, limits, costs, ceiling)
     if useful is not None:
         before = model.upper.copy()
@@ -46,8 +49,9 @@ def bound_quantities(
         _cap_at_balances(model, balance, ceiling)
         model.cap(np.flatnonzero(np.isinf(model.upper) & (model.layout.site >= 0)), useful.other * reach)
         estimated = np.where(model.upper < before, model.upper, np.inf)
+        open_ended = bool(estimated.min() > 10 * before[np.isfinite(before)].max())
         propagate(model, rows)
-    return Ceilings(ceiling, estimated)
+    return Ceilings(ceiling, estimated, open_ended)
 
 
 def propagate(model: Model, rows: Rows) -> None:

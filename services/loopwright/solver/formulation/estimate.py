@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from loopwright.arrays import Floats
-from loopwright.solver.backends.highs import Status, load
+from loopwright.solver.backends.highs import Status, load, run_until
 from loopwright.solver.formulation.balance import Balances
 from loopwright.solver.formulation.limits import Limits
 from loopwright.solver.formulation.model import Model, widened
@@ -42,9 +42,9 @@ def useful_amounts(
     if not loose.any() and np.isfinite(model.upper[model.layout.site >= 0]).all():
         return None
     if (break_even := _break_even(model, balances, costs)) is not None:
-        capacities = model.upper[np.isfinite(model.upper)].max() * len(network.periods)
+        capacities = model.upper[model.upper < _ABSURD * amounts.max()].max() * len(network.periods)
         amounts = _GENEROUS * _through_recipes(network, driven + break_even + capacities)
-        loose = np.isinf(ceiling)
+        loose = ceiling > _ABSURD * amounts[item]
     return Useful(np.where(loose, amounts[item], np.inf), float(amounts.max()))
 
 
@@ -91,8 +91,7 @@ def _break_even(model: Model, balances: Balances, costs: Floats) -> float | None
     needed = []
     for cost in costs[(costs[:, free] < 0).any(axis=1)]:
         highs = load(Milp(cost, rows, np.zeros(len(model)), free * 1.0, np.zeros(len(model), dtype=bool)))
-        highs.run()
-        gain = -highs.getObjectiveValue() if highs.getModelStatus() == Status.kOptimal else 0.0
+        gain = -highs.getObjectiveValue() if run_until(highs) == Status.kOptimal else 0.0
         if gain > 1e-9 * np.abs(cost[free]).max():
             decisions = ~free & (model.lower == 0) & (model.upper == 1)
             needed.append(np.abs(cost[decisions]).sum() * np.sum(highs.getSolution().col_value) / gain)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from loopwright.arrays import Floats, Ints
-from loopwright.solver.backends.highs import Status, load
+from loopwright.solver.backends.highs import Status, load, run_until
 from loopwright.solver.formulation.balance import Balances
 from loopwright.solver.formulation.model import Model, matrix_of, widened
 from loopwright.solver.formulation.throughput import by_slot, slot_shape, volume_leaving
@@ -24,7 +24,7 @@ class Outline:
         _, periods, scenarios = slot_shape(network)
         nodes, returns, width = balances.nodes, network.returns, len(model)
         balance = widened(balances.matrix, width)
-        inward = (nodes.inward & network.sites.customer[nodes.site]).astype(np.int8)
+        inward = balances.place % 2
         zeros = np.zeros(balance.shape[0])
         rows = _summed(
             Rows(balance, zeros, zeros), echelon[nodes.site], inward, nodes.item, nodes.period, nodes.scenario
@@ -87,8 +87,7 @@ class Outline:
             return np.zeros(len(rows))
         count = probe.shape[1]
         self._highs.changeColsCost(count, np.arange(count, dtype=np.int32), sign * probe.sum(axis=0))
-        self._highs.run()
-        if self._highs.getModelStatus() != Status.kOptimal:
+        if run_until(self._highs) != Status.kOptimal:
             return None
         return np.asarray(probe @ np.array(self._highs.getSolution().col_value))
 

@@ -30,12 +30,13 @@ class Quantities:
 def add_quantities(model: Model, ledger: Ledger, network: Network, is_open: Ints) -> Quantities:
     def add(family: str, block: ItemBlock, upper: Floats) -> Ints:
         whole = network.items.integer[block.item]
-        columns = model.add_columns(family, upper, integer=whole, site=block.site, period=block.period)
+        places = {"site": block.site, "item": block.item, "period": block.period, "scenario": block.scenario}
+        columns = model.add_columns(family, upper, integer=whole, role=Role.QUANTITY, **places)
         ledger.add(Charges(columns, block.measures, block.site, block.period, block.scenario, block.item))
         return columns
 
     runs = network.processes
-    activity = model.add_columns("run", runs.capacity, site=runs.site, period=runs.period)
+    activity = model.add_columns("run", runs.capacity, site=runs.site, period=runs.period, scenario=runs.scenario)
     ledger.add(Charges(activity, runs.measures, runs.site, runs.period, runs.scenario))
     bought = add("buy", network.supply, network.supply.capacity)
     delivered = add("deliver", network.demand, network.demand.quantity)
@@ -56,7 +57,9 @@ def _ship(model: Model, ledger: Ledger, network: Network, is_open: Ints) -> Ints
         role=Role.LANE,
         site=lanes.origin,
         destination=lanes.destination,
+        item=lanes.item,
         period=lanes.period,
+        scenario=lanes.scenario,
         tail_gate=is_open[lanes.origin, lanes.period],
         head_gate=is_open[lanes.destination, lanes.period],
     )
@@ -73,9 +76,11 @@ def lane_charges(network: Network, shipped: Ints, amounts: Floats) -> Charges:
 def _forgo(model: Model, ledger: Ledger, family: str, block: ItemBlock, cost: Floats) -> tuple[Ints, Ints]:
     """Columns for what is left undone, where that has a cost. Returns their entries in the block too."""
     soft = np.flatnonzero(~np.isnan(cost))
-    site, period = block.site[soft], block.period[soft]
-    columns = model.add_columns(family, np.full(len(soft), np.inf), site=site, period=period)
-    ledger.add(Charges(columns, ledger.costs(cost[soft]), site, period, block.scenario[soft], block.item[soft]))
+    site, item, period, scenario = block.site[soft], block.item[soft], block.period[soft], block.scenario[soft]
+    columns = model.add_columns(
+        family, np.full(len(soft), np.inf), site=site, item=item, period=period, scenario=scenario
+    )
+    ledger.add(Charges(columns, ledger.costs(cost[soft]), site, period, scenario, item))
     return soft, columns
 
 

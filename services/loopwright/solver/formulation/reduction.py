@@ -23,7 +23,7 @@ class Reduction:
 
 
 def reduce(model: Model) -> Reduction:
-    """Fixed columns become multiples of ONE, aliases multiples of their column, and rows left with nothing to say go."""
+    """Fixed columns become multiples of ONE, aliases multiples of their column, and empty rows go."""
     count = len(model)
     lower, upper, layout = model.lower.copy(), model.upper.copy(), model.layout
     onto, factor = np.arange(count), np.ones(count)

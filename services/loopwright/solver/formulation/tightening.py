@@ -57,13 +57,14 @@ def linking_rows(model: Model, network: Network, quantities: Quantities, most: F
     )
     together = np.minimum(total(pair, volume * bound, len(first)), most[origin, *when])
     together = np.minimum(together, np.where(passes_on[destination], most[destination, *when], np.inf))
+    chance = np.maximum(network.probability, 1e-6)[lanes.scenario]
     coarse, fine = [], []
     for gate, other in ((layout.tail_gate[shipped], destination), (layout.head_gate[shipped], origin)):
         lane = np.flatnonzero((model.lower[gate] < model.upper[gate]) & (bound > 0))
         row, heads = group(gate[first], other)
-        size = total(row, together, len(heads))
+        size = total(row, together * chance[first], len(heads))
         scale = 1 / np.where(size > 0, size, 1.0)
-        flow = (row[pair[lane]], shipped[lane], (volume * scale[row[pair]])[lane])
+        flow = (row[pair[lane]], shipped[lane], (volume * chance * scale[row[pair]])[lane])
         matrix = matrix_of(len(heads), len(model), flow, (np.arange(len(heads)), gate[first[heads]], -1.0))
         coarse.append(matrix[np.flatnonzero(np.diff(matrix.indptr) > 1)])
         alone = (np.bincount(row[pair])[row[pair[lane]]] == 1) & (volume[lane] > 0)

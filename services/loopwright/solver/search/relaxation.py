@@ -13,7 +13,6 @@ from loopwright.solver.milp import Milp, Rows
 from loopwright.solver.search.lanes import LaneIndex
 
 _FIRST_LANES = 4
-_VIOLATED = 1e-3
 
 
 @dataclass(frozen=True)
@@ -33,8 +32,9 @@ class Relaxation:
         self.lower, self.upper = milp.lower.copy(), milp.upper.copy()
         self.cuts = cuts or milp.rows.take(np.zeros(0, dtype=np.int64))
         self._by_column, self._cuts_by_column = milp.rows.matrix.tocsc(), self.cuts.matrix.tocsc()
+        self._fresh = columns is None
         if columns is None:
-            columns = np.flatnonzero(~lanes.is_lane | lanes.cheapest(milp.upper > 0, _FIRST_LANES))
+            columns = np.flatnonzero(~lanes.is_lane)
         self.columns = columns
         whole = replace(milp.with_rows(self.cuts), integer=np.zeros(len(milp), dtype=bool))
         rows = replace(whole.rows, matrix=whole.rows.matrix[:, columns])
@@ -57,8 +57,8 @@ class Relaxation:
     def solve(self, deadline: float, cutoff: float = np.inf) -> Relaxed:
         """Add the lanes whose reduced costs ask for them until none does, or the bound reaches the cutoff."""
         usable = self.lanes.usable(self.upper)
-        self._add_columns(self._absent(self.lower > 0))
         self._send_bounds()
+        self._add_columns(self._absent((self.lower > 0) | self._lanes_for_design(usable)))
         bound = -np.inf
         while True:
             status = run_until(self._highs, deadline)
@@ -84,10 +84,10 @@ class Relaxation:
                 return Relaxed(bound, values, reduced)
             self._add_columns(self.lanes.best_of(wanted, reduced[wanted]))
 
-    def separate(self, pool: sparse.csr_array, values: Floats, most: int) -> int:
+    def separate(self, pool: sparse.csr_array, values: Floats, most: int, least: float = 1e-3) -> int:
         """Add the pool's rows that the values violate most. Returns how many."""
         violation = pool @ values
-        violated = np.flatnonzero(violation > _VIOLATED)
+        violated = np.flatnonzero(violation > least)
         violated = violated[np.argsort(-violation[violated], kind="stable")[:most]]
         if len(violated):
             rows = Rows.at_most(pool[violated])
@@ -111,6 +111,11 @@ class Relaxation:
             kept = price <= np.sort(price[price > self._tolerance])[room]
             self._highs.deleteCols(int((~kept).sum()), np.flatnonzero(~kept).astype(np.int32))
             self.columns, self._loaded = self.columns[kept], (self._loaded[0][kept], self._loaded[1][kept])
+
+    def _lanes_for_design(self, usable: Bools) -> Bools:
+        """Before the first solve, the cheapest lanes between the sites that may open."""
+        fresh, self._fresh = self._fresh, False
+        return self.lanes.cheapest(usable, _FIRST_LANES) if fresh else np.zeros(len(usable), dtype=bool)
 
     def _set_cuts(self, cuts: Rows) -> None:
         self.cuts, self._cuts_by_column = cuts, cuts.matrix.tocsc()

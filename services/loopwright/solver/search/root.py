@@ -1,19 +1,15 @@
 """The relaxation of the whole MILP, tightened in rounds by the linking rows that it violates."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from loopwright.solver.board import Board
 from loopwright.solver.milp import Structure
 from loopwright.solver.search.relaxation import Relaxation, Relaxed
 
-_STALLED = 2e-5
+_STALLED = 1e-4
 
 
-def tighten(
-    board: Board, relaxation: Relaxation, structure: Structure, on_round: Callable[[Relaxed], object] = lambda _: None
-) -> Relaxed:
+def tighten(board: Board, relaxation: Relaxation, structure: Structure) -> Relaxed:
     """Returns the last solve that was finished, unless there is none."""
     relaxed = relaxation.solve(board.deadline)
     board.prove(relaxed.bound)
@@ -21,7 +17,6 @@ def tighten(
     for pool in structure.links:
         gain = np.inf
         while relaxed.values is not None and gain > _STALLED * abs(relaxed.bound) and not board.done():
-            on_round(relaxed)
             relaxation.prune(relaxed)
             if not relaxation.separate(pool, relaxed.values, most):
                 break

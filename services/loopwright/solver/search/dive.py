@@ -1,0 +1,64 @@
+"""From a relaxation to a plan, by settling its decisions a few at a time."""
+
+import numpy as np
+
+from loopwright.arrays import Floats, Ints
+from loopwright.solver.board import Board
+from loopwright.solver.milp import Role
+from loopwright.solver.search.relaxation import Relaxation
+
+_WHOLE = 1e-6
+_MOST_REVERSALS = 20
+
+
+def fractional(values: Floats, columns: Ints) -> Ints:
+    return columns[np.abs(values[columns] - np.round(values[columns])) > _WHOLE]
+
+
+def dive(board: Board, relaxation: Relaxation, deadline: float, pace: float = 0.25) -> Floats | None:
+    """Round up the decisions nearest to it, the design first, and solve again, until all are whole.
+
+    `pace` is the share of the open decisions that each step settles. A step that leaves no solution is taken back:
+    many decisions are then tried one at a time, and a single one the other way. Returns the last LP's values.
+    """
+    milp = relaxation.milp
+    design = np.flatnonzero(milp.integer & (relaxation.lanes.layout.role == Role.DESIGN))
+    whole = np.flatnonzero(milp.integer)
+    values = relaxation.solve(deadline).values
+    reversals = 0
+    while values is not None and not board.done():
+        undecided = fractional(values, design)
+        if not len(undecided):
+            relaxation.fix(design, np.round(values[design]))
+            undecided = fractional(values, whole)
+        if not len(undecided):
+            board.offer(values)
+            break
+        undecided = undecided[np.argsort(np.floor(values[undecided]) - values[undecided], kind="stable")]
+        step = undecided[: max(1, int(pace * len(undecided)))]
+        lower = relaxation.lower[step]
+        relaxation.lower[step] = np.ceil(values[step])
+        relaxed = relaxation.solve(deadline)
+        if relaxed.bound == np.inf:
+            relaxation.lower[step] = lower
+            reversals, pace = reversals + 1, pace / 3
+            if len(step) == 1:
+                relaxation.upper[step] = np.floor(values[step])
+            relaxed = relaxation.solve(deadline)
+        if relaxed.values is None or reversals > _MOST_REVERSALS:
+            break
+        values = relaxed.values
+    return values
+
+
+def complete(board: Board, flows: Relaxation, design: Floats, deadline: float) -> None:
+    """Offer the plan that a dive finds for a design. While there is no plan yet, the design may grow to fit."""
+    flows.release()
+    decided = np.flatnonzero(flows.milp.integer & (flows.lanes.layout.role == Role.DESIGN))
+    flows.fix(decided, np.round(design[decided]))
+    relaxed = flows.solve(deadline, board.value)
+    if relaxed.bound == np.inf and board.best is None:
+        flows.upper = flows.milp.upper.copy()
+        relaxed = flows.solve(deadline)
+    if relaxed.values is not None:
+        dive(board, flows, deadline)
