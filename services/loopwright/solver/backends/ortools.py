@@ -27,6 +27,10 @@ def solve_cp_sat(milp: Milp, run: MipRun) -> MipAnswer:
 
     Its flows are slightly off, so the caller keeps its decisions and finds the flows again.
     """
+    rows = milp.rows
+    # CP-SAT calls a model invalid, not infeasible, if a row without terms asks for a fraction.
+    if np.any((np.diff(rows.matrix.indptr) == 0) & ((rows.lower > 1e-6) | (rows.upper < -1e-6))):
+        return MipAnswer(None, np.inf, True)
     lattice = on_lattice(milp)
     start = None if run.start is None else np.round(run.start / lattice.step)
     scaled = replace(
@@ -37,7 +41,9 @@ def solve_cp_sat(milp: Milp, run: MipRun) -> MipAnswer:
     )
     answer = _solve(lattice.milp, scaled, "cp-sat")
     values = None if answer.values is None else answer.values * lattice.step
-    return MipAnswer(values, answer.bound - lattice.error, answer.finished)
+    # No relative gap can absorb the lattice's error at an optimum of zero, but the columns' own bounds may prove it.
+    least = float(np.minimum(milp.cost * milp.lower, milp.cost * milp.upper).sum())
+    return MipAnswer(values, max(answer.bound - lattice.error, least), answer.finished)
 
 
 def _solve(milp: Milp, run: MipRun, solver: Literal["scip", "cp-sat"]) -> MipAnswer:
