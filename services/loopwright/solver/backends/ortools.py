@@ -69,7 +69,7 @@ def _solve(milp: Milp, run: MipRun, solver: Literal["scip", "cp-sat"]) -> MipAns
         parameters.cp_sat.catch_sigint_signal = False
         parameters.cp_sat.linearization_level = 2
         parameters.cp_sat.mip_max_bound = 1e15
-        parameters.cp_sat.mip_max_activity_exponent = 58
+        parameters.cp_sat.mip_max_activity_exponent = 53
         parameters.cp_sat.mip_wanted_precision = 1e-4
         parameters.cp_sat.mip_presolve_level = 0
     hints = [] if run.start is None else [mathopt.SolutionHint(dict(zip(variables, run.start.tolist(), strict=True)))]
