@@ -32,7 +32,9 @@ def check_unfinished(tables: dict, result: loopwright.Result, expected: referenc
 def compare_with_reference(tables: dict, solver: str) -> None:
     expected = reference.solve(tables)
     may_give_up = solver in ("scip", "cp-sat")
-    result = loopwright.solve(tables, solver=solver, gap=1e-7, time_limit=5 if may_give_up else 60)
+    # CP-SAT counts flows in small steps, which blurs its bound in about the seventh digit.
+    gap = 2e-6 if solver == "cp-sat" else 1e-7
+    result = loopwright.solve(tables, solver=solver, gap=gap, time_limit=5 if may_give_up else 60)
     if may_give_up and result.stop_reason == "time_limit" and expected.status == "optimal":
         check_unfinished(tables, result, expected)
         return

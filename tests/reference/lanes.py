@@ -15,6 +15,9 @@ EARTH_RADIUS = 6371.0088
 def ship(model: Model) -> None:
     study = model.study
     for origin, destination in permutations(study.sites, 2):
+        for mode in study.modes:
+            # Rows may not disagree even about a distance that no lane needs.
+            study.cover("distances", origin=origin, destination=destination, mode=mode).cell("distance")
         rows = [row for _, row in study.cover("lanes", origin=origin, destination=destination).rows]
         for mode, period in product(study.modes, study.periods) if rows else []:
             route = Place(origin, period, None, destination, mode)
@@ -74,10 +77,12 @@ def _share_link(model: Model, link: Place, cover: Cover) -> None:
 
 
 def _distance(study: Study, lane: Place) -> float:
-    for origin, destination in [(lane.site, lane.destination), (lane.destination, lane.site)]:
-        cover = study.cover("distances", origin=origin, destination=destination, mode=lane.mode)
-        if cover.cell("distance") is not None:
-            return cover.coefficient("distance")
+    there, back = (
+        study.cover("distances", origin=origin, destination=destination, mode=lane.mode).coefficient("distance", None)
+        for origin, destination in [(lane.site, lane.destination), (lane.destination, lane.site)]
+    )
+    if there is not None or back is not None:
+        return back if there is None else there
     chord = math.dist(_on_unit_sphere(study, lane.site), _on_unit_sphere(study, lane.destination))
     return 2 * math.asin(chord / 2) * EARTH_RADIUS * study.settings.get("circuity", 1)
 
