@@ -1,5 +1,6 @@
 """The whole MILP, handed to one solver."""
 
+import time
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -12,7 +13,7 @@ from loopwright.solver.milp import Milp
 from loopwright.solver.task import SolverName
 
 
-def hand_over(board: Board, milp: Milp, solver: SolverName, seed: int, threads: int = 1) -> None:
+def hand_over(board: Board, milp: Milp, solver: SolverName, seed: int, threads: int = 1, until: float = np.inf) -> None:
     """Solve `milp`, which has the board's columns and at least one of its optimal solutions."""
     seen = board.value
 
@@ -31,14 +32,24 @@ def hand_over(board: Board, milp: Milp, solver: SolverName, seed: int, threads: 
         if bound < np.inf or board.best is None:
             board.prove(bound)
 
-    run = MipRun(board.deadline, 0.999 * board.gap, seed, threads, board.best, take, board.prove, board.done, incoming)
+    run = MipRun(
+        min(until, board.deadline),
+        0.999 * board.gap,
+        seed,
+        threads,
+        board.best,
+        take,
+        board.prove,
+        board.done,
+        incoming,
+    )
     # A second, stricter run is for a solver whose answer leant on its tolerances, and so lost value when made exact.
     for options in ({}, {"mip_feasibility_tolerance": 1e-9, "presolve": "off"}):
         answer = _back_end(solver)(milp, replace(run, start=board.best, options=options))
         if answer.values is not None:
             take(answer.values)
         prove(answer.bound)
-        if board.done() or solver == "cp-sat":
+        if board.done() or time.monotonic() >= until or solver == "cp-sat":
             return
 
 

@@ -1,7 +1,10 @@
-"""Better plans from small MILPs: a kernel that the relaxation favours, then one neighbourhood after another."""
+"""Better plans from small MILPs: a kernel that the relaxation favours, then one neighbourhood after another.
+
+When no neighbourhood of the best plan holds a better one, the search walks on: it closes a site that the plan has
+open, and goes on from the best plan without it, if that is only a little worse.
+"""
 
 import time
-from dataclasses import replace
 
 import numpy as np
 
@@ -9,9 +12,10 @@ from loopwright.arrays import Floats, Ints
 from loopwright.solver.backends.highs import MipRun, solve_mip
 from loopwright.solver.board import Board
 from loopwright.solver.milp import Rows, Structure
-from loopwright.solver.search.dive import complete
+from loopwright.solver.search.dive import complete, dive
+from loopwright.solver.search.lanes import LaneIndex
 from loopwright.solver.search.neighbourhoods import Kind, Neighbourhoods
-from loopwright.solver.search.relaxation import Relaxation
+from loopwright.solver.search.relaxation import Relaxation, Relaxed
 
 # A part is searched from a good plan and given up soon, so what pays only in a long search is off.
 _BRISK = {
@@ -22,65 +26,139 @@ _BRISK = {
     "mip_detect_symmetry": False,
     "mip_pscost_minreliable": 1,
 }
+_DETOUR = 0.15
+"""How much worse than the best a plan on the walk may be, as a share of the best plan's distance from the relaxation."""
+_BARRED = 2
 
 
 class Improver:
-    def __init__(self, board: Board, structure: Structure, flows: Relaxation, seed: int) -> None:
-        self.board, self.structure, self.flows = board, structure, flows
+    def __init__(self, board: Board, structure: Structure, lanes: LaneIndex, seed: int) -> None:
+        self.board, self.structure = board, structure
+        self.flows = Relaxation(board.milp, lanes)
+        self.root: Relaxation | None = None
+        """With its linking rows, where it is quick enough to solve again for each neighbourhood."""
+        self.guide = Relaxed(-np.inf)
         self.random = np.random.default_rng(seed)
-        self.parts = Neighbourhoods(board.milp, flows.lanes, self.random)
+        self.parts = Neighbourhoods(board.milp, lanes, self.random)
         self.patience = 1.0 + len(board.milp.rows) / 4000
+        """The seconds that a neighbourhood may take."""
+        self.idle = 0.0
+        """The seconds spent here since the best plan last changed."""
+        self.walk = self._new_walk()
+        """Holds the plan that the search goes on from."""
+        self._seen, self._failures = np.inf, 0
+        self._barred: list[int] = []
 
-    def kernel(self, relaxed: Floats, width: int, deadline: float) -> None:
-        """Search among the sites that the relaxation uses and their cheapest lanes. Needs no plan to start from."""
-        milp, lanes, design = self.board.milp, self.flows.lanes, self.parts.design
-        favoured = (relaxed > 1e-6) | (False if self.board.best is None else self.board.best > 0)
-        usable = lanes.usable(np.where(design & ~favoured & (width <= 4), milp.lower, milp.upper))
-        free = np.flatnonzero(usable & (~lanes.is_lane | favoured | lanes.cheapest(usable, width)))
-        self._solve(free, milp.lower if self.board.best is None else self.board.best, deadline)
+    def start(self, root: Relaxation, relaxed: Relaxed) -> None:
+        """Find a first plan: by a dive, else with every doubtful site open, else in ever wider kernels."""
+        board, self.root, self.guide = self.board, root, relaxed
+        if relaxed.values is None:
+            return
+        dive(board, root, time.monotonic() + board.seconds_left / 3)
+        if board.best is None:
+            complete(board, self.flows, np.ceil(relaxed.values - 1e-6), board.deadline)
+        for width in (3, 6, 12, 40):
+            if board.best is None and not board.done():
+                self._search_kernel(relaxed.values, width, time.monotonic() + board.seconds_left / 4)
 
-    def step(self, plan: Floats, relaxed: Floats, reduced: Floats) -> bool:
+    def step(self, may_walk: bool = True) -> bool:
         """Search one neighbourhood, of the kind that has had least time for its wins. False if none is left."""
-        before, started = self.board.value, time.monotonic()
-        kinds = [kind for kind in self.parts.kinds if kind.exhausted_at > before]
-        if not kinds:
+        board, started = self.board, time.monotonic()
+        if board.best is not None and board.value < self._seen:
+            self._seen, self.idle, self._failures = board.value, 0.0, 0
+            self._return_to_best()
+        plan, before = self.walk.best, self.walk.value
+        kinds = [kind for kind in self.parts.kinds if kind.exhausted_at != before]
+        stuck = not kinds or self._failures >= (3 if self._barred else len(self.parts.kinds) + 1)
+        movable = self.parts.design & (board.milp.lower == 0)
+        walks = stuck and may_walk and self.root is not None and plan is not None and bool(plan[movable].any())
+        if plan is None or not (kinds or walks):
             return False
-        kind: Kind = min(kinds, key=lambda kind: kind.seconds / (1 + kind.wins))
-        free = self.parts.choose(kind, plan, relaxed, reduced)
-        finished = self._solve(free, plan, started + self.patience)
-        seconds, won = time.monotonic() - started, self.board.value < before
-        kind.seconds, kind.wins = kind.seconds + seconds, kind.wins + won
-        if finished and not won and kind.size >= len(kind.sites) and kind.shape != "period":
-            kind.exhausted_at = before
-        if not finished:
-            kind.size = max(3.0, kind.size * 0.75)
-        elif not won or seconds < self.patience / 4:
-            kind.size = min(kind.size * 1.25, len(kind.sites))
-        self.patience *= 1.0 if won else 1.02
-        import os
-
-        if os.environ.get("LW"):
-            print(
-                f"  {kind.shape}{len(kind.sites)} size {kind.size:.0f} free {len(free)} {seconds:.2f}s fin {finished} won {won} {self.board.value:.0f}"
-            )
+        if walks:
+            self._walk_on(plan, int(self.random.choice(np.flatnonzero(movable & (plan > 0)))))
+        else:
+            kind = min(kinds, key=lambda kind: kind.effort / (1 + kind.wins))
+            finished = self._solve(self.walk, self._part(kind, plan), plan)
+            won = self.walk.value < before
+            self.parts.learn(kind, (time.monotonic() - started) / self.patience, finished, won, self.walk.value)
+            self._failures = 0 if won else self._failures + 1
+        self.patience *= 1.0 if board.value < self._seen else 1.005
+        self.idle += time.monotonic() - started
         return True
 
-    def _solve(self, free: Ints, plan: Floats, deadline: float) -> bool:
+    def _new_walk(self) -> Board:
         board = self.board
-        part = board.milp.restricted(free, plan)
-        part = part.with_rows(self._links(free, plan))
-        held = plan.copy()
+        walk = Board(board.milp, board.deadline, board.gap, board.stop, over=board.done)
+        walk.on_change = lambda: walk.best is not None and walk.value < board.value and board.offer(walk.best)
+        return walk
+
+    def _return_to_best(self) -> None:
+        self.walk, self._barred = self._new_walk(), []
+        if (best := self.board.best) is not None:
+            self.walk.best, self.walk.value = best, float(self.board.milp.cost @ best)
+
+    def _walk_on(self, plan: Floats, closed: int) -> None:
+        barred, self._barred = self._barred, [*self._barred, closed][-_BARRED:]
+        without, walk = plan.copy(), self._new_walk()
+        without[closed] = 0.0
+        kind = self.parts.doubt
+        free = self._part(kind, plan, forced=closed)
+        worst = self.board.value + _DETOUR * (self.board.value - self.guide.bound)
+        self._solve(walk, free, without, worst)
+        if walk.value < worst:
+            self.walk, self._failures = walk, 0
+        else:
+            self._barred = barred
+            if self.random.random() < 0.5:
+                self._return_to_best()
+
+    def _part(self, kind: Kind, plan: Floats, forced: int | None = None) -> Ints:
+        guide = self._second_opinion(plan, kind) if kind.shape == "doubt" else self.guide
+        if guide.values is None or guide.reduced is None:
+            free = self.parts.choose(kind, plan, plan, np.zeros(len(plan)), forced)
+        else:
+            free = self.parts.choose(kind, plan, guide.values, guide.reduced, forced)
+        return np.setdiff1d(free, self._barred, assume_unique=True)
+
+    def _second_opinion(self, plan: Floats, kind: Kind) -> Relaxed:
+        """The relaxation with most of the plan's sites kept open, which shows what could replace the others."""
+        if self.root is None:
+            return self.guide
+        self.root.release()
+        chosen = self.random.permutation(np.flatnonzero(self.parts.design & (plan > 0)))
+        kept = chosen[max(1, round(kind.size * self.random.uniform(0.25, 0.55))) :]
+        self.root.lower[kept] = plan[kept]
+        self.root.fix(np.array(self._barred, dtype=np.int64), 0.0)
+        relaxed = self.root.solve(min(self.board.deadline, time.monotonic() + self.patience))
+        return self.guide if relaxed.values is None else relaxed
+
+    def _search_kernel(self, relaxed: Floats, width: int, deadline: float) -> None:
+        """Search among the cheapest lanes; at first only those of sites that the relaxation uses."""
+        milp, lanes, favoured = self.board.milp, self.flows.lanes, relaxed > 1e-6
+        usable = lanes.usable(np.where(self.parts.design & ~favoured & (width <= 4), milp.lower, milp.upper))
+        free = np.flatnonzero(usable & (~lanes.is_lane | favoured | lanes.cheapest(usable, width)))
+        self._solve(self.board, free, milp.lower, deadline=deadline)
+
+    def _solve(self, board: Board, free: Ints, plan: Floats, worst: float = np.inf, deadline: float = 0.0) -> bool:
+        """Offer the board the best values of the free columns. Returns whether the part was searched to its end."""
+        held, before = plan.copy(), board.value
         held[free] = 0.0
-        before = board.value
 
         def take(values: Floats) -> None:
             whole = held.copy()
             whole[free] = values
             board.offer(whole)
 
-        start = plan[free] if plan is board.best else None
-        run = MipRun(min(deadline, board.deadline), board.gap / 2, int(self.random.integers(2**30)), start=start)
-        run = replace(run, on_solution=take, should_stop=board.done, options={} if start is None else _BRISK)
+        run = MipRun(
+            deadline=min(deadline or time.monotonic() + self.patience, board.deadline),
+            gap=board.gap / 2,
+            seed=int(self.random.integers(2**30)),
+            start=plan[free] if plan is board.best else None,
+            on_solution=take,
+            should_stop=board.done,
+            options={} if self.board.best is None else {**_BRISK, "objective_bound": worst},
+        )
+        part = board.milp.restricted(free, plan).with_rows(self._links(free))
         answer = solve_mip(part, run, offset=float(board.milp.cost @ held))
         if answer.values is not None:
             take(answer.values)
@@ -88,7 +166,7 @@ class Improver:
             complete(board, self.flows, board.best, board.deadline)
         return answer.finished
 
-    def _links(self, free: Ints, plan: Floats) -> Rows:
+    def _links(self, free: Ints) -> Rows:
         """The coarse linking rows between the free sites and the free lanes."""
         pool = self.structure.links[0][:, free]
         signs = pool.sign()

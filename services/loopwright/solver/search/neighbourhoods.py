@@ -1,4 +1,4 @@
-"""Parts of a plan to decide afresh: some sites of an echelon, a region, a period, or where the relaxation disagrees."""
+"""Parts of a plan to decide afresh: sites of an echelon or two, a region, a period, or where the relaxation disagrees."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from loopwright.arrays import Bools, Floats, Ints
+from loopwright.solver.keys import group
 from loopwright.solver.milp import Milp, Role
 from loopwright.solver.search.lanes import LaneIndex
 
@@ -20,7 +21,7 @@ class Kind:
     shape: Literal["echelon", "region", "period", "doubt"]
     sites: Ints
     size: float
-    seconds: float = 0.0
+    effort: float = 0.0
     wins: int = 0
     exhausted_at: float = np.inf
     """The plan's value when all of these sites were last searched to the end."""
@@ -37,8 +38,11 @@ class Neighbourhoods:
         sites, first = np.unique(layout.site[deciding], return_index=True)
         echelon = layout.echelon[deciding][first]
         self.kinds = [Kind("echelon", sites[echelon == number], 8) for number in np.unique(echelon)]
-        if len(self.kinds) > 1:
-            self.kinds += [Kind("region", sites, 12), Kind("doubt", sites, 12)]
+        self.kinds += [Kind("echelon", sites[np.isin(echelon, pair)], 20) for pair in self._trading(sites, echelon)]
+        if len(self.kinds) > 3:
+            self.kinds.append(Kind("region", sites, 12))
+        self.doubt = Kind("doubt", sites, 12)
+        self.kinds += [self.doubt] if len(sites) else []
         if len(np.unique(layout.period[milp.integer & (layout.period >= 0)])) > 1:
             self.kinds.append(Kind("period", sites, 12))
         near = np.flatnonzero(lanes.cheapest(milp.upper > 0, _NEAR))
@@ -47,20 +51,32 @@ class Neighbourhoods:
         joined = (joined + joined.T).sign()
         self._walk = sparse.diags_array(1 / np.sqrt(np.maximum(joined.sum(axis=1), 1))) @ joined
 
-    def choose(self, kind: Kind, plan: Floats, relaxed: Floats, reduced: Floats) -> Ints:
-        """The columns to set free. The others keep their values in the plan."""
+    def learn(self, kind: Kind, effort: float, finished: bool, won: bool, value: float) -> None:
+        """Grow a kind whose search was quick, and shrink a slow one. `effort` is the share of its time that it took."""
+        kind.effort, kind.wins = kind.effort + effort, kind.wins + won
+        if finished and round(kind.size) >= len(kind.sites) and kind.shape != "period":
+            kind.exhausted_at = value
+        if not finished or effort > 0.4:
+            kind.size = max(3.0, kind.size * (0.9 if finished else 0.75))
+        else:
+            kind.size = min(kind.size * (1.4 if effort < 0.15 else 1.15), len(kind.sites))
+
+    def choose(self, kind: Kind, plan: Floats, relaxed: Floats, reduced: Floats, forced: int | None = None) -> Ints:
+        """The columns to set free, among them those around the site of the column `forced`. The others keep their values in the plan."""
         layout, size = self.layout, min(round(kind.size), len(kind.sites))
         is_open, promise, doubt = (self._by_site(values) for values in (plan, relaxed, np.abs(plan - relaxed)))
         noise = self.random.uniform(0.3, 1.0, self.count)
         if kind.shape == "doubt":
             dearness = self._by_site(np.abs(reduced))
-            score = (doubt + 0.3 / (1 + dearness / max(float(np.median(dearness[kind.sites])), 1e-9))) * noise
+            score = (np.sqrt(doubt) + 0.3 / (1 + dearness / max(float(np.median(dearness[kind.sites])), 1e-9))) * noise
         else:
             likely = is_open[kind.sites] + promise[kind.sites] + 1e-3
             score = self._nearness(self.random.choice(kind.sites, p=likely / likely.sum())) * noise
             score *= 0.4 + np.minimum(is_open + 2 * promise, 1.0)
         zone = np.zeros(self.count, dtype=bool)
         zone[kind.sites[np.argsort(-score[kind.sites])[:size]]] = True
+        if forced is not None:
+            zone[layout.site[forced]] = True
         when = np.ones(len(plan), dtype=bool)
         if kind.shape == "period":
             when = layout.period == self.random.choice(np.unique(layout.period[layout.period >= 0]))
@@ -83,6 +99,16 @@ class Neighbourhoods:
             True,
         )
         return np.flatnonzero(free & (milp.lower < milp.upper))
+
+    def _trading(self, sites: Ints, echelon: Ints) -> Ints:
+        """The pairs of echelons that lanes join. Capacity that one gives up, the other may have to make good."""
+        of_site = np.full(self.count, -1)
+        of_site[sites] = echelon
+        ends = np.sort(
+            [of_site[end[self.lanes.is_lane]] for end in (self.layout.site, self.layout.destination)], axis=0
+        )
+        pairs = ends.T[group(*ends)[1]]
+        return pairs[(pairs[:, 0] >= 0) & (pairs[:, 0] != pairs[:, 1])]
 
     def _by_site(self, values: Floats) -> Floats:
         most = np.zeros(self.count)

@@ -4,17 +4,15 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from loopwright.arrays import Floats
 from loopwright.solver.backends.direct import hand_over
 from loopwright.solver.board import Board
 from loopwright.solver.milp import Rows, Structure
-from loopwright.solver.search.dive import complete, dive
-from loopwright.solver.search.folding import fold
+from loopwright.solver.search.dive import complete
+from loopwright.solver.search.folding import Fold, fold
 from loopwright.solver.search.improver import Improver
 from loopwright.solver.search.lanes import LaneIndex
 from loopwright.solver.search.relaxation import Relaxation, Relaxed
@@ -71,23 +69,16 @@ class _Level:
                 self.relaxed = tighten(self.board, self._root, self.structure)
             return self._root.copy()
 
-    def branch(self, seed: int) -> None:
+    def branch(self, seed: int, share: float = 1.0) -> None:
         cuts = self.root().cuts
         if not self.board.done():
-            hand_over(self.board, self.board.milp.with_rows(cuts), "highs", seed)
-
-
-@dataclass
-class _Guide:
-    """What a relaxation says of each column of the whole MILP."""
-
-    values: Floats
-    reduced: Floats
+            until = time.monotonic() + share * self.board.seconds_left
+            hand_over(self.board, self.board.milp.with_rows(cuts), "highs", seed, until=until)
 
 
 class _Team:
     def __init__(self, board: Board, structure: Structure, seed: int) -> None:
-        self.board, self.seed, self.started = board, seed, time.monotonic()
+        self.board, self.seed = board, seed
         self.large = len(board.milp) > _LARGE
         self.whole = _Level(board, structure)
         self.fold = fold(board.milp, structure) if len(board.milp) >= _FOLD_FROM else None
@@ -106,92 +97,71 @@ class _Team:
             hand_over(self.board, self.board.milp, "highs", self.seed)
 
     def work_alone(self) -> None:
-        self.improve(0, stall=True)
+        self.improve(0, until=time.monotonic() + min(self.board.seconds_left * 0.6, len(self.board.milp) / 1500))
         self.prove()
 
     def prove(self) -> None:
         board = self.board
-        if self.folded is not None and self.large:
-            self.folded.branch(self.seed)
+        if self.folded is not None:
+            if not self.large:
+                self.whole.root()
+            self.folded.branch(self.seed, share=1.0 if self.large else 0.8)
         if not board.done():
             self.whole.branch(self.seed)
         if board.best is None or board.done():
             board.closed = True
 
-    def improve(self, member: int, stall: bool = False) -> None:
-        """Find a first plan, then better ones. With `stall`, give up once they have stopped coming."""
+    def improve(self, member: int, until: float = np.inf) -> None:
+        """Find a first plan, then better ones. The fold, where there is one, shares the time by how well it pays."""
         board, seed = self.board, self.seed + member
-        flows = Relaxation(board.milp, self.whole.lanes)
-        improver = Improver(board, self.whole.structure, flows, seed)
-        guide = self._design_on_fold(flows, seed)
+        whole = Improver(board, self.whole.structure, self.whole.lanes, seed)
+        scout = None if self.fold is None or self.folded is None else _Scout(self.fold, self.folded, whole, seed)
+        if scout is not None:
+            scout.start()
         if board.best is None and not board.done():
-            guide = self._first_plan(self.whole, improver)
-        if guide is not None:
-            self._search_parts(self.whole, improver, guide, stall)
-
-    def _design_on_fold(self, flows: Relaxation, seed: int) -> _Guide | None:
-        if self.fold is None or self.folded is None:
-            return None
-        small, unfold = self.folded.board, self.fold.unfold
-        improver = Improver(small, self.folded.structure, Relaxation(small.milp, self.folded.lanes), seed)
-        guide = self._first_plan(self.folded, improver)
-        if guide is None:
-            return None
-        tried, cost, last = np.inf, 0.0, -np.inf
-
-        def try_design(finally_: bool = False) -> None:
-            """Planning the real flows is dear, so it takes a quarter of the time at most."""
-            nonlocal tried, cost, last
-            now = time.monotonic()
-            if small.best is not None and small.value < tried and (finally_ or now > last + 3 * cost):
-                tried = small.value
-                complete(self.board, flows, unfold(small.best), self.board.deadline)
-                last = time.monotonic()
-                cost = last - now
-
-        try_design()
-        self._search_parts(self.folded, improver, guide, True, try_design, lambda: 1.5 * cost)
-        try_design(finally_=True)
-        return _Guide(unfold(guide.values), guide.reduced[self.fold.merged])
-
-    def _first_plan(self, level: _Level, improver: Improver) -> _Guide | None:
-        board, relaxation = level.board, level.root()
-        relaxed = level.relaxed
-        if relaxed.values is None or relaxed.reduced is None:
-            return None
-        dive(board, relaxation, time.monotonic() + board.seconds_left / 3)
-        if board.best is None:
-            complete(board, improver.flows, np.ceil(relaxed.values - 1e-6), board.deadline)
-        for width in (3, 6, 12, 40):
-            if board.best is None and not board.done():
-                improver.kernel(relaxed.values, width, time.monotonic() + board.seconds_left / 4)
-        return _Guide(relaxed.values, relaxed.reduced)
-
-    def _search_parts(
-        self,
-        level: _Level,
-        improver: Improver,
-        guide: _Guide,
-        stall: bool,
-        after_step: Callable[[], None] = lambda: None,
-        reserve: Callable[[], float] = lambda: 0.0,
-    ) -> None:
-        board = level.board
-        patience = 3.0 if self.large else 0.2
-        idle, won_at = 0, time.monotonic()
-        while not board.done() and board.seconds_left > reserve():
-            if board.best is None:
-                time.sleep(0.05)
-                if stall:
-                    return
+            whole.start(self.whole.root(), self.whole.relaxed)
+        while not board.done() and (time.monotonic() < until or board.best is None):
+            if whole.root is None and not self.large and self.whole.relaxed.values is not None:
+                whole.root, whole.guide = self.whole.root(), self.whole.relaxed
+            # On the whole MILP a step is dearer, and the more so the larger it is.
+            handicap = 12.0 if self.large else 2.0
+            if scout is not None and scout.improver.idle <= handicap * (whole.idle + 0.5) and scout.step():
                 continue
-            before = board.value
-            if not improver.step(board.best, guide.values, guide.reduced):
-                if stall:
+            if not whole.step(may_walk=scout is None or not self.large) and not (scout is not None and scout.step()):
+                if until < np.inf or board.best is None:
                     return
                 time.sleep(0.05)
-            after_step()
-            now = time.monotonic()
-            idle, won_at = (0, now) if board.value < before - 1e-4 * abs(before) else (idle + 1, won_at)
-            if stall and idle > len(improver.parts.kinds) and now - won_at > patience * (won_at - self.started):
-                return
+
+
+class _Scout:
+    """Searches the folded MILP, and plans the real flows for the designs that it finds."""
+
+    def __init__(self, folding: Fold, level: _Level, whole: Improver, seed: int) -> None:
+        self.fold, self.level, self.whole = folding, level, whole
+        self.improver = Improver(level.board, level.structure, level.lanes, seed)
+        self._seconds, self._ended = 0.0, -np.inf
+        self._tried: set[float] = set()
+
+    def start(self) -> None:
+        self.improver.start(self.level.root(), self.level.relaxed)
+        guide = self.improver.guide
+        if guide.values is not None and guide.reduced is not None:
+            self.whole.guide = Relaxed(guide.bound, self.fold.unfold(guide.values), guide.reduced[self.fold.merged])
+        self._plan_flows()
+
+    def step(self) -> bool:
+        """Planning the real flows takes a quarter of the time at most, but is not left too late."""
+        stepped, board = self.improver.step(), self.level.board
+        rested = time.monotonic() > self._ended + 3 * self._seconds
+        if rested or not stepped or board.seconds_left < 2 * self._seconds + self.improver.patience:
+            self._plan_flows()
+        return stepped
+
+    def _plan_flows(self) -> None:
+        started, untried = time.monotonic(), self.level.board.value not in self._tried
+        small = self.level.board if untried else self.improver.walk
+        if small.best is not None and small.value not in self._tried:
+            self._tried.add(small.value)
+            complete(self.whole.board, self.whole.flows, self.fold.unfold(small.best), small.deadline)
+            self._ended = time.monotonic()
+            self._seconds = self._ended - started
