@@ -6,9 +6,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from loopwright.tables.numbers import NumberError, NumberStyle, infer_style, infer_styles, parse_number
+from loopwright.tables.numbers import NumberError, NumberStyle, infer_styles, parse_number
 
 POINT, COMMA, UNKNOWN = NumberStyle.POINT, NumberStyle.COMMA, NumberStyle.UNKNOWN
+
+
+def style_of(cells, delimiter=None, *other_delimiters):
+    """The style of a table, beside files with the other delimiters and no numbers."""
+    others = {f"other {other}": ([], other) for other in other_delimiters}
+    return infer_styles({"table": (cells, delimiter), **others})["table"]
 
 
 @pytest.mark.parametrize("style", NumberStyle)
@@ -96,16 +102,17 @@ def test_anything_else_is_refused_with_the_reason(cell, reason):
         (["1.200", "1.000.000"], [None], COMMA),
         (["1.200", "(0,5; 1; 2)"], [None], COMMA),
         (["1.200", "2,5 ± 1"], [None], COMMA),
-        (["1.200"], [",", None], POINT),
+        (["1.200"], [","], POINT),
+        (["1.200"], [None, ","], POINT),
         (["(1.125, 1.250, 1.375)"], [None], POINT),
         (["(1.125; 1.250; 1.375)"], [None], UNKNOWN),
         (["1.200", "St. Etienne", "31.12.2026"], [";"], UNKNOWN),
-        (["1.200"], [",", ";"], UNKNOWN),
+        (["1.200"], [None, ",", ";"], UNKNOWN),
         (["0.5", "0,5"], [","], UNKNOWN),
     ],
 )
 def test_the_style_follows_the_cells_and_then_the_delimiters(cells, delimiters, style):
-    assert infer_style(cells, delimiters) is style
+    assert style_of(cells, *delimiters) is style
 
 
 def test_a_table_follows_its_own_numbers_and_then_files_with_its_delimiter():
@@ -122,7 +129,7 @@ def test_formatted_numbers_are_read_rightly_or_refused_as_ambiguous(group, decim
     for _ in range(500):
         typed = [f"{chance.uniform(-1, 1) * 10 ** chance.randrange(9):,.{chance.randrange(5)}f}" for _ in range(2)]
         cells = [text.translate({ord(","): group, ord("."): decimal}) for text in typed]
-        style = infer_style(cells, [";"])
+        style = style_of(cells, ";")
         if style is not UNKNOWN:
             read += 1
             assert [parse_number(cell, style)[0] for cell in cells] == [float(t.replace(",", "")) for t in typed]
@@ -133,7 +140,7 @@ def test_formatted_numbers_are_read_rightly_or_refused_as_ambiguous(group, decim
 @given(st.text("0123456789.,; ()±%€-+eE'", max_size=14))
 def test_any_text_gives_ordered_corners_or_a_number_error(text):
     try:
-        corners = parse_number(text, infer_style([text]))
+        corners = parse_number(text, style_of([text]))
     except NumberError:
         return
     assert list(corners) == sorted(corners)

@@ -10,7 +10,7 @@ import pytest
 
 from loopwright.problems import InvalidInput
 from loopwright.tables.atomic import replacing
-from loopwright.tables.numbers import infer_style, parse_number
+from loopwright.tables.numbers import infer_styles, parse_number
 from loopwright.tables.sheets import SHEET_ROWS, Sheet, write_sheets
 from loopwright.tables.write import write_csv, write_tables, write_workbook
 from tests.tables.reading import only_table
@@ -41,7 +41,8 @@ def test_numbers_read_back_as_written(tmp_path, spelling):
     values = [1.125, np.float64(-2), np.int64(3), 1e-9, math.inf, (1.125, 1.375, 2)]
     write_tables({"sites": [{"site": "A", "capacity": value} for value in values]}, tmp_path / "new" / spelling)
     table = only_table(tmp_path / "new" / spelling)
-    style = infer_style([cell for cell in table.columns[1] if isinstance(cell, str)], [table.delimiter])
+    texts = [cell for cell in table.columns[1] if isinstance(cell, str)]
+    style = infer_styles({"sites": (texts, table.delimiter)})["sites"]
     expected = [*((value,) * 4 for value in values[:-1]), (1.125, 1.375, 1.375, 2)]
     assert [parse_number(cell, style) for cell in table.columns[1]] == expected
 

@@ -61,14 +61,6 @@ _TO_ASCII = {ord("−"): "-", ord("–"): "-"} | {code + 0xFEE0: chr(code) for c
 _LONGEST = 200
 
 
-def infer_style(cells: Iterable[str], delimiters: Iterable[str | None] = ()) -> NumberStyle:
-    """The decimal sign that the cells show; failing that, a point if commas part cells or fuzzy values.
-
-    Cells that show both signs settle nothing.
-    """
-    return _settle(_shown_styles(cells), set(delimiters))
-
-
 def infer_styles(tables: Mapping[str, tuple[Collection[str], str | None]]) -> dict[str, NumberStyle]:
     """The decimal sign of each table, from its number cells and its delimiter.
 
@@ -119,6 +111,7 @@ def _shown_styles(cells: Iterable[str]) -> set[NumberStyle | None]:
 
 
 def _settle(shown: set[NumberStyle | None], delimiters: set[str | None]) -> NumberStyle:
+    """The one sign that cells show; if they show none, a point where commas part cells or fuzzy values."""
     if styles := [style for style in shown if style is not None]:
         return styles[0] if len(styles) == 1 else NumberStyle.UNKNOWN
     if delimiters - {None} == {","} or (None in shown and ";" not in delimiters):
