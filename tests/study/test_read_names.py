@@ -204,3 +204,24 @@ def test_a_period_written_by_a_data_frame_as_a_decimal_is_the_same_period(tmp_pa
 
 def test_a_period_listed_twice_is_an_error():
     assert only_error(periods={"period": [1, 2, 1]}).row == 3
+
+
+def sites_in(*groups):
+    return [{"site": f"S{number}", "group": group} for number, group in enumerate(groups)]
+
+
+@pytest.mark.parametrize("slip", ["plants.", "plant", "Plant s", "plnats", "plats", "plantts"])
+def test_a_group_that_is_nearly_another_gets_a_warning_where_the_rarer_one_stands(slip):
+    problems = problems_with(sites=sites_in(slip, "plants", "plants"))
+    assert places(problems, "warning") == [("sites", 1, "group", slip)]
+    assert '"plants"' in problems[0].message
+
+
+def test_a_row_that_just_misses_its_group_gets_a_warning():
+    problems = problems_with(sites=[*sites_in("plants", "plants"), {"site": "plants.", "fixed_cost": 500}])
+    assert places(problems, "warning") == [("sites", 3, "site", "plants.")]
+
+
+def test_groups_that_are_told_apart_by_a_label_get_no_warning():
+    groups = ("zone A", "zone B", "zone", "tier1", "tier2", "tier12", "1-11", "11-1", "north", "south", "North")
+    assert not problems_with(sites=sites_in(*groups))

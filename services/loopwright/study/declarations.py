@@ -5,7 +5,7 @@ from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from loopwright.problems import Problem
 from loopwright.study.schema import TABLES
 from loopwright.study.sheet import Findings, Sheet, cell_text
-from loopwright.study.spelling import listed, quoted
+from loopwright.study.spelling import listed, lookalikes, quoted
 from loopwright.study.timeline import same_moments, time_orders
 from loopwright.study.vocabulary import Spellings, Vocabulary, any_case
 
@@ -112,6 +112,7 @@ def _members_and_groups(sheet: Sheet, key: str, findings: Findings) -> tuple[lis
             findings.in_cell(sheet, key, names.index(name), message, "Rename one of them.")
         del positions[name]
     _doubt_lookalikes(sheet, key, members, spelling, group_of, findings)
+    _doubt_groups(sheet, key, positions, [name for name in members if name not in group_of], findings)
     return members, {group: tuple(within) for group, within in positions.items()}
 
 
@@ -147,3 +148,22 @@ def _doubt_lookalikes(
         if other != name:
             message = f"{{}} differs from {quoted(other)} by case alone, and is taken as a separate {key}."
             findings.in_cell(sheet, key, first_row[name], message, "If they are one, spell them alike.", "warning")
+
+
+def _doubt_groups(
+    sheet: Sheet, key: str, groups: Mapping[str, Sequence[int]], ungrouped: Sequence[str], findings: Findings
+) -> None:
+    """A slip in a group's name declares something new, which no row about the group then reaches."""
+    if not groups:
+        return
+    first_row = {
+        column: {name: index for index, name in reversed(list(enumerate(_names(sheet, column))))}
+        for column in (key, "group")
+    }
+    largest_first = sorted(groups, key=lambda group: -len(groups[group]))
+    for group, name in dict.fromkeys(lookalikes([*largest_first, *ungrouped])):
+        if group in groups and name.casefold() != group.casefold():
+            column = "group" if name in groups else key
+            message = f"{{}} is very like the group {quoted(group)}, and is taken as a separate {column}."
+            advice = "If they are one, spell them alike."
+            findings.in_cell(sheet, column, first_row[column][name], message, advice, "warning")

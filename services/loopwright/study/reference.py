@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from loopwright.study import unsupported
 from loopwright.study.columns import Column, TableSchema
 from loopwright.study.declarations import MOST_NAMES
+from loopwright.study.expansion.size import MAX_ENTRIES, MAX_NUMBERS
 from loopwright.study.measures import MOST_MEASURES
 from loopwright.study.number_cells import LARGEST_NUMBER
 from loopwright.study.schema import SERVICE_OBJECTIVES, SETTINGS, TABLES
@@ -56,8 +57,14 @@ an error if dates such as `03/04/2026` sort in two ways and the tables follow ne
 | Any other unknown table, column or setting, such as `notes` | warning; it is ignored |
 | A site, item, period, mode, process or measure that is not declared | error, with the closest name |
 | Two declared sites or items that differ by case alone | warning; they are two |
+| A declared name that is very like a group's, such as `plants.` or `plant` beside `plants` | warning; they are two |
 
 A study without `items`, `periods` or `modes` has those that its tables name. The filters of `limits` declare nothing.
+"""
+
+_EXPANSION = """\
+A row expands to an entry for each combination of what its keys cover. One lane from 100 plants to 1,000 shops, with 5
+items and 12 periods, is 6,000,000 entries. Rows that overlap each count. Files have [limits too](files.md#limits).
 """
 
 
@@ -107,11 +114,16 @@ def _size_limits() -> str:
     limits = [(name.capitalize(), f"{most:,}") for name, most in MOST_NAMES.items() if name not in unsupported.TABLES]
     limits += [
         ("Measures", str(MOST_MEASURES)),
+        ("Entries that one table expands to", f"{MAX_ENTRIES:,}"),
+        ("Those entries × measures", f"{MAX_NUMBERS:,}"),
+        ("Sites × items", f"{MAX_ENTRIES:,}"),
+        ("Rows of `limits` × the largest count of sites, items or periods", f"{MAX_ENTRIES:,}"),
         ("Characters in a name", str(LONGEST_NAME)),
         ("Size of a number, other than an upper bound", f"{LARGEST_NUMBER:g}"),
         ("Problems listed for one column; the rest are counted", str(MOST_PER_COLUMN)),
     ]
-    return "## Size limits\n\n| What | At most |\n|---|---|\n" + "".join(f"| {a} | {b} |\n" for a, b in limits)
+    rows = "".join(f"| {what} | {most} |\n" for what, most in limits)
+    return f"## Size limits\n\n| What | At most |\n|---|---|\n{rows}\n{_EXPANSION}"
 
 
 def _not_supported() -> str:

@@ -2,12 +2,13 @@
 
 import difflib
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Sequence
 
 from loopwright.tables.names import keyword
 
 _LONGEST_SHOWN = 60
 _MOST_LISTED = 8
+_WORD_LENGTHS = range(5, 31)
 _UNIT_IN_BRACKETS = re.compile(r"[(\[].{0,40}[)\]]")
 
 # Everyday headings that lie one slip away from a column of ours (`code` and `mode`), or that could pass for a site.
@@ -56,6 +57,30 @@ def suggest(typed: str, known: Collection[str]) -> str | None:
     if closest:
         return f"Did you mean {quoted(by_lower_case[closest[0]])}?"
     return f"Use {listed(known)}." if 0 < len(known) <= _MOST_LISTED else None
+
+
+def lookalikes(names: Sequence[str]) -> Iterator[tuple[str, str]]:
+    """Pairs of names, the earlier first, that differ by punctuation, a plural, or a letter dropped or swapped.
+
+    A changed letter or digit does not count, since that is how `zone A` and `zone B` are told apart.
+    """
+    bare = [_bare(name) for name in names]
+    first: dict[str, int] = {}
+    for position, form in enumerate(bare):
+        first.setdefault(form, position)
+    for position, (name, form) in enumerate(zip(names, bare, strict=True)):
+        variants = [form, form.removesuffix("s"), form.removesuffix("es"), re.sub("ies$", "y", form)]
+        if name.isalpha() and len(form) in _WORD_LENGTHS:
+            variants += [form[:i] + form[i + 1 :] for i in range(len(form) - 1)]
+            variants += [form[:i] + form[i + 1] + form[i] + form[i + 2 :] for i in range(len(form) - 1)]
+        for other in dict.fromkeys(first.get(variant, position) for variant in variants if len(variant) > 1):
+            if other != position:
+                yield names[min(other, position)], names[max(other, position)]
+
+
+def _bare(name: str) -> str:
+    """Without case, and without punctuation unless it parts two numbers."""
+    return re.sub(r"(?<!\d) | (?!\d)", "", re.sub(r"[\W_]+", " ", name.casefold()))
 
 
 def _plural(first: str, second: str) -> bool:
