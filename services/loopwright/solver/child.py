@@ -47,9 +47,11 @@ def solve_in_child(network: Network, task: Task, report: Callable[[Progress], No
             if isinstance(content, Progress):
                 report(content)
             elif isinstance(content, Outcome):
-                best = content
                 if kind == "end":
-                    return best
+                    return content
+                # A second attempt, with more room, starts again from poor plans.
+                if not best.values or not _is_worse(content, best, task):
+                    best = content
             elif best.plan is None:
                 raise RuntimeError(f"The solver failed: {content}")
             else:
@@ -65,6 +67,10 @@ def solve_in_child(network: Network, task: Task, report: Callable[[Progress], No
     if best.plan is None:
         return replace(best, status="cancelled" if stop.is_set() else "no_solution", stop_reason=reason)
     return best if best.status == "optimal" else replace(best, stop_reason=reason)
+
+
+def _is_worse(outcome: Outcome, other: Outcome, task: Task) -> bool:
+    return task.objectives[0].sign * (outcome.values[0] - other.values[0]) > 1e-9 * abs(other.values[0])
 
 
 def _talk(child: "subprocess.Popen[bytes]", request: object, messages: "queue.SimpleQueue[tuple[str, object]]") -> None:

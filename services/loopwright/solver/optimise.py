@@ -47,10 +47,13 @@ def optimise(network: Network, task: Task, watcher: Watcher) -> Outcome:
         if after.value >= before.value - noise:
             attempt.roomy = after.proved and after.bound <= before.value + noise
             attempt.reason = roomier.reason
+            if before.best is None:
+                attempt = roomier
             break
         if before.best is not None and attempt.formulation.open_ended and roomier.may_be_cramped():
             return Outcome("unbounded", "unbounded")
         attempt = roomier
+    attempt.roomy |= not attempt.may_be_cramped()
     attempt.break_ties()
     return attempt.outcome()
 
@@ -66,7 +69,7 @@ class _Attempt:
         self.board.on_change = self._report
         self.solution: Floats | None = None
         self.roomy = False
-        """More room was tried, and did not help."""
+        """No estimated bound holds the first objective back."""
         self.reason: StopReason = "time_limit"
 
     def optimise(self) -> None:

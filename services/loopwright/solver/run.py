@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import Future
 from dataclasses import replace
 
 from loopwright.solver.child import solve_in_child
@@ -51,14 +52,21 @@ def _size(network: Network) -> int:
 
 def _solve_here(network: Network, task: Task, report: Callable[[Progress], None], stop: threading.Event) -> Outcome:
     """In a thread of its own, since Ctrl-C inside a solver's callback would lose the plan."""
-    from concurrent.futures import ThreadPoolExecutor
-
     from loopwright.solver.optimise import Watcher, optimise
 
-    with ThreadPoolExecutor(1) as pool:
-        work = pool.submit(optimise, network, task, Watcher(stop, report))
-        while True:
-            try:
-                return work.result()
-            except KeyboardInterrupt:
-                stop.set()
+    work: Future[Outcome] = Future()
+
+    def run() -> None:
+        try:
+            work.set_result(optimise(network, task, Watcher(stop, report)))
+        except BaseException as error:
+            work.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    while True:
+        try:
+            return work.result()
+        except KeyboardInterrupt:
+            if stop.is_set():
+                raise
+            stop.set()

@@ -12,6 +12,8 @@ from loopwright.solver.board import Board
 from loopwright.solver.milp import Milp
 from loopwright.solver.task import SolverName
 
+_STRICT: dict[str, float | str] = {"mip_feasibility_tolerance": 1e-9, "presolve": "off"}
+
 
 def hand_over(board: Board, milp: Milp, solver: SolverName, seed: int, threads: int = 1, until: float = np.inf) -> None:
     """Solve `milp`, which has the board's columns and at least one of its optimal solutions."""
@@ -44,7 +46,7 @@ def hand_over(board: Board, milp: Milp, solver: SolverName, seed: int, threads: 
         incoming,
     )
     # A second, stricter run is for a solver whose answer leant on its tolerances, and so lost value when made exact.
-    for options in ({}, {"mip_feasibility_tolerance": 1e-9, "presolve": "off"}):
+    for options in (run.options, _STRICT):
         answer = _back_end(solver)(milp, replace(run, start=board.best, options=options))
         if answer.values is not None:
             take(answer.values)

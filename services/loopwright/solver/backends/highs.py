@@ -92,6 +92,9 @@ def solve_mip(milp: Milp, run: MipRun, offset: float = 0.0) -> MipAnswer:
     if run.start is not None:
         highs.setSolution(len(milp), np.arange(len(milp), dtype=np.int32), run.start)
 
+    def found(event: Any) -> None:
+        run.on_solution(np.array(event.data_out.mip_solution))
+
     def check(event: Any) -> None:
         run.on_bound(event.data_out.mip_dual_bound)
         event.interrupt(run.should_stop())
@@ -100,15 +103,15 @@ def solve_mip(milp: Milp, run: MipRun, offset: float = 0.0) -> MipAnswer:
         if (values := run.incoming()) is not None:
             event.data_in.setSolution(values)
 
-    highs.cbMipImprovingSolution.subscribe(lambda event: run.on_solution(np.array(event.data_out.mip_solution)))
+    highs.cbMipImprovingSolution.subscribe(found)
     highs.cbMipInterrupt.subscribe(check)
     highs.cbMipUserSolution.subscribe(receive)
     status, info = run_until(highs, run.deadline), highs.getInfo()
     if status in INFEASIBLE:
         return MipAnswer(None, np.inf, True)
     solved = status == Status.kOptimal
-    found = solved or info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
+    has_values = solved or info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
     bound = info.mip_dual_bound if milp.integer.any() else info.objective_function_value if solved else -np.inf
     if status not in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit):
         bound = -np.inf
-    return MipAnswer(np.array(highs.getSolution().col_value) if found else None, bound, solved)
+    return MipAnswer(np.array(highs.getSolution().col_value) if has_values else None, bound, solved)

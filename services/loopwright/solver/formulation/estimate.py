@@ -1,7 +1,7 @@
 """How much of each item a best plan can have a use for, where the study sets no bound or an absurd one.
 
 An unlimited supply with an unlimited outlet bounds nothing, and a capacity of 10¹² lets a site that is almost closed
-ship freely. The amounts here follow from what drives flow: demand, returns, minima and, where flow pays, capacities.
+ship freely. The amounts here follow from what drives flow: demand, returns, minima and flow that pays.
 They are generous estimates, not proofs, so the caller solves again with more room if a plan comes near one.
 """
 
@@ -20,6 +20,7 @@ from loopwright.study.network import Network
 
 _GENEROUS = 10.0
 _ABSURD = 100.0
+_VAST = 1e4
 _LONGEST_CHAIN = 8
 
 
@@ -41,9 +42,8 @@ def useful_amounts(
     loose = ceiling > _ABSURD * amounts[item]
     if not loose.any() and np.isfinite(model.upper[model.layout.site >= 0]).all():
         return None
-    if (break_even := _break_even(model, balances, costs)) is not None:
-        capacities = model.upper[model.upper < _ABSURD * amounts.max()].max() * len(network.periods)
-        amounts = _GENEROUS * _through_recipes(network, driven + break_even + capacities)
+    if (paying := _paying_amount(model, balances, costs, _VAST * float(amounts.max()))) > 0:
+        amounts = _GENEROUS * _through_recipes(network, driven + paying)
         loose = ceiling > _ABSURD * amounts[item]
     return Useful(np.where(loose, amounts[item], np.inf), float(amounts.max()))
 
@@ -82,17 +82,28 @@ def _through_recipes(network: Network, amounts: Floats) -> Floats:
     return amounts
 
 
-def _break_even(model: Model, balances: Balances, costs: Floats) -> float | None:
-    """The flow that earns back all fixed charges, if a flow that no demand or return asks for pays at all."""
-    families = np.repeat([name for name, _ in model.column_families], [count for _, count in model.column_families])
-    free = np.isin(families, ("ship", "buy", "run", "outlet", "stock")) & (model.upper > 0)
-    zeros = np.zeros(balances.matrix.shape[0])
-    rows = Rows(widened(balances.matrix, len(model)), zeros, zeros)
-    needed = []
-    for cost in costs[(costs[:, free] < 0).any(axis=1)]:
-        highs = load(Milp(cost, rows, np.zeros(len(model)), free * 1.0, np.zeros(len(model), dtype=bool)))
+def _paying_amount(model: Model, balances: Balances, costs: Floats, vast: float) -> float:
+    """The greatest flow that pays with every site open and no fixed charge, or 0 if no flow is rewarded.
+
+    Where that has no end, it is the flow that earns back all fixed charges. An objective that only breaks ties may not
+    ask for a vast amount, which would make the first one hard to solve exactly.
+    """
+    decisions = model.layout.role >= Role.DESIGN
+    flows = ~decisions & (model.lower < model.upper) & (model.layout.site >= 0)
+    rows, continuous = model.rows(), np.zeros(len(model), dtype=bool)
+    directions = Rows(rows.matrix, *(np.where(np.isinf(end), end, 0.0) for end in (rows.lower, rows.upper)))
+    most = 0.0
+    for position, cost in enumerate(costs * ~decisions):
+        if not np.any(cost[flows] < 0):
+            continue
+        highs = load(Milp(cost, directions, np.zeros(len(model)), np.isinf(model.upper).astype(np.float64), continuous))
         gain = -highs.getObjectiveValue() if run_until(highs) == Status.kOptimal else 0.0
-        if gain > 1e-9 * np.abs(cost[free]).max():
-            decisions = ~free & (model.lower == 0) & (model.upper == 1)
-            needed.append(np.abs(cost[decisions]).sum() * np.sum(highs.getSolution().col_value) / gain)
-    return float(max(needed)) if needed else None
+        if gain > 1e-9 * np.abs(cost[flows]).max():
+            amount = np.abs(costs[position, decisions]).sum() * np.sum(highs.getSolution().col_value) / gain
+        else:
+            highs = load(Milp(cost, rows, model.lower, model.upper, continuous))
+            solved = run_until(highs) == Status.kOptimal
+            values = np.array(highs.getSolution().col_value) if solved else np.zeros(len(model))
+            amount = np.max(widened(balances.matrix, len(model)).maximum(0) @ values, initial=0.0)
+        most = max(most, float(amount if position == 0 else min(amount, vast)))
+    return most

@@ -28,7 +28,7 @@ class Charges:
         """The charges that pass the limit's filters."""
         items = limit.item
         if items is not None and self.item_sets is not None:
-            items = self.item_sets.any(axis=1) & ~(self.item_sets & ~items).any(axis=1)
+            items = np.asarray(self.item_sets.any(axis=1) & ~(self.item_sets & ~items).any(axis=1))
         origin = None if self.destination is None else self.site
         kept = np.ones(len(self.column), dtype=bool)
         for mask, key in (

@@ -55,7 +55,7 @@ class Model:
         family: str,
         upper: Floats,
         *,
-        lower: Floats | float = 0.0,
+        lower: float = 0.0,
         integer: Bools | bool = False,
         role: Role = Role.QUANTITY,
         **places: Ints,

@@ -79,7 +79,7 @@ class Outline:
             for batch in np.array_split(np.arange(things), min(things, _MOST_PROBES)):
                 if (values := self._optimum(probes[batch].ravel(), sign)) is not None:
                     found[batch] = values.reshape(-1, probes.shape[2]).sum(axis=0)
-        return np.maximum(found, 0.0)
+        return np.asarray(np.maximum(found, 0.0))
 
     def _optimum(self, rows: Ints, sign: float) -> Floats | None:
         probe = self._matrix[rows]

@@ -10,8 +10,14 @@ from loopwright.solver.formulation.model import Model
 from loopwright.solver.milp import ONE, Role
 from loopwright.study.network import ItemBlock, Network
 
-# What arises of a whole-unit item is rounded down: it lies this much short of the next whole number, or more.
-_BELOW_NEXT_UNIT = 1e-4
+
+def rounding(*amounts: Floats) -> Floats:
+    """The most that rounding down to a whole unit may take off, since a MILP cannot say "less than one".
+
+    It stays clear of the solver's tolerances, except as far as the given amounts need.
+    """
+    left = np.min([np.floor(amount + 1e-9) + 1 - amount for amount in amounts], axis=0)
+    return np.asarray(1 - np.minimum(1e-4, left / 2))
 
 
 @dataclass(frozen=True)
@@ -30,9 +36,11 @@ class Quantities:
 def add_quantities(model: Model, ledger: Ledger, network: Network, is_open: Ints) -> Quantities:
     def add(family: str, block: ItemBlock, upper: Floats) -> Ints:
         whole = network.items.integer[block.item]
-        places = {"site": block.site, "item": block.item, "period": block.period, "scenario": block.scenario}
-        columns = model.add_columns(family, upper, integer=whole, role=Role.QUANTITY, **places)
-        ledger.add(Charges(columns, block.measures, block.site, block.period, block.scenario, block.item))
+        site, item, period, scenario = block.site, block.item, block.period, block.scenario
+        columns = model.add_columns(
+            family, upper, integer=whole, site=site, item=item, period=period, scenario=scenario
+        )
+        ledger.add(Charges(columns, block.measures, site, period, scenario, item))
         return columns
 
     runs = network.processes
@@ -111,7 +119,9 @@ def _collect_returns(model: Model, ledger: Ledger, network: Network, delivered: 
     certain = known & np.isnan(returns.uncollected_cost)
     model.lower[collected[certain]] = most[certain]
     upper = np.where(known, most, returns.quantity)
-    lower = np.where(whole & ~known, upper - 1 + _BELOW_NEXT_UNIT, upper)
+    lower = np.where(
+        whole & ~known, upper - rounding(returns.quantity, returns.quantity + rate * model.upper[source]), upper
+    )
     each = np.arange(len(returns))
     terms = ((each, collected, 1.0), (soft, left, 1.0), (each, source, np.where(known, 0.0, -rate)))
     model.add_rows("returns", len(returns), *terms, lower=lower, upper=upper)

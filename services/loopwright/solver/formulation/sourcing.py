@@ -43,9 +43,15 @@ def _choose(model: Model, network: Network, lane: Ints, rule: Ints, site: Ints, 
     option, first = group(choice, partner)
     rivalled = np.bincount(choice[first])[choice[first]] > 1
     first = first[rivalled]
-    ends = {"site": lanes.origin[lane[first]], "destination": lanes.destination[lane[first]]}
+    origin, destination = lanes.origin[lane[first]], lanes.destination[lane[first]]
     assigned = model.add_columns(
-        "assign", np.ones(len(first)), integer=True, role=Role.SWITCH, period=period[first], **ends
+        "assign",
+        np.ones(len(first)),
+        integer=True,
+        role=Role.SWITCH,
+        site=origin,
+        destination=destination,
+        period=period[first],
     )
     row, choices = group(choice[first])
     model.add_rows("one_partner", len(choices), (row, assigned, 1.0), upper=1.0)

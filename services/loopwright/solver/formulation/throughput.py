@@ -31,7 +31,7 @@ def gate_by_slot(network: Network, is_open: Ints) -> Ints:
 
 def per_unit(most: Floats, size: Floats) -> Floats:
     """How many units of a size fit; any number if they have none."""
-    return np.divide(most, size, out=np.full(len(size), np.inf), where=size > 0)
+    return np.asarray(np.divide(most, size, out=np.full(len(size), np.inf), where=size > 0))
 
 
 def volume_leaving(network: Network, leaving: Moves) -> tuple[Ints, Ints, Floats]:
@@ -39,7 +39,7 @@ def volume_leaving(network: Network, leaving: Moves) -> tuple[Ints, Ints, Floats
 
 
 def charge_throughput(ledger: Ledger, network: Network, leaving: Moves) -> None:
-    leaving = leaving.take(network.sites.measures.any(axis=2)[leaving.site, leaving.period])
+    leaving = leaving.take(np.asarray(network.sites.measures.any(axis=2))[leaving.site, leaving.period])
     amounts = network.sites.measures[leaving.site, leaving.period] * leaving.units[:, None]
     ledger.add(Charges(leaving.column, amounts, leaving.site, leaving.period, leaving.scenario, leaving.item))
 

@@ -47,10 +47,16 @@ def _switches(
     charged = np.zeros(len(first), dtype=bool)
     charged[decision[fixed.any(axis=1)]] = True
     first = first[charged]
-    places = {"site": site[first], "period": period[first]}
-    if destination is not None:
-        places["destination"] = destination[first]
-    used = model.add_columns("use", np.ones(len(first)), integer=True, role=Role.SWITCH, **places)
+    far_end = np.full(len(first), -1) if destination is None else destination[first]
+    used = model.add_columns(
+        "use",
+        np.ones(len(first)),
+        integer=True,
+        role=Role.SWITCH,
+        site=site[first],
+        destination=far_end,
+        period=period[first],
+    )
     for end in ends:
         gate = is_open[end[first], period[first]]
         model.add_gates("use_if_open", gate, np.ones(len(first)), (np.arange(len(first)), used, 1.0))

@@ -27,7 +27,7 @@ _BRISK = {
     "mip_pscost_minreliable": 1,
 }
 _DETOUR = 0.15
-"""How much worse than the best a plan on the walk may be, as a share of the best plan's distance from the relaxation."""
+"""How far above the best plan the walk may go, as a share of that plan's distance from the relaxation."""
 _BARRED = 2
 
 

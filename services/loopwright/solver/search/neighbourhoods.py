@@ -1,4 +1,4 @@
-"""Parts of a plan to decide afresh: sites of an echelon or two, a region, a period, or where the relaxation disagrees."""
+"""Parts of a plan to decide afresh: an echelon or two, a region, a period, or where the relaxation disagrees."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -62,7 +62,7 @@ class Neighbourhoods:
             kind.size = min(kind.size * (1.4 if effort < 0.15 else 1.15), len(kind.sites))
 
     def choose(self, kind: Kind, plan: Floats, relaxed: Floats, reduced: Floats, forced: int | None = None) -> Ints:
-        """The columns to set free, among them those around the site of the column `forced`. The others keep their values in the plan."""
+        """The columns to set free, among them those around the site of the column `forced`."""
         layout, size = self.layout, min(round(kind.size), len(kind.sites))
         is_open, promise, doubt = (self._by_site(values) for values in (plan, relaxed, np.abs(plan - relaxed)))
         noise = self.random.uniform(0.3, 1.0, self.count)
@@ -83,7 +83,7 @@ class Neighbourhoods:
         return self.around(zone, when, plan, relaxed)
 
     def around(self, zone: Bools, when: Bools, plan: Floats, relaxed: Floats) -> Ints:
-        """The zone's decisions, cheap lanes for its sites and for those that they trade with, and all that flows now."""
+        """The zone's decisions, cheap lanes for its sites and their partners, and all that flows now."""
         layout, milp, lanes = self.layout, self.milp, self.lanes
         touches = (zone[layout.site] | zone[layout.destination]) & when
         fringe = zone.copy()
@@ -108,7 +108,7 @@ class Neighbourhoods:
             [of_site[end[self.lanes.is_lane]] for end in (self.layout.site, self.layout.destination)], axis=0
         )
         pairs = ends.T[group(*ends)[1]]
-        return pairs[(pairs[:, 0] >= 0) & (pairs[:, 0] != pairs[:, 1])]
+        return np.asarray(pairs[(pairs[:, 0] >= 0) & (pairs[:, 0] != pairs[:, 1])])
 
     def _by_site(self, values: Floats) -> Floats:
         most = np.zeros(self.count)
@@ -121,6 +121,6 @@ class Neighbourhoods:
         reach[seed] = 1.0
         nearness = reach + 1e-6
         for step in range(1, 5):
-            reach = self._walk @ reach
+            reach = np.asarray(self._walk @ reach)
             nearness += reach / max(float(reach.max()), 1e-12) / step
         return nearness

@@ -141,7 +141,7 @@ class Relaxation:
         if len(near):
             self._add_columns(near)
             return True
-        _, exists, ray = self._highs.getDualRay()
+        _, exists, ray = self._highs.getDualRay()  # type: ignore[attr-defined]
         if not exists:
             self._add_columns(absent)
             return True
