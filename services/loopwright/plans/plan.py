@@ -22,3 +22,29 @@ class Plan:
     """Whether a fixed charge is paid, like the next two: alike in all scenarios, and false where there is no charge."""
     supply_used: Bools
     process_used: Bools
+    chosen: Bools
+    """By option. A site that is ever open has one of each choice, and any other has none."""
+    machines: Floats
+    """Whole numbers, by machine and period."""
+    responded: Bools
+    """By response. The offers made are those that have one."""
+    arising: Floats
+    """By stream of returns: what arises, collected or not."""
+    used: Floats
+    """By recipe entry, in units, like `made`: the activity times the amount that the plan takes within its leeway."""
+    made: Floats
+
+
+@dataclass(frozen=True)
+class Design:
+    """Decisions to keep while the rest is planned again, shaped as in `Plan`. None leaves a kind of decision free."""
+
+    open: Bools | None = None
+    chosen: Bools | None = None
+    machines: Floats | None = None
+    link_used: Bools | None = None
+    supply_used: Bools | None = None
+    process_used: Bools | None = None
+    responded: Bools | None = None
+    barred: Bools | None = None
+    """By lane: those that must stay empty, which is how assignments are kept."""

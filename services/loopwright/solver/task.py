@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from loopwright.plans.plan import Plan
+from loopwright.plans.plan import Design, Plan
 from loopwright.study.network import Objective
 
 SolverName: TypeAlias = Literal["auto", "highs", "scip", "cp-sat"]
@@ -23,6 +23,8 @@ class Task:
     gap: float = 1e-4
     threads: int = 2
     seed: int = 0
+    design: Design | None = None
+    """With one, the outcome's status and bound speak of that design alone."""
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,14 @@ class SiteStatus(IntEnum):
     CLOSED = 3
 
 
+class Counts(IntEnum):
+    IN = 0
+    """What arrives by lanes."""
+    OUT = 1
+    """Throughput."""
+    OUT_AND_STOCK = 2
+
+
 class Sourcing(IntEnum):
     FREE = 0
     SINGLE = 1
@@ -52,6 +60,107 @@ class Sites:
     fixed: Floats
     opening: Floats
     closing: Floats
+
+
+@dataclass(frozen=True)
+class Options:
+    """One entry for each option of each site, ordered by site and choice."""
+
+    site: Ints
+    choice: Ints
+    """Numbered across all sites: entries with the same number are rivals."""
+    choice_names: tuple[str | None, ...]
+    """By choice."""
+    names: tuple[str, ...]
+    """By entry."""
+    capacity: Floats
+    storage: Floats
+    measures: Floats
+    fixed: Floats
+    opening: Floats
+
+    def __len__(self) -> int:
+        return len(self.site)
+
+
+@dataclass(frozen=True)
+class Capacities:
+    """Bounds on the volume of some items together, while the site is open and has the option, if one is given."""
+
+    site: Ints
+    option: Ints
+    """A position in `Options`, or -1."""
+    scope: Ints
+    """A position in `scopes`, which are as in `Links`."""
+    period: Ints
+    scenario: Ints
+    counts: Ints
+    """A `Counts`."""
+    capacity: Floats
+    minimum: Floats
+    scopes: tuple[str | None, ...]
+    scope_items: Bools
+
+    def __len__(self) -> int:
+        return len(self.site)
+
+
+@dataclass(frozen=True)
+class Machines:
+    """One entry for each kind of machine at each site. The figures are by entry and period.
+
+    A site starts with none. In a period that no row covers, `max_count` is zero.
+    """
+
+    site: Ints
+    names: tuple[str, ...]
+    """By entry."""
+    hours: Floats
+    max_count: Floats
+    fixed: Floats
+    opening: Floats
+
+    def __len__(self) -> int:
+        return len(self.site)
+
+
+@dataclass(frozen=True)
+class Offers:
+    """What a collecting site may offer for an item in a period. It makes one offer at most, and only while open.
+
+    An offer is a level; or, where customers have levels of their own, a price.
+    """
+
+    site: Ints
+    item: Ints
+    period: Ints
+    price: Floats
+
+    def __len__(self) -> int:
+        return len(self.site)
+
+
+@dataclass(frozen=True)
+class Responses:
+    """The level that a customer takes if it is assigned to an offer's site and that offer is made.
+
+    A customer takes one response at most for an item and period. It then hands over exactly that share of each stream
+    of those returns (rounded down for whole units), by lane to that site, and keeps the rest, at its `uncollected`
+    charges if it has any. Without a response its returns are collected as usual, but by no site that it could respond
+    to. A response makes its site the customer's destination, even at a share of zero.
+    """
+
+    offer: Ints
+    customer: Ints
+    level: Ints
+    """A position in `levels`."""
+    levels: tuple[str, ...]
+    share: Floats
+    measures: Floats
+    """For each unit handed over, with the price as cost. They belong to the offer's site and item."""
+
+    def __len__(self) -> int:
+        return len(self.offer)
 
 
 @dataclass(frozen=True)
@@ -129,13 +238,16 @@ class Demand(ItemBlock):
     quantity: Floats
     shortage_cost: Floats
     """NaN where the demand must be met."""
+    shortage: Floats
+    """What a unit short counts in each measure, cost included."""
 
 
 @dataclass(frozen=True)
 class Returns(ItemBlock):
     """Streams of returns. One site, item and period may have several, which differ in `of` or `lag`.
 
-    What arises is quantity + rate × the delivery of `source`, rounded down for an item of whole units.
+    What arises is quantity + rate × the delivery of `source`, rounded down for an item of whole units. The plan may
+    take the quantity and the rate anywhere within their leeway, either way, but not below zero.
     `measures` count for each unit collected.
     """
 
@@ -145,6 +257,10 @@ class Returns(ItemBlock):
     """A position in `Demand`, or -1."""
     uncollected_cost: Floats
     """NaN where all must be collected."""
+    uncollected: Floats
+    """What a unit left counts in each measure, cost included."""
+    quantity_leeway: Floats
+    rate_leeway: Floats
 
 
 @dataclass(frozen=True)
@@ -184,6 +300,11 @@ class Processes:
     fixed: Floats
     has_outputs: Bools
     """False where the inputs count as throughput."""
+    option: Ints
+    """The position in `Options` that it needs, or -1."""
+    machine: Ints
+    """The position in `Machines` that it runs on, or -1."""
+    hours: Floats
 
     def __len__(self) -> int:
         return len(self.site)
@@ -198,6 +319,11 @@ class Recipes:
     item: Ints
     input: Floats
     output: Floats
+    input_leeway: Floats
+    """The plan may take the amount anywhere within this, either way, but not below zero. Like `output_leeway`."""
+    output_leeway: Floats
+    rest: Bools
+    """The output is the run's inputs less its other outputs, whatever the plan takes for those, and at least zero."""
 
 
 @dataclass(frozen=True)
@@ -207,6 +333,8 @@ class Limit:
     `origin`, `destination` and `mode` keep only what lanes themselves count. `site` takes a lane by its origin. `item`
     leaves out what has no item: a site's fixed, opening and closing charges, all of a process's, and a link's unless
     its row names an item or group that lies within the filter. A limit on cost counts prices, but no limit's penalty.
+    `option` keeps, of `open_sites`, the sites that have one of those options, and of a measure what those
+    options themselves count.
     """
 
     name: str
@@ -220,6 +348,8 @@ class Limit:
     destination: Bools | None
     item: Bools | None
     mode: Bools | None
+    option: Bools | None
+    """A mask over `Options`."""
     lower: float
     upper: float
     penalty: float | None
@@ -232,6 +362,11 @@ class Objective:
     factors: tuple[float, ...]
     """The objective is the sum of factor × measure. `profit` is -1 for cost and 1 for revenue."""
     weight: float | None = None
+    kind: Literal["expected", "cvar", "fill_rate", "service_level"] = "expected"
+    """`cvar` is the sum's mean over its highest 1 - `settings.cvar_level` of probability, and is always minimised.
+
+    The two of service have factors of zero, and are 1 where nothing is demanded.
+    """
 
     @property
     def sign(self) -> float:
@@ -252,6 +387,11 @@ class Network:
     prices: Floats
     """What one unit of each measure adds to cost. No block's `measures` include this."""
     sites: Sites
+    options: Options
+    capacities: Capacities
+    machines: Machines
+    offers: Offers
+    responses: Responses
     items: Items
     lanes: Lanes
     links: Links

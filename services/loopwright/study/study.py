@@ -20,6 +20,14 @@ class Settings:
     fuzzy_method: str = "jimenez"
     alpha: float = 0.5
     decimal: str = "auto"
+    alpha_cut_side: str = "upper"
+    middle_weight: float = 4.0
+    low_weight: float = 1.0
+    high_weight: float = 1.0
+    equalities: str = "point"
+    fuzzy_objectives: str = "single"
+    anti_ideal: str = "payoff"
+    cvar_level: float = 0.9
 
 
 @dataclass(frozen=True)
