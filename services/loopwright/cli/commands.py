@@ -32,14 +32,17 @@ def _version() -> ExitCode:
 
 
 def _example(given: Namespace) -> ExitCode:
-    from loopwright.examples.catalog import EXAMPLES, write_example
+    from loopwright.examples.catalog import EXAMPLES, example_sizes, example_summary, write_example
 
     if given.name is None:
         width = max(map(len, EXAMPLES))
-        answer(*(f"{name:<{width}}  {summary}" for name, summary in EXAMPLES.items()))
+        for name in EXAMPLES:
+            answer(f"{name:<{width}}  {example_summary(name)}")
+            if sizes := example_sizes(name):
+                answer(f"{'':<{width}}  Sizes: {', '.join(sizes)}.")
     else:
         path = given.path or Path("blank.xlsx" if given.name == "blank" else given.name)
-        write_example(given.name, path)
+        write_example(given.name, path, size=given.size, seed=given.seed)
         answer(f"Wrote {path}.")
     return ExitCode.ANSWER
 

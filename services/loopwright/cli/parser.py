@@ -52,6 +52,8 @@ def _example(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "path", metavar="PATH", nargs="?", type=_path, help="a new folder, .xlsx or .json (default: named after it)"
     )
+    command.add_argument("--size", metavar="NAME", help="of a published network, as listed (default: small)")
+    command.add_argument("--seed", metavar="N", type=_whole_number, default=0, help="for its figures (default: 0)")
 
 
 def _check(command: argparse.ArgumentParser) -> None:

@@ -1,18 +1,22 @@
 """The examples by name, and writing one out to edit."""
 
 import os
+from numbers import Integral
 from pathlib import Path
+from typing import NoReturn
 
 from loopwright.examples.appliances import appliances_tables
+from loopwright.examples.papers import PAPERS, load_paper
 from loopwright.examples.rows import Tables
 from loopwright.examples.starter import starter_tables
 from loopwright.problems import InvalidInput, Problem
 
-EXAMPLES = {
+_SUMMARIES = {
     "starter": "The tutorial: a factory, four shops, and two repair workshops to choose from.",
     "appliances": "The demo: fridges and washers sold, taken back, repaired and recycled in 150 European cities.",
     "blank": "A workbook to fill in, with every table, its headers and guidance.",
 }
+EXAMPLES = (*_SUMMARIES, *PAPERS)
 _SOURCES = {
     "starter": "The coordinates are real. Every other figure is illustrative.",
     "appliances": (
@@ -24,9 +28,21 @@ _SOURCES = {
 _FILE_SUFFIXES = (".xlsx", ".json")
 
 
-def example_tables(name: str) -> Tables:
+def example_summary(name: str) -> str:
+    return load_paper(name).SUMMARY if name in PAPERS else _SUMMARIES[name]
+
+
+def example_sizes(name: str) -> tuple[str, ...]:
+    """The sizes to choose from, in ascending order. Only a published network has any."""
+    return tuple(load_paper(name).SIZES) if name in PAPERS else ()
+
+
+def example_tables(name: str, size: str | None = None, seed: int = 0) -> Tables:
     """A fresh copy of the example's tables, as `solve` takes them. Those of `blank` have no rows."""
-    _check_name(name)
+    _check_choice(name, size, seed)
+    if name in PAPERS:
+        paper = load_paper(name)
+        return paper.tables(paper.SIZES[size or paper.DEFAULT_SIZE], int(seed))
     if name == "blank":
         from loopwright.examples.blank import blank_columns
 
@@ -34,26 +50,30 @@ def example_tables(name: str) -> Tables:
     return {"starter": starter_tables, "appliances": appliances_tables}[name]()
 
 
-def write_example(name: str, path: str | os.PathLike[str]) -> None:
-    """Write an example as a folder of CSV files, an .xlsx workbook or a .json file. Nothing is ever overwritten."""
-    _check_name(name)
+def write_example(name: str, path: str | os.PathLike[str], *, size: str | None = None, seed: int = 0) -> None:
+    """Write an example as a folder of CSV files, an .xlsx workbook or a .json file. Nothing is ever overwritten.
+
+    A published network is generated at a `size`, by default `small`, with figures drawn from `seed`.
+    """
+    _check_choice(name, size, seed)
     target = Path(path)
     try:
         _check_target(target)
         target.parent.mkdir(parents=True, exist_ok=True)
-        _write(name, target)
+        _write(name, target, size, seed)
     except OSError as error:
         raise InvalidInput([Problem(f"Cannot write {target}: {error.strerror or error}.")]) from error
 
 
-def _write(name: str, target: Path) -> None:
+def _write(name: str, target: Path, size: str | None, seed: int) -> None:
     from loopwright.examples.blank import blank_columns, write_blank_workbook
     from loopwright.tables.write import write_tables
 
     if name != "blank":
-        write_tables(example_tables(name), target)
+        write_tables(example_tables(name, size, seed), target)
         if target.is_dir():
-            (target / "README.txt").write_text(f"{EXAMPLES[name]}\n\n{_SOURCES[name]}\n", encoding="utf-8")
+            readme = f"{example_summary(name)}\n\n{_source(name, size, seed)}\n"
+            (target / "README.txt").write_text(readme, encoding="utf-8")
     elif target.suffix.lower() == ".xlsx":
         write_blank_workbook(target)
     else:
@@ -61,10 +81,31 @@ def _write(name: str, target: Path) -> None:
         write_tables(example_tables(name), target, headers)
 
 
-def _check_name(name: str) -> None:
+def _source(name: str, size: str | None, seed: int) -> str:
+    if name not in PAPERS:
+        return _SOURCES[name]
+    return (
+        f"Written by: loopwright example {name} --size {size or load_paper(name).DEFAULT_SIZE} --seed {seed}\n"
+        "The network is the published one. Figures that the publication does not give are illustrative, so its\n"
+        "results will not be reproduced. Loopwright's docs/papers.md says which figures are which."
+    )
+
+
+def _check_choice(name: str, size: str | None, seed: int) -> None:
     if name not in EXAMPLES:
-        suggestion = f"Choose one of: {', '.join(EXAMPLES)}."
-        raise InvalidInput([Problem(f'There is no example "{name}".', value=name, suggestion=suggestion)])
+        _refuse(f'There is no example "{name}".', name, f"Choose one of: {', '.join(EXAMPLES)}.")
+    if not isinstance(seed, Integral) or seed < 0:
+        _refuse(f'The seed "{seed}" is not a whole number from 0 up.', seed)
+    sizes = example_sizes(name)
+    if not sizes and (size is not None or seed):
+        advice = f"These have sizes and seeds: {', '.join(PAPERS)}."
+        _refuse(f'The example "{name}" is always the same, and takes no size or seed.', size or seed, advice)
+    if size is not None and size not in sizes:
+        _refuse(f'The example "{name}" has no size "{size}".', size, f"Choose one of: {', '.join(sizes)}.")
+
+
+def _refuse(message: str, value: object, suggestion: str | None = None) -> NoReturn:
+    raise InvalidInput([Problem(message, value=str(value), suggestion=suggestion)])
 
 
 def _check_target(target: Path) -> None:
