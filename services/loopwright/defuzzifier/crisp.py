@@ -2,22 +2,29 @@
 
 from dataclasses import replace
 
-import numpy as np
-
-from loopwright.defuzzifier.jimenez import jimenez
+from loopwright.defuzzifier.bands import widen_to_bands
+from loopwright.defuzzifier.corners import as_corners, is_fuzzy
+from loopwright.defuzzifier.numbers import crisp_values, has_bands
+from loopwright.defuzzifier.split import split_objectives
 from loopwright.study.schema import TABLES
 from loopwright.study.study import Study, Table
 
 
 def defuzzify(study: Study) -> Study:
-    """Replace each fuzzy number by the crisp one that its column's role and the study's `alpha` give."""
+    """Replace each fuzzy number by the crisp one that its column's role and the study's settings give.
+
+    Bands become leeways, and a split adds measures and objectives. Raises InvalidInput.
+    """
+    if study.settings.fuzzy_objectives == "split":
+        study = split_objectives(study)
+    if has_bands(study.settings):
+        study = widen_to_bands(study)
     return replace(study, tables={name: _crisp_table(study, table) for name, table in study.tables.items()})
 
 
 def _crisp_table(study: Study, table: Table) -> Table:
     numbers = dict(table.numbers)
     for column in TABLES[table.name].columns(study.measures):
-        if column.role is not None and column.name in numbers:
-            values = jimenez(numbers[column.name], column.role, study.settings.alpha)
-            numbers[column.name] = np.broadcast_to(values[:, None], (len(values), 4))
+        if column.role is not None and column.name in numbers and is_fuzzy(numbers[column.name]):
+            numbers[column.name] = as_corners(crisp_values(numbers[column.name], column.role, study.settings))
     return replace(table, numbers=numbers)

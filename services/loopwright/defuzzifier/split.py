@@ -1,0 +1,164 @@
+"""An objective with fuzzy coefficients as three crisp ones: its likeliest value and two spreads (Lai and Hwang, 1992).
+
+The spreads become ordinary measures and objectives, so no later stage knows of the split.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from loopwright.arrays import Floats
+from loopwright.defuzzifier.corners import as_corners, is_fuzzy, most_likely
+from loopwright.defuzzifier.spread_columns import SIDES, has_spread, separate_spreads, spread_name
+from loopwright.problems import InvalidInput, Problem
+from loopwright.study.expansion.findings import Findings
+from loopwright.study.expansion.objectives import expand_objectives
+from loopwright.study.measures import MOST_MEASURES
+from loopwright.study.network import COST, Objective
+from loopwright.study.study import Study, Table
+from loopwright.tables.names import keyword
+
+
+@dataclass(frozen=True)
+class _Term:
+    """One row of `objectives`."""
+
+    objective: str
+    measure: str | None
+    factor: float
+    sense: str
+    weight: float
+
+
+def spread_senses(sense: str) -> tuple[str, str]:
+    """The senses of the spreads below and above: the chance of doing better is to be large, the risk small."""
+    return ("max", "min") if sense == "min" else ("min", "max")
+
+
+def split_objectives(study: Study) -> Study:
+    """The study with each fuzzy objective followed by its spreads. Raises InvalidInput if their names are taken."""
+    findings = Findings()
+    objectives = expand_objectives(study, findings)
+    if findings.has_errors:
+        raise InvalidInput(findings.problems)
+    prices = _prices(study)
+    spread = np.array([has_spread(study, measure) for measure in study.measures])
+    factors = {each.name: _fuzzy_factors(each, prices) for each in objectives if each.kind == "expected"}
+    factors = {name: corners for name, corners in factors.items() if is_fuzzy(corners) or corners[spread].any()}
+    if not factors:
+        return study
+    counted = np.any([corners.any(axis=1) for corners in factors.values()], axis=0)
+    measures = [study.measures[position] for position in np.flatnonzero(counted & spread)]
+    added = tuple(spread_name(measure, side) for measure in measures for side in SIDES)
+    _check_names(study, objectives, added, [spread_name(name, side) for name in factors for side in SIDES])
+
+    terms: list[_Term] = []
+    for objective in objectives:
+        if objective.name in factors:
+            shared = replace(objective, weight=objective.weight and objective.weight / 3)
+            terms += _own_terms(study, shared) + _spread_terms(study, shared, factors[objective.name], measures)
+        else:
+            terms += _own_terms(study, objective)
+    tables = {name: separate_spreads(table, measures) for name, table in study.tables.items()}
+    tables["measures"] = _measures_table(study.table("measures"), measures, likeliest_prices=bool(counted[COST]))
+    tables["objectives"] = _objectives_table(study.table("objectives"), terms)
+    warnings = (*study.warnings, *(_penalty_warnings(study.table("limits")) if counted[COST] else ()))
+    return replace(study, tables=tables, measures=(*study.measures, *added), warnings=warnings)
+
+
+def _prices(study: Study) -> Floats:
+    table, prices = study.table("measures"), np.zeros((len(study.measures), 4))
+    for measure, corners in zip(table.names("measure"), table.corners("price"), strict=True):
+        if not np.isnan(corners[0]):
+            prices[study.measures.index(str(measure))] = corners
+    return prices
+
+
+def _fuzzy_factors(objective: Objective, prices: Floats) -> Floats:
+    """By measure: the corners of what one unit adds to the objective, directly and through its price."""
+    return np.sort(np.array(objective.factors)[:, None] + objective.factors[COST] * prices, axis=1)
+
+
+def _own_terms(study: Study, objective: Objective) -> list[_Term]:
+    table = study.table("objectives")
+    rows = zip(table.names("objective"), table.names("measure"), table.values("factor").tolist(), strict=True)
+    own = [(measure, factor) for name, measure, factor in rows if name == objective.name] or [(None, np.nan)]
+    return [_Term(objective.name, measure, factor, objective.sense, _weight(objective)) for measure, factor in own]
+
+
+def _spread_terms(study: Study, objective: Objective, factors: Floats, spread: Sequence[str]) -> list[_Term]:
+    """For a factor f on a measure m: lowest = f_low × m_low, so below = (f − f_low) × m + f_low × m_below.
+
+    Above is its mirror image. A negative factor swaps the measure's ends: more cost is less profit.
+    """
+    terms = []
+    ends = zip(SIDES, reversed(SIDES), spread_senses(objective.sense), (factors[:, 0], factors[:, 3]), strict=True)
+    for side, opposite, sense, extremes in ends:
+        counts: dict[str, float] = defaultdict(float)
+        for measure, likeliest, extreme in zip(study.measures, most_likely(factors), extremes, strict=True):
+            counts[measure] += abs(extreme - likeliest)
+            if measure in spread:
+                counts[spread_name(measure, side if extreme > 0 else opposite)] += abs(extreme)
+        kept = {measure: factor for measure, factor in counts.items() if factor} or {"cost": 0.0}
+        name = spread_name(objective.name, side)
+        terms += [_Term(name, measure, factor, sense, _weight(objective)) for measure, factor in kept.items()]
+    return terms
+
+
+def _weight(objective: Objective) -> float:
+    return np.nan if objective.weight is None else objective.weight
+
+
+def _objectives_table(table: Table, terms: Sequence[_Term]) -> Table:
+    text = {column: tuple(getattr(term, column) for term in terms) for column in ("objective", "measure", "sense")}
+    numbers = {
+        column: as_corners(np.array([getattr(term, column) for term in terms])) for column in ("factor", "weight")
+    }
+    return replace(table, rows=np.arange(1, len(terms) + 1), text=text, numbers=numbers)
+
+
+def _measures_table(table: Table, spread: Sequence[str], *, likeliest_prices: bool) -> Table:
+    """A row more for each spread, in the unit of its measure."""
+    units: Mapping[str | None, str] = {
+        measure: unit for measure, unit in zip(table.names("measure"), table.names("unit"), strict=True) if unit
+    }
+    added = [(spread_name(measure, side), units.get(measure)) for measure in spread for side in SIDES]
+    prices = as_corners(most_likely(table.corners("price"))) if likeliest_prices else table.corners("price")
+    return replace(
+        table,
+        rows=np.concatenate([table.rows, table.rows.max(initial=0) + 1 + np.arange(len(added))]),
+        text={
+            "measure": (*table.names("measure"), *(name for name, _ in added)),
+            "unit": (*table.names("unit"), *(unit for _, unit in added)),
+        },
+        numbers={"price": np.concatenate([prices, np.full((len(added), 4), np.nan)])},
+    )
+
+
+def _check_names(study: Study, objectives: Sequence[Objective], measures: Sequence[str], parts: Sequence[str]) -> None:
+    needed = {keyword(name) for name in (*measures, *parts)}
+    taken = [("measures", "measure", name) for name in study.measures]
+    taken += [("objectives", "objective", each.name) for each in objectives if each.name not in study.measures]
+    problems = []
+    for table_name, column, name in taken:
+        if keyword(name) in needed:
+            table = study.table(table_name)
+            row = int(table.rows[table.names(column).index(name)])
+            message = f'"{name}" is the name that splitting a fuzzy objective gives to one of its spreads.'
+            problems.append(Problem(message, table_name, row, column, name, "Rename it.", source=table.source))
+    if (count := len(study.measures) + len(measures)) > MOST_MEASURES:
+        message = f"With their spreads the study has {count} measures, and the limit is {MOST_MEASURES}."
+        problems.append(Problem(message, "measures", suggestion="Set fuzzy_objectives to single."))
+    if problems:
+        raise InvalidInput(problems)
+
+
+def _penalty_warnings(limits: Table) -> list[Problem]:
+    corners = limits.corners("penalty")
+    message = "A fuzzy penalty counts at its crisp value, and adds nothing to the spreads of the cost."
+    return [
+        Problem(message, "limits", int(row), "penalty", severity="warning", source=limits.source)
+        for row in limits.rows[corners[:, 0] < corners[:, 3]][:1]
+    ]
