@@ -5,7 +5,6 @@ import math
 from pathlib import Path
 from typing import Any
 
-from loopwright.study import unsupported
 from loopwright.study.columns import Column
 from loopwright.study.schema import SETTINGS, TABLES
 from loopwright.tables.atomic import replacing
@@ -17,11 +16,8 @@ _NOTE_WIDTH, _NOTE_LINE_HEIGHT, _NOTE_LINE_LENGTH = 360, 17, 50
 
 
 def blank_columns() -> dict[str, list[Column]]:
-    """The columns of every table that this version accepts."""
-    names = [name for name in dict.fromkeys([*_FIRST_SHEETS, *TABLES]) if name not in unsupported.TABLES]
-    return {
-        name: [column for column in TABLES[name].columns() if column.name not in unsupported.COLUMNS] for name in names
-    }
+    """The columns of every table."""
+    return {name: list(TABLES[name].columns()) for name in (*_FIRST_SHEETS, *TABLES)}
 
 
 def write_blank_workbook(path: Path) -> None:
@@ -71,13 +67,13 @@ def _guidance(table: str, column: Column) -> list[str]:
 
 
 def _describe_setting(setting: Column) -> str:
-    words = ", ".join(word for word in setting.keywords if word not in unsupported.FUZZY_METHODS)
+    words = ", ".join(setting.keywords)
     return f"{setting.name} ({words or 'a number'}): {setting.meaning} Default: {_shown(setting.default)}."
 
 
 def _choices(table: str, column: Column) -> list[str]:
     if (table, column.name) == ("settings", "name"):
-        return [name for name in SETTINGS if name not in unsupported.SETTINGS]
+        return list(SETTINGS)
     return list(column.keywords) if column.kind == "keyword" else []
 
 

@@ -35,6 +35,8 @@ class Column:
     maximum: float = math.inf
     unlimited: bool = False
     """`unlimited` may be typed."""
+    omits_cost: bool = False
+    """It exists for every measure but cost, whose column is declared by itself."""
 
     @property
     def numeric(self) -> bool:
@@ -53,7 +55,11 @@ class TableSchema:
         columns: list[Column] = []
         for column in self.declared:
             if EACH_MEASURE in column.name:
-                columns += [_for_measure(column, measure) for measure in measures]
+                columns += [
+                    _for_measure(column, measure)
+                    for measure in measures
+                    if not (column.omits_cost and measure == "cost")
+                ]
             else:
                 columns.append(column)
         return tuple(columns)

@@ -1,18 +1,23 @@
 """From a crisp study to its network: every group, blank key and default worked out."""
 
+import math
+
 import numpy as np
 
 from loopwright.arrays import Bools, Floats, Ints
 from loopwright.problems import InvalidInput
+from loopwright.study.expansion.buyback import expand_buyback, with_single_destinations
+from loopwright.study.expansion.capacities import expand_capacities
 from loopwright.study.expansion.coverage import cover_all
 from loopwright.study.expansion.demand import expand_demand_and_returns
+from loopwright.study.expansion.equipment import Equipment, expand_machines, expand_options
 from loopwright.study.expansion.findings import Findings
 from loopwright.study.expansion.goods import expand_outlets, expand_stock, expand_supply
 from loopwright.study.expansion.lanes import expand_lanes
 from loopwright.study.expansion.limits import expand_limits
 from loopwright.study.expansion.links import expand_links
 from loopwright.study.expansion.objectives import expand_objectives, pick_objective
-from loopwright.study.expansion.processes import expand_processes
+from loopwright.study.expansion.processes import expand_processes, may_make, may_use
 from loopwright.study.expansion.reach import Ends
 from loopwright.study.expansion.sites import expand_items, expand_sites
 from loopwright.study.expansion.size import check_size
@@ -27,7 +32,10 @@ def expand(study: Study) -> Network:
     items = expand_items(study, findings)
     supply, outlets = expand_supply(study, findings), expand_outlets(study, findings)
     stock, initial_stock = expand_stock(study, items, findings)
-    processes, recipes = expand_processes(study, findings)
+    options, machines = expand_options(study, findings), expand_machines(study, findings)
+    site_options = Equipment("option", options.site, options.names)
+    site_machines = Equipment("machine", machines.site, machines.names)
+    processes, recipes = expand_processes(study, site_options, site_machines, findings)
     demand, returns = expand_demand_and_returns(study, items, findings)
 
     only_trades = _sites_of(study, demand, returns) & ~_sites_of(study, supply, processes, stock, outlets)
@@ -38,6 +46,7 @@ def expand(study: Study) -> Network:
         sinks=used | _places_of(study, demand, outlets, stock),
     )
     lanes = expand_lanes(study, sites, items, ends, findings)
+    offers, responses = expand_buyback(study, returns, lanes, findings)
     units, prices = _units_and_prices(study, findings)
     network = Network(
         settings=study.settings,
@@ -48,7 +57,12 @@ def expand(study: Study) -> Network:
         measures=study.measures,
         units=units,
         prices=prices,
-        sites=sites,
+        sites=with_single_destinations(sites, offers, responses),
+        options=options,
+        capacities=expand_capacities(study, site_options, findings),
+        machines=machines,
+        offers=offers,
+        responses=responses,
         items=items,
         lanes=lanes,
         links=expand_links(study, lanes, findings),
@@ -60,7 +74,7 @@ def expand(study: Study) -> Network:
         outlets=outlets,
         stock=stock,
         initial_stock=initial_stock,
-        limits=expand_limits(study),
+        limits=expand_limits(study, site_options, findings),
         objectives=expand_objectives(study, findings),
         warnings=tuple(findings.problems),
     )
@@ -70,7 +84,10 @@ def expand(study: Study) -> Network:
 
 
 def resolve_objective(source: Study | Network, name: str) -> Objective:
-    """The objective of that name: one that the study declares, a measure, or `profit`. Raises `InvalidInput`."""
+    """The objective of that name: the study's own, a measure, `profit`, `service_level`, `fill_rate` or `cvar`.
+
+    Raises `InvalidInput`.
+    """
     declared = source.objectives if isinstance(source, Network) else expand_objectives(source, Findings())
     return pick_objective(name, declared, source.measures)
 
@@ -94,7 +111,7 @@ def _places_of(study: Study, *blocks: ItemBlock | InitialStock) -> Bools:
 
 
 def _made_and_used(study: Study, processes: Processes, recipes: Recipes) -> tuple[Bools, Bools]:
-    site, makes, uses = processes.site[recipes.run], recipes.output > 0, recipes.input > 0
+    site, makes, uses = processes.site[recipes.run], may_make(recipes), may_use(recipes)
     return _places(study, site[makes], recipes.item[makes]), _places(study, site[uses], recipes.item[uses])
 
 
@@ -105,6 +122,7 @@ def _units_and_prices(study: Study, findings: Findings) -> tuple[tuple[str | Non
 
 
 def _probabilities(study: Study, findings: Findings) -> Floats:
-    """Scenarios are equally likely unless the study says otherwise."""
+    """Scenarios are equally likely unless the study says otherwise. Typed figures may miss 1 by their rounding."""
     scenarios = cover_all(study, "scenarios", ["scenario"], findings)
-    return scenarios.numbers("probability", 1 / len(scenarios))
+    probability = scenarios.numbers("probability", 1.0)
+    return probability / math.fsum(probability)

@@ -4,12 +4,12 @@ from collections import Counter
 
 from loopwright.study.columns import BUILT_IN_MEASURES
 from loopwright.study.headings import ENDS
-from loopwright.study.schema import SERVICE_OBJECTIVES, TABLES
+from loopwright.study.schema import RISK_OBJECTIVE, SERVICE_OBJECTIVES, TABLES
 from loopwright.study.sheet import Findings, Sheet, cell_text
 from loopwright.tables.names import keyword
 
 MOST_MEASURES = 50
-_RESERVED = ("profit", "flow", "open_sites", *SERVICE_OBJECTIVES)
+_RESERVED = ("profit", "flow", "open_sites", RISK_OBJECTIVE, *SERVICE_OBJECTIVES)
 
 
 def declare_measures(sheet: Sheet | None, findings: Findings) -> tuple[str, ...]:

@@ -16,7 +16,6 @@ from loopwright.study.settings import Entry, gather_settings, read_settings
 from loopwright.study.sheet import Findings, Sheet
 from loopwright.study.study import Study, Table
 from loopwright.study.text_cells import read_text
-from loopwright.study.unsupported import refuse_unsupported
 from loopwright.study.vocabulary import Vocabulary
 from loopwright.study.wide import MATRIX_VALUES, unfold_demand, unfold_matrix, unfold_settings
 from loopwright.tables.names import keyword
@@ -79,7 +78,6 @@ def _assemble(
     )
     study = complete_rows(study)
     check_rows(study, sheets, findings)
-    refuse_unsupported(sheets, entries, findings)
     return study
 
 

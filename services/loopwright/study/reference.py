@@ -7,13 +7,12 @@ import math
 import sys
 from collections.abc import Iterable
 
-from loopwright.study import unsupported
 from loopwright.study.columns import Column, TableSchema
 from loopwright.study.declarations import MOST_NAMES
 from loopwright.study.expansion.size import MAX_ENTRIES, MAX_NUMBERS
 from loopwright.study.measures import MOST_MEASURES
 from loopwright.study.number_cells import LARGEST_NUMBER
-from loopwright.study.schema import SERVICE_OBJECTIVES, SETTINGS, TABLES
+from loopwright.study.schema import SETTINGS, TABLES
 from loopwright.study.sheet import MOST_PER_COLUMN
 from loopwright.study.text_cells import LONGEST_NAME
 
@@ -69,15 +68,14 @@ items and 12 periods, is 6,000,000 entries. Rows that overlap each count. Files 
 
 
 def reference_page() -> str:
-    tables = [_table(table) for table in TABLES.values() if table.name not in unsupported.TABLES]
-    return "\n".join([_INTRODUCTION, *tables, _READING, _size_limits(), _not_supported()])
+    tables = [_table(table) for table in TABLES.values()]
+    return "\n".join([_INTRODUCTION, *tables, _READING, _size_limits()])
 
 
 def _table(table: TableSchema) -> str:
-    columns = [column for column in table.declared if column.name not in unsupported.COLUMNS]
-    section = f"## {table.name}\n\n{table.meaning}\n\n{_grid('Column', columns)}"
+    section = f"## {table.name}\n\n{table.meaning}\n\n{_grid('Column', table.declared)}"
     if table.name == "settings":
-        section += "\n" + _grid("Setting", [s for s in SETTINGS.values() if s.name not in unsupported.SETTINGS])
+        section += "\n" + _grid("Setting", SETTINGS.values())
     return section
 
 
@@ -91,7 +89,7 @@ def _grid(title: str, columns: Iterable[Column]) -> str:
 
 
 def _takes(column: Column) -> str:
-    words = [f"`{word}`" for word in column.keywords if word not in unsupported.FUZZY_METHODS]
+    words = [f"`{word}`" for word in column.keywords]
     if column.kind == "keyword":
         return ", ".join(words)
     kind = column.role or {"whole": "whole number", "name": "text"}.get(column.kind, column.kind)
@@ -111,7 +109,7 @@ def _default(column: Column) -> str:
 
 
 def _size_limits() -> str:
-    limits = [(name.capitalize(), f"{most:,}") for name, most in MOST_NAMES.items() if name not in unsupported.TABLES]
+    limits = [(name.capitalize(), f"{most:,}") for name, most in MOST_NAMES.items()]
     limits += [
         ("Measures", str(MOST_MEASURES)),
         ("Entries that one table expands to", f"{MAX_ENTRIES:,}"),
@@ -124,18 +122,6 @@ def _size_limits() -> str:
     ]
     rows = "".join(f"| {what} | {most} |\n" for what, most in limits)
     return f"## Size limits\n\n| What | At most |\n|---|---|\n{rows}\n{_EXPANSION}"
-
-
-def _not_supported() -> str:
-    refused = {
-        "Tables": unsupported.TABLES,
-        "Columns, once a cell is filled": unsupported.COLUMNS,
-        "Objectives": SERVICE_OBJECTIVES,
-        "Fuzzy methods": unsupported.FUZZY_METHODS,
-        "Settings": unsupported.SETTINGS,
-    }
-    lines = [f"- {what}: {', '.join(f'`{name}`' for name in names)}.\n" for what, names in refused.items()]
-    return "## Reserved names\n\nA study that uses one of these is refused.\n\n" + "".join(lines)
 
 
 if __name__ == "__main__":

@@ -5,11 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from loopwright.study.schema import SERVICE_OBJECTIVES, TABLES
+from loopwright.study.schema import RISK_OBJECTIVE, SERVICE_OBJECTIVES, TABLES
 from loopwright.study.sheet import Findings, Sheet
 from loopwright.study.spelling import quoted, suggest
 from loopwright.study.study import Study, Table
 from loopwright.tables.names import keyword
+
+LABELS = {
+    "option": ("options", "capacities", "processes", "limits"),
+    "machine": ("machines", "processes"),
+    "choice": ("options",),
+    "level": ("buyback",),
+}
+"""Names that belong to a site, with the table that declares them and those that refer to them. Case does not count."""
 
 _NAME_THEIR_ITEM = ("supply", "demand", "returns", "recipes", "outlets")
 _NEED_ONE_OF = {
@@ -44,6 +52,14 @@ def complete_rows(study: Study) -> Study:
         spelling = {keyword(name): name for name in _ready_objectives(study)}
         names = tables["objectives"].names("objective")
         fill("objectives", "objective", (name and spelling.setdefault(keyword(name), name) for name in names))
+    for column, homes in LABELS.items():
+        first: dict[str, str] = {}
+        for table in (home for home in homes if home in tables and column in tables[home].text):
+            fill(
+                table,
+                column,
+                (name and first.setdefault(name.casefold(), name) for name in tables[table].names(column)),
+            )
     return replace(study, tables=tables)
 
 
@@ -169,7 +185,7 @@ def _check_limits(study: Study, sheet: Sheet, findings: Findings) -> None:
 
 
 def _ready_objectives(study: Study) -> tuple[str, ...]:
-    return (*study.measures, "profit", *SERVICE_OBJECTIVES)
+    return (*study.measures, "profit", RISK_OBJECTIVE, *SERVICE_OBJECTIVES)
 
 
 def _check_objectives(study: Study, sheet: Sheet, findings: Findings) -> None:

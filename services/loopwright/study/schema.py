@@ -6,9 +6,10 @@ from dataclasses import replace
 from loopwright.study.columns import BUILT_IN_MEASURES, YES_NO, Column, Domain, TableSchema
 from loopwright.study.study import Settings
 
-__all__ = ["BUILT_IN_MEASURES", "SERVICE_OBJECTIVES", "SETTINGS", "TABLES", "Column", "TableSchema"]
+__all__ = ["BUILT_IN_MEASURES", "RISK_OBJECTIVE", "SERVICE_OBJECTIVES", "SETTINGS", "TABLES", "Column", "TableSchema"]
 
 SERVICE_OBJECTIVES = ("service_level", "fill_rate")
+RISK_OBJECTIVE = "cvar"
 
 
 def _key(name: str, domain: Domain | None, meaning: str, *, required: bool = False) -> Column:
@@ -39,6 +40,19 @@ def _measure(name: str, per: str, meaning: str) -> Column:
     return Column(name, "fuzzy", "coefficient", 0.0, f"<m> per {per}", meaning)
 
 
+def _other_measure(name: str, meaning: str) -> Column:
+    return replace(_measure(name, "unit", meaning), omits_cost=True)
+
+
+def _leeway(amount: str, unit: str) -> Column:
+    meaning = f"The plan may take this row's `{amount}` that much higher or lower."
+    return Column(f"{amount}_leeway", "number", None, 0.0, unit, meaning, minimum=0)
+
+
+def _weight(name: str, default: float, point: str) -> Column:
+    return Column(name, "number", default=default, meaning=f"What `weighted-average` gives the {point}.", minimum=0)
+
+
 _SITE = _key("site", "sites", "A site, or a group of sites.")
 _FROM = _key("from", "sites", "The origin: a site or a group.")
 _TO = _key("to", "sites", "The destination: a site or a group.")
@@ -61,7 +75,13 @@ _MEASURES = (
 _PERIODS = (_key("period", "periods", "A name, number or date. The rows are in time order.", required=True),)
 _SCENARIOS = (
     _key("scenario", "scenarios", "The name of one possible future.", required=True),
-    Column("probability", "number", meaning="How likely it is.", minimum=0, maximum=1),
+    Column(
+        "probability",
+        "number",
+        meaning="How likely it is. They add up to 1; all blank is equally likely.",
+        minimum=0,
+        maximum=1,
+    ),
 )
 _ITEMS = (
     _key("item", "items", "The item's name. A row that names a group gives values to its members."),
@@ -99,7 +119,7 @@ _SITES = (
 )
 _OPTIONS = (
     _SITE,
-    _key("choice", None, "What is being chosen, such as `size`."),
+    _key("choice", None, "What is being chosen, such as `size`. A site with one choice may leave it blank."),
     _key("option", None, "One answer to the choice, such as `large`.", required=True),
     _resource("capacity", "volume per period", "The most that may leave the site under this option."),
     _resource("storage", "volume", "The most that may be in stock under this option."),
@@ -119,7 +139,7 @@ _MACHINES = (
     _SITE,
     _key("machine", None, "A kind of machine.", required=True),
     _PERIOD,
-    _resource("hours", "hours per period", "The working time of one machine."),
+    Column("hours", "fuzzy", "resource", None, "hours per period", "The working time of one machine.", minimum=0),
     _resource("max_count", "machines", "The most that the site may have."),
     _measure("fixed_<m>", "machine and period", "Counted for each machine that the site has."),
     _measure("opening_<m>", "machine", "Counted for each machine added."),
@@ -153,6 +173,8 @@ _RECIPES = (
         _coefficient("output", 0.0, "units", "What it yields. `rest` is all inputs minus the other outputs."),
         keywords=("rest",),
     ),
+    _leeway("input", "units"),
+    _leeway("output", "units"),
 )
 _LANES = (
     _FROM,
@@ -177,6 +199,7 @@ _DEMAND = (
     *_ITEM_KEYS,
     _requirement("quantity", "units per period", "What is wanted."),
     _coefficient("shortage_cost", None, "cost per unit", "The cost of not delivering. Without it, all is delivered."),
+    _other_measure("shortage_<m>", "Counted for each unit short. Only `shortage_cost` allows a shortage."),
     _measure("<m>", "unit", "Counted for each unit delivered."),
 )
 _RETURNS = (
@@ -186,16 +209,20 @@ _RETURNS = (
     _requirement("rate", "units per unit", "What comes back for each unit of `of` delivered."),
     Column("lag", "whole", None, 0.0, "periods", "The time from delivery to return.", minimum=0, maximum=1_000_000),
     _coefficient("uncollected_cost", None, "cost per unit", "The cost of leaving a unit. Without it, none is left."),
+    _other_measure("uncollected_<m>", "Counted for each unit left. It does not by itself allow any to be left."),
     _measure("<m>", "unit", "Counted for each unit collected."),
+    _leeway("quantity", "units per period"),
+    _leeway("rate", "units per unit"),
 )
 _BUYBACK = (
-    _SITE,
-    _key("from", "sites", "The customers to whom the level applies."),
+    _key("site", "sites", "The collecting site, or a group of them."),
+    _key("from", "sites", "Customers with levels of their own. Blank is all whose returns can reach the site."),
     _ITEM,
     _PERIOD,
     _key("level", None, "The name of a price level.", required=True),
     replace(_requirement("share", "share", "The part of a customer's returns that this level brings in."), maximum=1),
     _coefficient("price", 0.0, "cost per unit", "What the collecting site pays."),
+    _measure("<m>", "unit", "Counted for each unit handed over, on top of the price."),
 )
 _OUTLETS = (
     *_ITEM_KEYS,
@@ -220,7 +247,7 @@ _LIMITS = (
         keywords=("flow", "open_sites"),
     ),
     _name("site", "Counts only this site or group. A lane belongs to its origin.", "sites"),
-    _name("option", "Counts only sites that take this option."),
+    _name("option", "Counts only the sites that take this option, or what the option itself counts."),
     _name("from", "Counts only lanes from this site or group.", "sites"),
     _name("to", "Counts only lanes to this site or group.", "sites"),
     _name("item", "Counts only this item or group, and so no charge that has no item.", "items"),
@@ -231,10 +258,15 @@ _LIMITS = (
     _coefficient("penalty", None, "cost per unit", "Makes the limit soft: the cost of each unit beyond it."),
 )
 _OBJECTIVES = (
-    _key("objective", None, "A measure, `profit`, or your own name for a weighted sum.", required=True),
+    _key(
+        "objective",
+        None,
+        "A measure, `profit`, `service_level`, `fill_rate`, `cvar`, or your own name for a weighted sum.",
+        required=True,
+    ),
     _key("measure", "measures", "One term of a weighted sum. Give each term a row."),
     Column("factor", "number", default=1.0, meaning="Multiplies the term."),
-    _choice("sense", ("min", "max"), None, "Blank is `max` for revenue and profit, and otherwise `min`."),
+    _choice("sense", ("min", "max"), None, "Blank is `max` for revenue, profit and service, and otherwise `min`."),
     Column("weight", "number", meaning="The objective's importance beside the others.", minimum=0),
 )
 
@@ -283,9 +315,27 @@ SETTINGS: dict[str, Column] = {
             "How fuzzy numbers become crisp.",
         ),
         Column("alpha", "number", None, Settings.alpha, None, "Higher is more cautious.", minimum=0, maximum=1),
-        _choice("alpha_cut_side", ("lower", "upper"), None, "The end of the cut that `alpha-cut` takes."),
-        _choice("equalities", ("point", "band"), "point", "Whether fuzzy shares and returns may vary in a band."),
-        _choice("fuzzy_objectives", ("single", "split"), "single", "Whether a fuzzy objective becomes three."),
-        _choice("anti_ideal", ("payoff", "worst"), "payoff", "Where a compromise takes its worst values from."),
+        _choice("alpha_cut_side", ("lower", "upper"), Settings.alpha_cut_side, "The end that `alpha-cut` takes."),
+        _weight("low_weight", Settings.low_weight, "lower end of the cut"),
+        _weight("middle_weight", Settings.middle_weight, "most likely value"),
+        _weight("high_weight", Settings.high_weight, "upper end of the cut"),
+        _choice(
+            "equalities", ("point", "band"), Settings.equalities, "Whether fuzzy shares and returns may vary in a band."
+        ),
+        _choice(
+            "fuzzy_objectives",
+            ("single", "split"),
+            Settings.fuzzy_objectives,
+            "Whether a fuzzy objective becomes three.",
+        ),
+        _choice("anti_ideal", ("payoff", "worst"), Settings.anti_ideal, "Where a compromise takes its worst values."),
+        Column(
+            "cvar_level",
+            "number",
+            default=Settings.cvar_level,
+            meaning="Below 1. At 0.9, `cvar` is the mean cost of the worst tenth of futures.",
+            minimum=0,
+            maximum=1,
+        ),
     )
 }

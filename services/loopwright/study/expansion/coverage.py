@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -66,6 +67,18 @@ class Coverage:
     def closest_rows(self) -> Ints:
         """By entry: the most specific row that covers it, whatever that row fills."""
         return self.pair_row[_last_of_each(self.pair_entry)]
+
+    def report(
+        self, marked: Bools, column: str, message: str, advice: str, severity: Literal["error", "warning"] = "error"
+    ) -> None:
+        """Note a problem with the marked entries, once for each row. `{}` in the message stands for the entry."""
+        if not marked.any():
+            return
+        entries, rows = np.flatnonzero(marked), self.rows_for(column)
+        rows = np.where(rows >= 0, rows, self.closest_rows())[entries]
+        for position in first_of_each(rows):
+            described = message.format(self.describe(entries[position]))
+            self.findings.add(self.table, int(rows[position]), column, described, advice, severity)
 
     def rows_for(self, column: str) -> Ints:
         """By entry: the most specific row that fills the column, or -1. Rows that disagree are reported."""

@@ -30,6 +30,7 @@ def expand_demand_and_returns(study: Study, items: Items, findings: Findings) ->
         **item_fields(study, entries),
         quantity=round_to_whole_units(entries, "quantity", rows, items, "up"),
         shortage_cost=entries.numbers("shortage_cost", np.nan),
+        shortage=entries.measures(study.measures, "shortage_{}"),
     )
     return demand, _expand_returns(study, entries, findings)
 
@@ -38,12 +39,18 @@ def _expand_returns(study: Study, demand: Coverage, findings: Findings) -> Retur
     table = study.table("returns")
     stream_key, of, lag = _streams(study, table)
     keys = (*read_keys(study, table, *ITEM_KEYS), stream_key)
-    entries = cover(_add_up_duplicates(study, table, keys, ["quantity", "rate"]), keys, findings)
+    entries = cover(
+        _add_up_duplicates(study, table, keys, ["quantity", "rate", "quantity_leeway", "rate_leeway"]), keys, findings
+    )
 
     stream = entries.members(stream_key.column)
     sold_in = entries.members("period") - lag[stream]
     source = demand.find(entries.members("site"), of[stream], sold_in, entries.members("scenario"))
-    quantity, rate = entries.numbers("quantity", np.nan), entries.numbers("rate", np.nan)
+    quantity_rows, rate_rows = entries.rows_for("quantity"), entries.rows_for("rate")
+    quantity, rate = (
+        entries.numbers_at(quantity_rows, "quantity", np.nan),
+        entries.numbers_at(rate_rows, "rate", np.nan),
+    )
     source[(of[stream] == NO_ITEM) | (sold_in < 0) | np.isnan(rate)] = -1
     _warn_of_idle_rates(entries, source >= 0)
 
@@ -55,6 +62,9 @@ def _expand_returns(study: Study, demand: Coverage, findings: Findings) -> Retur
         rate=np.where(source >= 0, rate, 0.0)[arises],
         source=source[arises].astype(np.int32),
         uncollected_cost=entries.numbers("uncollected_cost", np.nan),
+        uncollected=entries.measures(study.measures, "uncollected_{}"),
+        quantity_leeway=entries.numbers_at(quantity_rows[arises], "quantity_leeway", 0.0),
+        rate_leeway=entries.numbers_at(np.where(source >= 0, rate_rows, -1)[arises], "rate_leeway", 0.0),
     )
 
 
@@ -94,7 +104,11 @@ def _add_up_duplicates(study: Study, table: Table, keys: Sequence[Key], columns:
     numbers = dict(table.numbers)
     for column in columns:
         values = table.values(column)
-        sums = np.where(np.isnan(values), np.nan, np.bincount(alike, np.nan_to_num(values))[alike])
+        sums = np.where(
+            np.isnan(table.values(column.removesuffix("_leeway"))),
+            np.nan,
+            np.bincount(alike, np.nan_to_num(values))[alike],
+        )
         numbers[column] = np.repeat(sums[:, None], 4, axis=1)
     return replace(table, numbers=numbers)
 

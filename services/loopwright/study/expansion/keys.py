@@ -110,6 +110,12 @@ def read_keys(study: Study, table: Table, *columns: str) -> tuple[Key, ...]:
     return tuple(read_key(study, table, column) for column in columns)
 
 
+def label_key(table: Table, column: str) -> Key:
+    """A key in which each distinct cell stands for itself alone, even a group's name or a blank."""
+    labels, term = number_terms(table.names(column))
+    return build_key(column, labels or [None], term, [(NAME, (position,)) for position in range(len(labels))])
+
+
 def mask_of(names: Names, cell: str | None) -> Bools:
     """Which members a name, a group or a blank covers."""
     if cell is None:

@@ -3,19 +3,26 @@
 import numpy as np
 
 from loopwright.arrays import Bools
-from loopwright.study.expansion.keys import mask_of, names_for
+from loopwright.study.expansion.equipment import Equipment
+from loopwright.study.expansion.findings import Findings
+from loopwright.study.expansion.keys import mask_of, names_for, read_key
 from loopwright.study.expansion.size import check_size
 from loopwright.study.network import Limit
 from loopwright.study.study import Study, Table
 
 
-def expand_limits(study: Study) -> tuple[Limit, ...]:
+def expand_limits(study: Study, options: Equipment, findings: Findings) -> tuple[Limit, ...]:
     table = study.table("limits")
     check_size(table, len(table) * max(len(names.members) for names in (study.sites, study.items, study.periods)))
-    return tuple(_limit(study, table, row) for row in range(len(table)))
+    if rows := [row for row, option in enumerate(table.names("option")) if option is not None]:
+        check_size(table, len(rows) * len(options.site))
+        sites = read_key(study, table, "site")
+        positions, site = sites.spread(sites.term[rows])
+        options.check(study, table, np.array(rows)[positions], site, findings)
+    return tuple(_limit(study, options, table, row) for row in range(len(table)))
 
 
-def _limit(study: Study, table: Table, row: int) -> Limit:
+def _limit(study: Study, options: Equipment, table: Table, row: int) -> Limit:
     def text(column: str) -> str | None:
         return table.text[column][row] if column in table.text else None
 
@@ -37,6 +44,7 @@ def _limit(study: Study, table: Table, row: int) -> Limit:
         destination=mask("to"),
         item=mask("item"),
         mode=mask("mode"),
+        option=None if text("option") is None else options.named(text("option")),
         lower=-np.inf if lower is None else lower,
         upper=np.inf if upper is None else upper,
         penalty=number("penalty"),

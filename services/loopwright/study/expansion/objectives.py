@@ -1,4 +1,4 @@
-"""Objectives as weighted sums of measures."""
+"""Objectives: weighted sums of measures, risk and service."""
 
 from collections.abc import Sequence
 from difflib import get_close_matches
@@ -12,10 +12,19 @@ from loopwright.study.expansion.coverage import cover
 from loopwright.study.expansion.findings import Findings, listing
 from loopwright.study.expansion.keys import NAME, build_key, number_terms
 from loopwright.study.network import COST, REVENUE, Objective
+from loopwright.study.schema import RISK_OBJECTIVE, SERVICE_OBJECTIVES
 from loopwright.study.study import Study
 from loopwright.tables.names import keyword
 
-REVENUE_COLUMNS = ("revenue", "fixed_revenue", "opening_revenue", "closing_revenue", "revenue_per_km")
+REVENUE_COLUMNS = (
+    "revenue",
+    "fixed_revenue",
+    "opening_revenue",
+    "closing_revenue",
+    "revenue_per_km",
+    "shortage_revenue",
+    "uncollected_revenue",
+)
 
 
 def expand_objectives(study: Study, findings: Findings) -> tuple[Objective, ...]:
@@ -29,19 +38,27 @@ def expand_objectives(study: Study, findings: Findings) -> tuple[Objective, ...]
     factors = np.zeros((len(names), len(study.measures)))
     np.add.at(factors, term, _row_factors(study))
 
+    kinds = {each.name: each.kind for each in _plain_objectives(study.measures)}
+
     def sense(position: int) -> Literal["min", "max"]:
         if senses[position] < 0:
             return _usual_sense(names[position])
         return "max" if table.names("sense")[senses[position]] == "max" else "min"
 
     return tuple(
-        Objective(name, sense(position), tuple(factors[position].tolist()), None if np.isnan(weight) else weight)
+        Objective(
+            name,
+            sense(position),
+            tuple(factors[position].tolist()),
+            None if np.isnan(weight) else weight,
+            kinds.get(name, "expected"),
+        )
         for position, (name, weight) in enumerate(zip(names, weights.tolist(), strict=True))
     )
 
 
 def pick_objective(name: str, declared: Sequence[Objective], measures: Sequence[str]) -> Objective:
-    """A declared objective, else a measure or `profit`, spelled exactly or else in any case."""
+    """A declared objective, else one that every study has, spelled exactly or else in any case."""
     known = [*declared, *_plain_objectives(measures)]
     matches = [each for each in known if each.name == name]
     matches += [each for each in known if keyword(each.name) == keyword(name)]
@@ -66,11 +83,17 @@ def _row_factors(study: Study) -> Floats:
 def _plain_objectives(measures: Sequence[str]) -> list[Objective]:
     unit = np.eye(len(measures))
     factors = [*zip(measures, unit, strict=True), ("profit", unit[REVENUE] - unit[COST])]
-    return [Objective(name, _usual_sense(name), tuple(row.tolist())) for name, row in factors]
+    nothing = (0.0,) * len(measures)
+    return [
+        *(Objective(name, _usual_sense(name), tuple(row.tolist())) for name, row in factors),
+        Objective("service_level", "max", nothing, kind="service_level"),
+        Objective("fill_rate", "max", nothing, kind="fill_rate"),
+        Objective(RISK_OBJECTIVE, "min", tuple(unit[COST].tolist()), kind="cvar"),
+    ]
 
 
 def _usual_sense(name: str) -> Literal["min", "max"]:
-    return "max" if keyword(name) in ("revenue", "profit") else "min"
+    return "max" if keyword(name) in ("revenue", "profit", *SERVICE_OBJECTIVES) else "min"
 
 
 def _has_revenue(study: Study) -> bool:

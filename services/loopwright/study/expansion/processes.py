@@ -4,6 +4,7 @@ import numpy as np
 
 from loopwright.arrays import Bools, Floats, Ints
 from loopwright.study.expansion.coverage import Coverage, cover, cover_table
+from loopwright.study.expansion.equipment import Equipment
 from loopwright.study.expansion.findings import Findings, first_of_each
 from loopwright.study.expansion.keys import read_key, read_keys
 from loopwright.study.network import Processes, Recipes
@@ -14,8 +15,14 @@ NOISE = 1e-9
 """Shares that add up to the whole may miss it by this much of the inputs."""
 
 
-def expand_processes(study: Study, findings: Findings) -> tuple[Processes, Recipes]:
+def expand_processes(
+    study: Study, options: Equipment, machines: Equipment, findings: Findings
+) -> tuple[Processes, Recipes]:
     runs = cover_table(study, "processes", RUN_KEYS, findings)
+    option, lacks_option = options.needed_by(study, runs)
+    machine, lacks_machine = machines.needed_by(study, runs)
+    equipped = ~lacks_option & ~lacks_machine
+    runs, option, machine = runs.only(equipped), option[equipped], machine[equipped]
     recipes = _expand_recipes(study, runs, findings)
     process, site, period, scenario = map(runs.members, RUN_KEYS)
     # A process with no recipe anywhere has had its warning when the study was read.
@@ -30,9 +37,41 @@ def expand_processes(study: Study, findings: Findings) -> tuple[Processes, Recip
         capacity=runs.numbers("capacity", np.inf),
         measures=runs.measures(study.measures),
         fixed=runs.measures(study.measures, "fixed_{}"),
-        has_outputs=np.bincount(recipes.run, recipes.output, len(runs)) > 0,
+        has_outputs=np.bincount(recipes.run, may_make(recipes), len(runs)) > 0,
+        option=option,
+        machine=machine,
+        hours=_hours(runs, machine >= 0),
     )
     return processes, recipes
+
+
+def may_use(recipes: Recipes) -> Bools:
+    return (recipes.input > 0) | (recipes.input_leeway > 0)
+
+
+def may_make(recipes: Recipes) -> Bools:
+    """Leeway anywhere in a run can raise a rest of zero."""
+    varies = np.bincount(recipes.run, recipes.input_leeway + recipes.output_leeway)[recipes.run] > 0
+    makes: Bools = (recipes.output > 0) | (recipes.output_leeway > 0) | (recipes.rest & varies)
+    return makes
+
+
+def _hours(runs: Coverage, on_machine: Bools) -> Floats:
+    hours = runs.numbers("hours", np.nan)
+    runs.report(
+        (hours > 0) & ~on_machine,
+        "hours",
+        "Hours are time on a machine, and no row names one for {}.",
+        "Fill in the column machine, or remove the hours.",
+    )
+    runs.report(
+        np.isnan(hours) & on_machine,
+        "machine",
+        "No row gives the hours that {} takes, so it can run without any machine.",
+        "Fill in the column hours.",
+        "warning",
+    )
+    return np.nan_to_num(hours)
 
 
 def _expand_recipes(study: Study, runs: Coverage, findings: Findings) -> Recipes:
@@ -44,15 +83,24 @@ def _expand_recipes(study: Study, runs: Coverage, findings: Findings) -> Recipes
     entries, run = entries.only(run >= 0), run[run >= 0]
 
     known_problems = len(findings.problems)
-    used = entries.numbers("input", 0.0)
-    rows = entries.rows_for("output")
+    input_rows, rows = entries.rows_for("input"), entries.rows_for("output")
+    used = entries.numbers_at(input_rows, "input", 0.0)
     made = entries.numbers_at(rows, "output", 0.0)
     is_rest = np.array([*(cell == "rest" for cell in table.names("output")), False])[rows]
     # Where rows disagree the shares are arbitrary, and a complaint about their rest would only mislead.
     if is_rest.any() and len(findings.problems) == known_problems:
         made[is_rest] = _rests(entries.only(is_rest), rows[is_rest], run[is_rest], *_totals(run, used, made))
-    kept = (used != 0) | (made != 0)
-    return Recipes(run[kept].astype(np.int32), entries.members("item")[kept], used[kept], made[kept])
+    recipes = Recipes(
+        run=run.astype(np.int32),
+        item=entries.members("item"),
+        input=used,
+        output=made,
+        input_leeway=entries.numbers_at(input_rows, "input_leeway", 0.0),
+        output_leeway=entries.numbers_at(rows, "output_leeway", 0.0),
+        rest=is_rest,
+    )
+    kept = may_use(recipes) | may_make(recipes)
+    return Recipes(**{name: column[kept] for name, column in vars(recipes).items()})
 
 
 def _totals(run: Ints, used: Floats, made: Floats) -> tuple[Floats, Floats]:

@@ -1,0 +1,137 @@
+"""The options and machines that sites have, and what other tables mean when they name one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from loopwright.arrays import Bools, Floats, Ints
+from loopwright.study.expansion.coverage import Coverage, cover
+from loopwright.study.expansion.findings import Findings, first_of_each, listing
+from loopwright.study.expansion.keys import BLANK, NAME, build_key, label_key, number_terms, read_key
+from loopwright.study.expansion.size import check_size
+from loopwright.study.expansion.whole_units import NOISE
+from loopwright.study.network import Machines, Options
+from loopwright.study.study import Study, Table
+
+LACKING, AMBIGUOUS = -1, -2
+
+
+def expand_options(study: Study, findings: Findings) -> Options:
+    entries, pairs = _option_entries(study, findings)
+    site, pair = entries.members("site"), entries.members("option")
+    choices, choice_of_pair = number_terms([choice for choice, _ in pairs])
+    _, first, choice = np.unique(
+        site.astype(np.int64) * len(choices) + choice_of_pair[pair], return_index=True, return_inverse=True
+    )
+    return Options(
+        site=site,
+        choice=choice.astype(np.int32),
+        choice_names=tuple(pairs[each][0] for each in pair[first]),
+        names=tuple(pairs[each][1] for each in pair),
+        capacity=entries.numbers("capacity", np.inf),
+        storage=entries.numbers("storage", np.inf),
+        measures=entries.measures(study.measures),
+        fixed=entries.measures(study.measures, "fixed_{}"),
+        opening=entries.measures(study.measures, "opening_{}"),
+    )
+
+
+def _option_entries(study: Study, findings: Findings) -> tuple[Coverage, list[tuple[str | None, str]]]:
+    """Entries by site and by pair of choice and option, and those pairs.
+
+    A row without a choice describes the site's options of that name. If it has none, the row gives it one, in a choice
+    that has no name.
+    """
+    table = study.table("options")
+    terms, term = number_terms(list(zip(table.names("choice"), map(str, table.names("option")), strict=True)))
+    rank = {choice: position for position, choice in enumerate(dict.fromkeys(choice for choice, _ in terms))}
+    pairs = sorted(terms, key=lambda pair: rank[pair[0]]) or [(None, "")]
+    positions = {pair: position for position, pair in enumerate(pairs)}
+    namesakes: dict[str, list[int]] = {}
+    for (_, option), position in positions.items():
+        namesakes.setdefault(option, []).append(position)
+    meanings = [(NAME, [positions[each]]) if each[0] else (BLANK, namesakes[each[1]]) for each in terms]
+    key = build_key("option", [option for _, option in pairs], term, meanings)
+    entries = cover(table, [read_key(study, table, "site"), key], findings)
+
+    pair = entries.members("option")
+    declared = np.bincount(entries.pair_entry, key.level[term[entries.pair_row]], len(entries)) > 0
+    place = entries.members("site").astype(np.int64) * len(pairs) + number_terms(key.labels)[1][pair]
+    unnamed = np.array([choice is None for choice, _ in pairs])[pair]
+    return entries.only(declared | (unnamed & ~np.isin(place, place[declared]))), pairs
+
+
+def expand_machines(study: Study, findings: Findings) -> Machines:
+    table = study.table("machines")
+    kind = label_key(table, "machine")
+    entries = cover(table, [read_key(study, table, "site"), kind, read_key(study, table, "period")], findings)
+    periods = len(study.periods.members)
+    _, first, machine = np.unique(entries.codes // periods, return_index=True, return_inverse=True)
+    check_size(table, len(first) * periods, len(study.measures))
+
+    def by_period(values: Floats) -> Floats:
+        spread = np.zeros((len(first), periods, *values.shape[1:]))
+        spread[machine, entries.members("period")] = values
+        return spread
+
+    hours, max_count = entries.numbers("hours", np.nan), np.floor(entries.numbers("max_count", np.inf) + NOISE)
+    entries.report(np.isnan(hours) & (max_count > 0), "hours", "No row gives the hours of {}.", "Fill them in.")
+    return Machines(
+        site=entries.members("site")[first],
+        names=tuple(str(kind.labels[each]) for each in entries.members("machine")[first]),
+        hours=by_period(np.nan_to_num(hours)),
+        max_count=by_period(max_count),
+        fixed=by_period(entries.measures(study.measures, "fixed_{}")),
+        opening=by_period(entries.measures(study.measures, "opening_{}")),
+    )
+
+
+@dataclass(frozen=True)
+class Equipment:
+    """The entries of `Options` or `Machines`, as the column `option` or `machine` of another table refers to them."""
+
+    column: str
+    site: Ints
+    names: Sequence[str]
+
+    def find(self, table: Table, rows: Ints, site: Ints) -> Ints:
+        """The entry that each row names at the site beside it, or `LACKING` or `AMBIGUOUS`. Row -1 names none."""
+        if not len(self.site) or not any(table.names(self.column)):
+            return np.full(len(rows), LACKING, dtype=np.int32)
+        labels, label = number_terms([*self.names, *table.names(self.column), None])
+        own, wanted = label[: len(self.site)], label[len(self.site) :]
+        codes, first, count = np.unique(
+            self.site.astype(np.int64) * len(labels) + own, return_index=True, return_counts=True
+        )
+        sought = site.astype(np.int64) * len(labels) + wanted[rows]
+        place = np.minimum(np.searchsorted(codes, sought), len(codes) - 1)
+        return np.where(codes[place] == sought, np.where(count > 1, AMBIGUOUS, first)[place], LACKING).astype(np.int32)
+
+    def check(self, study: Study, table: Table, rows: Ints, site: Ints, findings: Findings) -> None:
+        """Report the rows that name what none of their sites has, or what one has twice. `rows` pair with `site`."""
+        cells = table.names(self.column)
+        if not any(cells):
+            return
+        found = self.find(table, rows, site)
+        unmet = np.array([cell is not None for cell in cells])
+        unmet[rows[found != LACKING]] = False
+        for row in np.flatnonzero(unmet)[first_of_each(np.flatnonzero(unmet))]:
+            owners = [study.sites.members[each] for each in dict.fromkeys(self.site[self.named(cells[row])])]
+            message = f'No site that this row covers has the {self.column} "{cells[row]}".'
+            advice = f"It belongs to {listing(owners)}. Correct the site, or add a row to {self.column}s."
+            findings.add(table, int(row), self.column, message, advice)
+        twice = np.flatnonzero(found == AMBIGUOUS)
+        for pair in twice[first_of_each(rows[twice])]:
+            message = f'"{study.sites.members[site[pair]]}" has an option "{cells[rows[pair]]}" in two of its choices.'
+            findings.add(table, int(rows[pair]), self.column, message, "Give the two options different names.")
+
+    def named(self, name: str | None) -> Bools:
+        return np.array([each == name for each in self.names], dtype=bool)
+
+    def needed_by(self, study: Study, entries: Coverage) -> tuple[Ints, Bools]:
+        """By entry: the position of what its rows name, or -1; and whether they name something that its site lacks."""
+        site, rows = entries.members("site"), entries.rows_for(self.column)
+        self.check(study, entries.table, entries.pair_row, site[entries.pair_entry], entries.findings)
+        found = np.maximum(self.find(entries.table, rows, site), LACKING)
+        return found, (rows >= 0) & (found == LACKING)
