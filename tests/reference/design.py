@@ -16,8 +16,9 @@ def _open_site(model: Model, site: str) -> None:
     changes = []
     for period in study.periods:
         cover, place = study.cover("sites", site=site, period=period), Place(site, period)
-        is_open = model.open[site, period] = model.yes_no()
-        opens, closes = model.yes_no(), model.yes_no()
+        is_open = model.open[site, period] = model.decision("open", site, period)
+        opens = model.opens[site, period] = model.decision("opens", site, period)
+        closes = model.decision("closes", site, period)
         model.equal(is_open - was_open, opens - closes)
         model.at_most(opens + closes, 1)
         if cover.cell("status") in ("open", "closed"):

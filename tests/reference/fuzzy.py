@@ -23,3 +23,8 @@ def crisp(cell, role: str, alpha: float) -> float:
     low, high = (a + b) / 2, (c + d) / 2
     share_of_high = {REQUIREMENT: alpha, RESOURCE: 1 - alpha, COEFFICIENT: 0.5}[role]
     return share_of_high * high + (1 - share_of_high) * low
+
+
+def band(cell, alpha: float) -> tuple[float, float]:
+    """The values between which a fuzzy equality holds to the degree `alpha`."""
+    return crisp(cell, REQUIREMENT, alpha / 2), crisp(cell, RESOURCE, alpha / 2)

@@ -2,19 +2,19 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
 
+from tests.reference.fuzzy import REQUIREMENT
 from tests.reference.milp import Linear, total
-from tests.reference.model import Model, Place
+from tests.reference.model import Model, Order, Place, Stream
 from tests.reference.study import Cover, Study, gives_an_amount
-
-JUST_UNDER_ONE = 1 - 1e-5
 
 
 def buy(model: Model) -> None:
     for place, cover in _covered(model.study, model.study.rows("supply")):
         bought = _decide(model, "bought", place, cover, cover.resource("capacity"))
-        model.charge_use(cover, place, [bought])
+        model.charge_use(("supply",), cover, place, [bought])
 
 
 def send_to_outlets(model: Model) -> None:
@@ -29,7 +29,11 @@ def deliver(model: Model) -> None:
         if study.whole(place.item):
             wanted = math.ceil(wanted - 1e-9)
         delivered = _decide(model, "delivered", place, cover, wanted)
-        _pay_for_the_rest(model, place, wanted - delivered, cover.coefficient("shortage_cost", None))
+        model.charge(cover, place, wanted - delivered, "shortage_")
+        if cover.cell("shortage_cost") is None:
+            model.equal(delivered, wanted)
+        if cover.cell("quantity") is not None:
+            model.orders.append(Order(place.site, wanted, delivered))
 
 
 def collect(model: Model) -> None:
@@ -40,14 +44,28 @@ def collect(model: Model) -> None:
         streams.setdefault((row.get("of"), row.get("lag", 0)), []).append(row)
     for (of, lag), rows in streams.items():
         for place, cover in _covered(study, _add_up_duplicates(study, rows) + for_all_streams):
-            arising = total([cover.requirement("quantity")])
+            if cover.cell("quantity") is None and cover.cell("rate") is None:
+                continue
+            arising = model.between(cover.span("quantity", REQUIREMENT), total([1]))
             if of is not None and (sold_in := study.before(place.period, lag)):
-                arising += cover.requirement("rate") * model.moved(place.site, of, sold_in, "delivered")
+                arising += model.between(
+                    cover.span("rate", REQUIREMENT), model.moved(place.site, of, sold_in, "delivered")
+                )
             if study.whole(place.item):
-                arising = _round_down(model, arising)
+                arising = model.round_down(arising)
             collected = _decide(model, "collected", place, cover, math.inf)
             model.at_most(collected, arising)
-            _pay_for_the_rest(model, place, arising - collected, cover.coefficient("uncollected_cost", None))
+            model.charge(cover, place, arising - collected, "uncollected_")
+            model.streams[place].append(Stream(cover, arising, collected))
+
+
+def leave_no_returns(model: Model) -> None:
+    """Returns stay behind only at an `uncollected_cost`, or with a customer that has taken an offer."""
+    for place, streams in model.streams.items():
+        taken = total(one for way, one in model.responses.items() if replace(way, destination=None) == place)
+        for stream in streams:
+            if stream.cover.cell("uncollected_cost") is None:
+                model.needs(stream.arising - stream.collected, taken)
 
 
 def hold_stock(model: Model) -> None:
@@ -78,26 +96,12 @@ def _decide(model: Model, kind: str, place: Place, cover: Cover, capacity: float
     return amount
 
 
-def _pay_for_the_rest(model: Model, place: Place, rest: Linear, cost: float | None) -> None:
-    if cost is None:
-        model.equal(rest, 0)
-    else:
-        model.charges.append(("cost", place, cost * rest))
-
-
-def _round_down(model: Model, amount: Linear) -> Linear:
-    whole = model.variable(whole=True)
-    model.at_most(whole, amount + 1e-9)
-    model.at_most(amount, whole + JUST_UNDER_ONE)
-    return whole
-
-
 def _add_up_duplicates(study: Study, rows: list[dict]) -> list[dict]:
     if study.settings.get("duplicates") != "sum":
         return rows
     twins: dict[tuple, list[dict]] = {}
     for row in rows:
-        twins.setdefault((row.get("site"), row.get("item"), row.get("period")), []).append(row)
+        twins.setdefault(tuple(row.get(key) for key in ("site", "item", "period", "scenario")), []).append(row)
     merged = []
     for same in twins.values():
         columns = {column for twin in same for column in twin} - {"quantity_low", "quantity_high"}

@@ -1,11 +1,10 @@
 """Shipping: which lanes exist, what they charge, what they share, and who may use only one."""
 
 import math
-from collections import defaultdict
 from dataclasses import replace
 from itertools import permutations, product
 
-from tests.reference.milp import Linear, total
+from tests.reference.milp import total
 from tests.reference.model import Model, Place
 from tests.reference.study import Cover, Study
 
@@ -31,16 +30,22 @@ def ship(model: Model) -> None:
 def keep_to_one_partner(model: Model) -> None:
     study = model.study
     for_all_periods = study.settings.get("assignments") == "horizon"
-    choices: dict[tuple, dict[str, Linear]] = defaultdict(lambda: defaultdict(model.yes_no))
-    for lane, amount in model.shipped.items():
-        ends = [("single_source", lane.destination, lane.site), ("single_destination", lane.site, lane.destination)]
+    gets_offers = {(way.site, way.period) for way in model.responses}
+    choices = []
+    for lane, amount in [*model.shipped.items(), *model.responses.items()]:
+        ends = [("single_destination", lane.site, lane.destination)]
+        if amount is not model.responses.get(lane):
+            ends.append(("single_source", lane.destination, lane.site))
         for column, site, partner in ends:
             rule = study.cover("sites", site=site, period=lane.period).cell(column, "no")
+            if rule == "no" and column == "single_destination" and (site, lane.period) in gets_offers:
+                rule = "yes"
             if rule != "no":
                 item = lane.item if rule == "per item" else None
-                model.needs(amount, choices[column, site, item, None if for_all_periods else lane.period][partner])
-    for partners in choices.values():
-        model.at_most(total(partners.values()), 1)
+                choices.append((column, site, item, None if for_all_periods else lane.period))
+                model.needs(amount, model.decision(*choices[-1], partner))
+    for choice in dict.fromkeys(choices):
+        model.at_most(total(model.decisions(*choice)), 1)
 
 
 def _cover(study: Study, rows: list[dict], route: Place, **more) -> Cover:
@@ -73,7 +78,7 @@ def _share_link(model: Model, link: Place, cover: Cover) -> None:
     amounts = [model.shipped[lane] for lane in lanes if lane in model.shipped]
     if cover and amounts:
         model.at_most(total(amounts), min(cover.resource("capacity"), model.most * len(amounts)))
-        model.charge_use(cover, link, amounts)
+        model.charge_use(("lane",), cover, link, amounts)
 
 
 def _distance(study: Study, lane: Place) -> float:

@@ -33,6 +33,10 @@ def _amount(model: Model, limit: dict, periods: list[str]) -> Linear:
     def keep(place: Place) -> bool:
         return place.period in periods and _passes(model.study, limit, place)
 
+    if limit["what"] == "open_sites" and "option" in limit:
+        return total(
+            has for (site, name, period), has in model.has_option.items() if keep(Place(site, period, option=name))
+        )
     if limit["what"] == "open_sites":
         return total(is_open for (site, period), is_open in model.open.items() if keep(Place(site, period)))
     if limit["what"] == "flow":
@@ -42,6 +46,8 @@ def _amount(model: Model, limit: dict, periods: list[str]) -> Linear:
 
 def _passes(study: Study, limit: dict, place: Place) -> bool:
     if place.destination is None and limit.keys() & {"from", "to", "mode"}:
+        return False
+    if "option" in limit and place.option != limit["option"]:
         return False
     if "item" in limit and not (place.item and set(study.members(place.item)) <= set(study.members(limit["item"]))):
         return False

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from tests.reference.milp import Linear, Milp, total
 from tests.reference.study import Cover, Study
 
+JUST_UNDER_ONE = 1 - 1e-5
+
 
 @dataclass(frozen=True)
 class Place:
@@ -17,20 +19,87 @@ class Place:
     """An item, or the group that a lane's fixed charge is for."""
     destination: str | None = None
     mode: str | None = None
+    option: str | None = None
+    """The option whose own charge this is."""
+
+
+@dataclass(frozen=True)
+class Stream:
+    """Returns that arise at one place."""
+
+    cover: Cover
+    arising: Linear
+    collected: Linear
+
+
+@dataclass(frozen=True)
+class Order:
+    """Demand at one place."""
+
+    site: str
+    wanted: float
+    delivered: Linear
 
 
 class Model(Milp):
-    def __init__(self, study: Study, most: float):
+    """One scenario. It writes into the same program as its `sibling`, and shares that one's decisions."""
+
+    def __init__(self, study: Study, most: float, probability: float = 1.0, sibling: "Model | None" = None):
         super().__init__()
+        self._decisions: dict[tuple, Linear] = {}
+        if sibling:
+            self.columns, self.rows, self._decisions = sibling.columns, sibling.rows, sibling._decisions
         self.study = study
+        self.probability = probability
         self.most = most
         """The big constant: no single quantity may be larger."""
         self.quantities: list[Linear] = []
         self.open: dict[tuple[str, str], Linear] = {}
+        self.opens: dict[tuple[str, str], Linear] = {}
+        self.has_option: dict[tuple[str, str, str], Linear] = {}
+        """By site, option and period: 1 if the site is open and has it."""
+        self.hours_left: dict[tuple[str, str, str], Linear] = {}
+        self.orders: list[Order] = []
+        self.streams: dict[Place, list[Stream]] = defaultdict(list)
+        self.responses: dict[Place, Linear] = {}
+        """By the way from a customer to a site that makes offers: 1 if it takes one."""
         self.shipped: dict[Place, Linear] = {}
         self.charges: list[tuple[str, Place, Linear]] = []
         self.penalties: list[Linear] = []
         self._movements: dict[tuple[str, str, str, str], list[Linear]] = defaultdict(list)
+
+    def decision(self, *name, upper: float = 1) -> Linear:
+        """A whole number that is the same in all scenarios."""
+        if name not in self._decisions:
+            self._decisions[name] = self.variable(upper, whole=True)
+        return self._decisions[name]
+
+    def decisions(self, *prefix) -> list[Linear]:
+        return [decision for name, decision in self._decisions.items() if name[: len(prefix)] == prefix]
+
+    def only_if(self, decision: Linear, amount: Linear, most: float | None = None) -> Linear:
+        """The product of a yes/no decision and an amount between zero and `most`."""
+        most = most or self.most
+        part = self.variable()
+        self.at_most(part, amount)
+        self.at_most(part, most * decision)
+        self.at_most(amount - part, most * (1 - decision))
+        return part
+
+    def between(self, span: tuple[float, float], amount: Linear) -> Linear:
+        """The amount times a factor that the plan picks from a span."""
+        low, high = span
+        if low == high:
+            return low * amount
+        extra = self.variable()
+        self.at_most(extra, (high - low) * amount)
+        return low * amount + extra
+
+    def round_down(self, amount: Linear) -> Linear:
+        whole = self.variable(whole=True)
+        self.at_most(whole, amount + 1e-9)
+        self.at_most(amount, whole + JUST_UNDER_ONE)
+        return whole
 
     def quantity(self, site: str, period: str, item: str | None, capacity: float) -> Linear:
         """A new amount of something that only an open site can do."""
@@ -53,11 +122,11 @@ class Model(Milp):
             if rate := cover.coefficient(prefix + measure):
                 self.charges.append((measure, place, rate * amount))
 
-    def charge_use(self, cover: Cover, place: Place, amounts: list[Linear]) -> None:
+    def charge_use(self, what: tuple, cover: Cover, place: Place, amounts: list[Linear]) -> None:
         """Fixed charges hang on a yes/no decision that the amounts need, and that needs open sites."""
         if not any(cover.coefficient(f"fixed_{measure}") for measure in self.study.measures):
             return
-        used = self.yes_no()
+        used = self.decision("used", what, place)
         for amount in amounts:
             self.needs(amount, used)
         for site in filter(None, [place.site, place.destination]):

@@ -2,36 +2,51 @@
 
 from itertools import product
 
+from tests.reference.fuzzy import COEFFICIENT
+from tests.reference.milp import Linear, total
 from tests.reference.model import Model, Place
-from tests.reference.study import Study
+from tests.reference.study import Cover
 
 
 def run_processes(model: Model) -> None:
     study = model.study
     for process, site, period in product(study.processes, study.sites, study.periods):
-        cover = study.cover("processes", process=process, site=site, period=period)
-        if not cover:
+        cover, place = study.cover("processes", process=process, site=site, period=period), Place(site, period)
+        if not cover or not _is_equipped(model, cover, place):
             continue
         activity = model.quantity(site, period, None, cover.resource("capacity"))
-        model.charge(cover, Place(site, period), activity)
-        model.charge_use(cover, Place(site, period), [activity])
-        inputs, outputs = _recipe(study, process, site, period)
+        model.charge(cover, place, activity)
+        model.charge_use(("process", process), cover, place, [activity])
+        if option := cover.cell("option"):
+            model.needs(activity, model.has_option[site, option, period])
+            model.at_most(
+                total(model.decisions("used", ("process", process), place)), model.has_option[site, option, period]
+            )
+        if machine := cover.cell("machine"):
+            model.hours_left[site, machine, period] -= cover.requirement("hours") * activity
+        inputs, outputs = _recipe(model, process, place, activity)
         for item, amount in inputs.items():
-            model.move("used" if outputs else "used up", Place(site, period, item), amount * activity)
+            model.move("used" if outputs else "used up", Place(site, period, item), amount)
         for item, amount in outputs.items():
-            model.move("made", Place(site, period, item), amount * activity)
+            model.move("made", Place(site, period, item), amount)
 
 
-def _recipe(study: Study, process: str, site: str, period: str) -> tuple[dict[str, float], dict[str, float]]:
+def _is_equipped(model: Model, cover: Cover, place: Place) -> bool:
+    needs = [(cover.cell("option"), model.has_option), (cover.cell("machine"), model.hours_left)]
+    return all(name is None or (place.site, name, place.period) in known for name, known in needs)
+
+
+def _recipe(model: Model, process: str, place: Place, activity: Linear) -> tuple[dict[str, Linear], dict[str, Linear]]:
     inputs, outputs, takes_the_rest = {}, {}, None
-    for item in study.items:
-        cover = study.cover("recipes", process=process, item=item, site=site, period=period)
-        if amount := cover.coefficient("input"):
-            inputs[item] = amount
+    for item in model.study.items:
+        cover = model.study.cover("recipes", process=process, item=item, site=place.site, period=place.period)
+        if any(span := cover.span("input", COEFFICIENT)):
+            inputs[item] = model.between(span, activity)
         if cover.cell("output") == "rest":
             takes_the_rest = item
-        elif amount := cover.coefficient("output"):
-            outputs[item] = amount
+        elif any(span := cover.span("output", COEFFICIENT)):
+            outputs[item] = model.between(span, activity)
     if takes_the_rest:
-        outputs[takes_the_rest] = sum(inputs.values()) - sum(outputs.values())
+        outputs[takes_the_rest] = total(inputs.values()) - total(outputs.values())
+        model.at_most(0, outputs[takes_the_rest])
     return inputs, outputs

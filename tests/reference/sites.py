@@ -2,12 +2,14 @@
 
 from itertools import product
 
-from tests.reference.milp import total
+from tests.reference.milp import Linear, total
 from tests.reference.model import Model, Place
+from tests.reference.options import options_of
 
 COMING = ("bought", "made", "received", "collected", "stock before")
 LEAVING = ("shipped", "delivered", "sent to outlets", "used up")
 GOING = (*LEAVING, "used", "stock after")
+COUNTED = {"in": ("received",), "out": LEAVING, "out and stock": (*LEAVING, "stock after")}
 
 
 def balance(model: Model) -> None:
@@ -32,3 +34,29 @@ def count_throughput(model: Model) -> None:
         model.at_most(cover.requirement("min_throughput") * model.open[site, period], volume)
         stored = total(study.volume(item) * model.moved(site, item, period, "stock after") for item in study.items)
         model.at_most(stored, cover.resource("storage"))
+        for option, terms in options_of(study, site):
+            has = model.has_option[site, option, period]
+            _bound_if(model, has, volume, 0, terms.resource("capacity"))
+            _bound_if(model, has, stored, 0, terms.resource("storage"))
+            if any(terms.coefficient(measure) for measure in study.measures):
+                for item, amount in leaving.items():
+                    model.charge(terms, Place(site, period, item, option=option), model.only_if(has, amount))
+
+
+def keep_capacities(model: Model) -> None:
+    study = model.study
+    alike: dict[tuple, list[dict]] = {}
+    for row in study.rows("capacities"):
+        alike.setdefault((row.get("option"), row.get("item"), row.get("counts", "out")), []).append(row)
+    for ((option, scope, counts), rows), site, period in product(alike.items(), study.sites, study.periods):
+        cover = study.among(rows, site=site, period=period)
+        applies = model.has_option.get((site, option, period)) if option else model.open[site, period]
+        if cover and applies is not None:
+            items = study.members(scope)
+            volume = total(study.volume(item) * model.moved(site, item, period, *COUNTED[counts]) for item in items)
+            _bound_if(model, applies, volume, cover.requirement("min"), cover.resource("capacity"))
+
+
+def _bound_if(model: Model, applies: Linear, volume: Linear, least: float, most: float) -> None:
+    model.at_most(least * applies, volume)
+    model.at_most(volume, most + 4 * model.most * (1 - applies))

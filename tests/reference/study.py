@@ -1,9 +1,9 @@
 """Looking things up in a study's tables: which rows cover a thing, and which of them fills a cell."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from tests.reference.fuzzy import COEFFICIENT, REQUIREMENT, RESOURCE, crisp
+from tests.reference.fuzzy import COEFFICIENT, REQUIREMENT, RESOURCE, band, crisp
 
 BLANK, GROUP, NAME = 0, 1, 2
 
@@ -18,6 +18,7 @@ class Cover:
 
     rows: list[tuple[tuple[int, ...], dict]]
     alpha: float
+    bands: bool
 
     def __bool__(self) -> bool:
         return bool(self.rows)
@@ -37,6 +38,16 @@ class Cover:
 
     def coefficient(self, column: str, default=0.0):
         return self._number(column, COEFFICIENT, default)
+
+    def span(self, column: str, role: str) -> tuple[float, float]:
+        """The least and the most that a plan may take an amount to be. Its leeway is in the row that gives it."""
+        cell = self.cell(column)
+        if cell is None:
+            return 0.0, 0.0
+        low, high = band(cell, self.alpha) if self.bands else [crisp(cell, role, self.alpha)] * 2
+        givers = [(rank, {f"{column}_leeway": 0, **row}) for rank, row in self.rows if column in row]
+        leeway = replace(self, rows=givers).cell(f"{column}_leeway")
+        return max(0.0, low - leeway), high + leeway
 
     def _number(self, column: str, role: str, default):
         cell = self.cell(column)
@@ -58,9 +69,17 @@ def _beats(one: tuple[int, ...], other: tuple[int, ...]) -> bool:
     return one != other and all(mine >= theirs for mine, theirs in zip(one, other, strict=True))
 
 
+def probabilities(tables: dict[str, list[dict]]) -> dict[str | None, float]:
+    rows = tables.get("scenarios") or [{"scenario": None}]
+    return {row["scenario"]: row.get("probability", 1 / len(rows)) for row in rows}
+
+
 class Study:
-    def __init__(self, tables: dict[str, list[dict]]):
+    """The tables as one scenario sees them. Names, and who is a customer, are the same in all scenarios."""
+
+    def __init__(self, tables: dict[str, list[dict]], scenario: str | None = None):
         self.tables = tables
+        self.scenario = scenario
         self.settings = {row["name"]: row["value"] for row in self.rows("settings")}
         self.alpha = self.settings.get("alpha", 0.5)
         self.site_group = {row["site"]: row["group"] for row in self.rows("sites") if row.get("group")}
@@ -73,7 +92,10 @@ class Study:
         self.measures = list(dict.fromkeys(["cost", "revenue", "co2", *self._named("measures", "measure")]))
 
     def rows(self, table: str) -> list[dict]:
-        return self.tables.get(table, [])
+        return [row for row in self.tables.get(table, []) if row.get("scenario") in (None, self.scenario)]
+
+    def in_any_scenario(self, table: str) -> list[dict]:
+        return [{**row, "scenario": None} for row in self.tables.get(table, [])]
 
     def cover(self, table: str, **thing) -> Cover:
         return self.among(self.rows(table), **thing)
@@ -81,12 +103,13 @@ class Study:
     def among(self, rows: list[dict], **thing) -> Cover:
         """`origin` and `destination` stand for the keys `from` and `to`."""
         columns = {"origin": "from", "destination": "to"}
+        thing["scenario"] = self.scenario
         covering = []
         for row in rows:
             rank = tuple(self.rank(key, row.get(columns.get(key, key)), name) for key, name in thing.items())
             if None not in rank:
                 covering.append((rank, row))
-        return Cover(covering, self.alpha)
+        return Cover(covering, self.alpha, self.settings.get("equalities") == "band")
 
     def rank(self, key: str, written: str | None, name: str | None) -> int | None:
         """How specifically what is written in a key stands for a name, or None if it does not."""
@@ -117,15 +140,16 @@ class Study:
         return self.cover("items", item=item).cell("integer") == "yes"
 
     def is_customer(self, site: str) -> bool:
-        trade = list(filter(gives_an_amount, self.rows("demand") + self.rows("returns")))
+        trade = list(filter(gives_an_amount, self.in_any_scenario("demand") + self.in_any_scenario("returns")))
+        work = [row for table in ("supply", "processes", "stock", "outlets") for row in self.in_any_scenario(table)]
         return (
             bool(self.among(trade, site=site))
-            and not any(self.cover(table, site=site) for table in ("supply", "processes", "stock", "outlets"))
+            and not self.among(work, site=site)
             and self.cover("sites", site=site).cell("transit") != "yes"
         )
 
     def _named(self, table: str, key: str) -> list[str]:
-        return list(dict.fromkeys(row[key] for row in self.rows(table) if row.get(key) is not None))
+        return list(dict.fromkeys(row[key] for row in self.tables.get(table, []) if row.get(key) is not None))
 
     def _implied(self, key: str) -> list[str]:
         names = (name for table in self.tables for name in self._named(table, key))

@@ -3,7 +3,7 @@
 from itertools import count
 
 from tests.reference.answer import formulate
-from tests.reference.generator import goals, network, twists
+from tests.reference.generator import equipment, futures, goals, network, pricing, twists
 from tests.reference.generator.draft import Draft
 from tests.reference.study import Disagreement
 
@@ -32,13 +32,34 @@ STEPS = (
     (goals.limits, 0.55),
     (goals.objectives, 0.6),
 )
+RICH_STEPS = (
+    (equipment.sizes, 0.5),
+    (equipment.technologies, 0.5),
+    (equipment.capacities, 0.45),
+    (equipment.machines, 0.6),
+    (pricing.buyback, 0.5),
+    (futures.leeway, 0.35),
+    (futures.scenarios, 0.45),
+    (futures.service, 0.3),
+    (futures.risk, 0.2),
+    (goals.measures_of_equipment_and_neglect, 0.7),
+)
 
 
 def random_study(seed: int) -> dict[str, list[dict]]:
     """A valid study, the same for the same seed. Most are feasible."""
+    return _draw(seed, STEPS)
+
+
+def rich_study(seed: int) -> dict[str, list[dict]]:
+    """The same, with options, capacities, machines, buy-back, leeway, scenarios, service and risk thrown in."""
+    return _draw(seed, STEPS + RICH_STEPS)
+
+
+def _draw(seed: int, steps: tuple) -> dict[str, list[dict]]:
     for attempt in count():
         draft = Draft(f"{seed}/{attempt}")
-        for step, chance in STEPS:
+        for step, chance in steps:
             if draft.chance(chance):
                 step(draft)
         # Which row wins must never depend on their order.

@@ -28,6 +28,23 @@ def jobs(draft: Draft) -> None:
     draft.sprinkle("demand", "jobs", 1, 3, 0.3, unit=0.1)
 
 
+def measures_of_equipment_and_neglect(draft: Draft) -> None:
+    if "co2" in draft.measures:
+        for table, column in [("options", "co2"), ("buyback", "co2"), ("returns", "uncollected_co2")]:
+            draft.sprinkle(table, column, 0, 5)
+        draft.sprinkle("demand", "shortage_co2", 0, 9)
+        draft.sprinkle("machines", "fixed_co2", 1, 9)
+        if options := draft.tables.get("options"):
+            option, most = draft.pick(*options)["option"], draft.number(0, 40)
+            draft.add("limits", limit="permit", what="co2", option=option, max=most, penalty=draft.maybe(2))
+    if "jobs" in draft.measures:
+        for table in ("options", "machines"):
+            draft.sprinkle(table, "fixed_jobs", 1, 6)
+            draft.sprinkle(table, "opening_jobs", 1, 6)
+        for row in draft.tables.get("machines", []):
+            row.setdefault("max_count", 6)
+
+
 def revenue(draft: Draft) -> None:
     draft.measures.append("revenue")
     draft.tables["demand"][0]["revenue"] = draft.number(15, 60)
