@@ -13,6 +13,9 @@ from loopwright.study.network import Network, Objective
 
 _DERIVED_COLUMNS = {
     "sites": ("throughput",),
+    "machines": ("added", "hours"),
+    "buyback": ("share", "price"),
+    "scenarios": ("probability", "amount"),
     "shortages": ("quantity",),
     "returns": ("uncollected",),
     "limits": ("value", "beyond", "penalty"),
@@ -64,7 +67,7 @@ def _gap_range(value: float, bound: float, slack: float) -> tuple[float, float]:
 def check_derived_tables(
     network: Network, plan: Plan, measures: Measures, stated: Mapping[str, Sequence[Row]]
 ) -> Iterator[Violation]:
-    """Throughput, shortages, uncollected returns, the limits' standings and the breakdown are what the plan gives."""
+    """Every figure that follows from the decisions, such as a throughput or a shortage, is what they give."""
     sizes = dict(zip(network.measures, measures.sizes.tolist(), strict=True))
     for table, actual in derived_tables(network, plan, measures).items():
         yield from abridged(list(_compare_table(table, stated.get(table, ()), actual, sizes)))
@@ -81,7 +84,8 @@ def _compare_table(
             if said.get(names) != found.get(names):
                 place = dict(zip(keys, names, strict=True))
                 claim, truth = said.get(names, 0.0), found.get(names, 0.0)
-                if differs(claim, truth, sizes.get(str(place.get("measure")), 0.0)):
+                size = sizes.get(str(place.get("measure")), 0.0) if column == "amount" else 0.0
+                if differs(claim, truth, size):
                     yield _misstated(table, place, column, claim, truth)
 
 

@@ -81,4 +81,10 @@ def idle_plan(network: Network) -> Plan:
         link_used=np.zeros(len(network.links), dtype=bool),
         supply_used=np.zeros(len(network.supply), dtype=bool),
         process_used=np.zeros(len(network.processes), dtype=bool),
+        chosen=np.zeros(len(network.options), dtype=bool),
+        machines=np.zeros((len(network.machines), len(network.periods))),
+        responded=np.zeros(len(network.responses), dtype=bool),
+        arising=np.zeros(len(network.returns)),
+        used=np.zeros(len(network.recipes.run)),
+        made=np.zeros(len(network.recipes.run)),
     )

@@ -42,11 +42,27 @@ def describe_plan(
         measures = measure_plan(network, candidate)
         violations = verify_plan(network, candidate)
         for objective, value in zip(objectives, claimed, strict=False):
-            violations += check_objective(measures, objective, value)
-        violations += check_bound(measures, objectives[0], bound, gap)
+            if not _understated(measures, objective, value):
+                violations += check_objective(measures, objective, value)
+        true_gap = gap
+        if claimed and bound is not None and gap is not None and _understated(measures, objectives[0], claimed[0]):
+            true_gap = _gap(measures.value(objectives[0]), bound)
+        violations += check_bound(measures, objectives[0], bound, true_gap)
         if not violations:
-            return _plan_result(network, candidate, measures, objectives, bound, gap)
+            return _plan_result(network, candidate, measures, objectives, bound, true_gap)
     raise UnsoundPlan(violations)
+
+
+def _understated(measures: Measures, objective: Objective, claimed: float) -> bool:
+    """Short of the optimum, a solver may leave met demand uncounted or a tail's threshold ill placed."""
+    return (
+        objective.kind in ("cvar", "service_level")
+        and objective.sign * (claimed - measures.value(objective)) > TOLERANCE
+    )
+
+
+def _gap(value: float, bound: float) -> float | None:
+    return abs(value - bound) / abs(value) if value else None
 
 
 def _finite(value: float | None) -> float | None:
@@ -62,6 +78,11 @@ def _tidied(network: Network, plan: Plan) -> Plan:
         nearly_whole = kind.whole(network)[entries] & (np.abs(values - np.round(values)) <= WHOLE_TOLERANCE)
         tidy[kind.field] = np.zeros(len(kind.values))
         tidy[kind.field][entries] = np.where(nearly_whole, np.round(values), rounded(values))
+    for name in ("arising", "used", "made"):
+        amounts = getattr(plan, name)
+        tidy[name] = np.where(np.abs(amounts) > NOISE, rounded(amounts), 0.0)
+    counts = np.round(plan.machines) + 0.0
+    tidy["machines"] = np.where(np.abs(plan.machines - counts) <= WHOLE_TOLERANCE, counts, plan.machines)
     return replace(plan, **tidy)
 
 

@@ -76,7 +76,22 @@ class Keys:
         nearest = order[np.minimum(np.searchsorted(own, sought, sorter=order), len(self) - 1)]
         return np.where(own[nearest] == sought, nearest, -1)
 
-    def rows(self, **values: Floats | Bools) -> list[Row]:
+    def within(self, many: "Keys") -> Bools:
+        """Whether each entry is among `many`. Quicker than `find` where those are far more."""
+        distinct, group = self.grouped()
+        found = distinct.find(many)
+        return np.isin(group, found[found >= 0])
+
+    def matches(self, other: "Keys") -> tuple[Ints, Ints]:
+        """Every pair of an entry here and an entry there with the same keys, as their two positions."""
+        own, others = np.split(self.followed_by(other).codes(), [len(self)])
+        order = np.argsort(others, kind="stable")
+        first = np.searchsorted(others[order], own, side="left")
+        count = np.searchsorted(others[order], own, side="right") - first
+        here = np.repeat(np.arange(len(self)), count)
+        return here, order[np.arange(len(here)) + (first - (np.cumsum(count) - count))[here]]
+
+    def rows(self, **values: Floats | Ints | Bools) -> list[Row]:
         """A row for each entry, with its names and then its `values`."""
         cells = [np.array(key.names, dtype=object)[key.positions].tolist() for key in self.keys]
         cells += [column.tolist() for column in values.values()]
@@ -173,3 +188,55 @@ def return_keys(network: Network) -> Keys:
     site, item, period, scenario = block_keys(network, returns).keys
     streams = Key("of", of, (*network.items.names, None)), Key("lag", lag, (*range(len(network.periods)), None))
     return Keys((site, item, *streams, period, scenario))
+
+
+def recipe_keys(network: Network) -> Keys:
+    process, site, period, scenario = process_keys(network).take(network.recipes.run).keys
+    return Keys((process, site, Key("item", network.recipes.item, network.items.names), period, scenario))
+
+
+def option_keys(network: Network, options: Ints) -> Keys:
+    """Each of these options in every period and scenario. `option` is a position in `Options`."""
+    entry, period = np.indices((len(options), len(network.periods))).reshape(2, -1)
+    site = Key("site", network.options.site[options[entry]], network.sites.names)
+    option = Key("option", options[entry], network.options.names)
+    return in_each_scenario(network, Keys((site, option, Key("period", period, network.periods))))[0]
+
+
+def machine_keys(network: Network) -> Keys:
+    """Every machine and period, in the order of `Plan.machines.ravel()`."""
+    machine, period = np.indices((len(network.machines), len(network.periods))).reshape(2, -1)
+    return Keys(
+        (
+            Key("site", network.machines.site[machine], network.sites.names),
+            named_key("machine", network.machines.names, machine),
+            Key("period", period, network.periods),
+        )
+    )
+
+
+def response_keys(network: Network, entries: Ints) -> Keys:
+    """`site` makes the offer, and `from` is the customer."""
+    offers, responses = network.offers, network.responses
+    offer = responses.offer[entries]
+    return Keys(
+        (
+            Key("site", offers.site[offer], network.sites.names),
+            Key("from", responses.customer[entries], network.sites.names),
+            Key("item", offers.item[offer], network.items.names),
+            Key("period", offers.period[offer], network.periods),
+            Key("level", responses.level[entries], responses.levels),
+        )
+    )
+
+
+def named_key(column: str, names: Sequence[str], entries: Ints) -> Key:
+    """For entries of a list in which names repeat: equal names get the same position."""
+    position = {name: at for at, name in enumerate(dict.fromkeys(names))}
+    return Key(column, np.array([position[name] for name in names], dtype=np.int64)[entries], tuple(position))
+
+
+def in_each_scenario(network: Network, keys: Keys) -> tuple[Keys, Ints]:
+    """Every entry once for each scenario, and where in `keys` each came from."""
+    entry, scenario = np.indices((len(keys), len(network.scenarios))).reshape(2, -1)
+    return Keys((*keys.take(entry).keys, Key("scenario", scenario, network.scenarios))), entry

@@ -43,7 +43,9 @@ class _Terms:
 
 def stand_against_limits(network: Network, plan: Plan, charges: Sequence[Charge]) -> tuple[Standing, ...]:
     terms = {what: _terms(network, plan, charges, what) for what in {limit.what for limit in network.limits}}
-    return tuple(standing for limit in network.limits for standing in _standings(network, limit, terms[limit.what]))
+    return tuple(
+        standing for limit in network.limits for standing in _standings(network, plan, limit, terms[limit.what])
+    )
 
 
 def _terms(network: Network, plan: Plan, charges: Sequence[Charge], what: str) -> list[_Terms]:
@@ -60,11 +62,11 @@ def _terms(network: Network, plan: Plan, charges: Sequence[Charge], what: str) -
     return [_Terms(keys.take(amounts != 0), amounts[amounts != 0]) for keys, amounts in counted if amounts.any()]
 
 
-def _standings(network: Network, limit: Limit, terms: Sequence[_Terms]) -> Iterator[Standing]:
+def _standings(network: Network, plan: Plan, limit: Limit, terms: Sequence[_Terms]) -> Iterator[Standing]:
     periods, scenarios = len(network.periods), len(network.scenarios)
     value, size = np.zeros((periods, scenarios)), np.zeros((periods, scenarios))
     for part in terms:
-        kept = _within_filters(network, limit, part.keys)
+        kept = _within_filters(network, plan, limit, part.keys)
         cell = part.keys["period"][kept].astype(np.int64) * scenarios + part.keys["scenario"][kept]
         value += total_by(cell, part.amounts[kept], value.size).reshape(value.shape)
         size += total_by(cell, np.abs(part.amounts[kept]), size.size).reshape(size.shape)
@@ -75,13 +77,18 @@ def _standings(network: Network, limit: Limit, terms: Sequence[_Terms]) -> Itera
             yield Standing(limit, period, scenario, float(value[cells].sum()), float(size[cells].sum()))
 
 
-def _within_filters(network: Network, limit: Limit, keys: Keys) -> Bools:
+def _within_filters(network: Network, plan: Plan, limit: Limit, keys: Keys) -> Bools:
     """A filter leaves out whatever lacks its key."""
     filters = [("site", limit.site), ("site", limit.origin), ("to", limit.destination), ("mode", limit.mode)]
     if limit.item is not None and "scope" in keys.columns:
         filters.append(("scope", _scopes_within(network, limit.item)))
     else:
         filters.append(("item", limit.item))
+    if limit.option is not None and limit.what == "open_sites":
+        having = network.options.site[limit.option & plan.chosen]
+        filters.append(("site", np.isin(np.arange(len(network.sites.names)), having)))
+    else:
+        filters.append(("option", limit.option))
     kept = np.full(len(keys), limit.origin is None or "to" in keys.columns)
     for column, members in filters:
         if members is not None:

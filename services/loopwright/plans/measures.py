@@ -1,4 +1,4 @@
-"""A plan's cost, revenue, CO2 and other measures, counted from its decisions alone."""
+"""A plan's cost, revenue, CO2 and other measures, and its objectives, counted from its decisions alone."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from loopwright.arrays import Floats
+from loopwright.plans import service
 from loopwright.plans.charges import charges_of
+from loopwright.plans.keys import total_by
 from loopwright.plans.limits import Standing, stand_against_limits
 from loopwright.plans.plan import Plan
 from loopwright.study.network import COST, Network, Objective
@@ -14,7 +16,7 @@ from loopwright.study.network import COST, Network, Objective
 
 @dataclass(frozen=True)
 class Measures:
-    """Expected values over the scenarios. Arrays follow `Network.measures`."""
+    """Arrays follow `Network.measures`. All but `by_scenario` are expected values."""
 
     totals: Floats
     sizes: Floats
@@ -22,30 +24,68 @@ class Measures:
     breakdown: Mapping[str, Floats]
     """By kind of charge. The kinds add up to `totals`."""
     standings: tuple[Standing, ...]
+    by_scenario: Floats
+    """By scenario and measure. What the design costs counts in each."""
+    probability: Floats
+    cvar_level: float
+    fill_rate: float
+    service_level: float
 
     def value(self, objective: Objective) -> float:
+        if objective.kind == "fill_rate":
+            return self.fill_rate
+        if objective.kind == "service_level":
+            return self.service_level
+        if objective.kind == "cvar":
+            return tail_mean(self.by_scenario @ objective.factors, self.probability, self.cvar_level)
         return float(self.totals @ objective.factors)
 
     def size(self, objective: Objective) -> float:
         return float(self.sizes @ np.abs(objective.factors))
 
 
+def objective_value(network: Network, plan: Plan, objective: Objective) -> float:
+    """For several objectives, `measure_plan` counts once and its `value` gives each."""
+    return measure_plan(network, plan).value(objective)
+
+
+def tail_mean(values: Floats, probability: Floats, level: float) -> float:
+    """The mean over the highest 1 - `level` of probability: the CVaR of Rockafellar and Uryasev (2000)."""
+    order = np.argsort(-values)
+    weights = np.diff(np.minimum(np.cumsum(probability[order]), 1.0 - level), prepend=0.0)
+    return float(weights @ values[order] / weights.sum()) if weights.any() else float(values[probability > 0].max())
+
+
 def measure_plan(network: Network, plan: Plan) -> Measures:
     """Cost includes the price of other measures and the penalties of soft limits."""
     charges = charges_of(network, plan)
     standings = stand_against_limits(network, plan, charges)
-    breakdown: dict[str, Floats] = {}
+    probability, scenarios = network.probability, len(network.scenarios)
+    parts: dict[str, Floats] = {}
     sizes = np.zeros(len(network.measures))
     for charge in charges:
-        probability = network.probability[charge.keys["scenario"]]
-        breakdown[charge.kind] = probability @ charge.amounts
-        sizes += probability @ np.abs(charge.amounts)
+        scenario = charge.keys["scenario"]
+        parts[charge.kind] = np.column_stack([total_by(scenario, column, scenarios) for column in charge.amounts.T])
+        sizes += probability[scenario] @ np.abs(charge.amounts)
 
     cost_only = np.eye(1, len(network.measures), COST)[0]
-    priced = network.prices * np.sum(list(breakdown.values()), axis=0)
+    priced = network.prices * np.sum(list(parts.values()), axis=0)
     for measure in np.flatnonzero(network.prices):
-        breakdown[f"price of {network.measures[measure]}"] = priced[measure] * cost_only
-    penalties = sum(network.probability[standing.scenario] * standing.penalty for standing in standings)
-    breakdown["penalties"] = penalties * cost_only
-    sizes[COST] += np.abs(network.prices) @ sizes + abs(penalties)
-    return Measures(np.sum(list(breakdown.values()), axis=0), sizes, breakdown, standings)
+        parts[f"price of {network.measures[measure]}"] = np.outer(priced[:, measure], cost_only)
+    penalties = np.zeros(scenarios)
+    for standing in standings:
+        penalties[standing.scenario] += standing.penalty
+    parts["penalties"] = np.outer(penalties, cost_only)
+    sizes[COST] += np.abs(network.prices) @ sizes + abs(probability @ penalties)
+    by_scenario = np.sum(list(parts.values()), axis=0)
+    return Measures(
+        totals=probability @ by_scenario,
+        sizes=sizes,
+        breakdown={kind: probability @ amounts for kind, amounts in parts.items()},
+        standings=standings,
+        by_scenario=by_scenario,
+        probability=probability,
+        cvar_level=network.settings.cvar_level,
+        fill_rate=service.fill_rate(network, plan),
+        service_level=service.service_level(network, plan),
+    )

@@ -1,13 +1,14 @@
-"""What follows from a plan's decisions: items moving at sites, throughput, shortages and returns."""
+"""What follows from a plan's decisions: items moving at sites, throughput and shortages."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from loopwright.arrays import Bools, Floats
+from loopwright.plans import yields
 from loopwright.plans.keys import Keys, block_keys, item_keys, total_by
 from loopwright.plans.plan import Plan
-from loopwright.plans.tolerance import NOISE, TOLERANCE, excess
+from loopwright.plans.tolerance import excess
 from loopwright.study.network import ItemBlock, Network
 
 
@@ -20,6 +21,11 @@ class Movement:
 
     def __add__(self, other: "Movement") -> "Movement":
         return Movement(self.keys.followed_by(other.keys), np.concatenate([self.units, other.units]))
+
+    def summed(self) -> "Movement":
+        """With each key once."""
+        keys, group = self.keys.grouped()
+        return Movement(keys, total_by(group, self.units, len(keys)))
 
     def where(self, kept: Bools) -> "Movement":
         return Movement(self.keys.take(kept), self.units[kept])
@@ -43,11 +49,11 @@ def received(network: Network, plan: Plan) -> Movement:
     return _moved(item_keys(network, lanes.destination, lanes.item, lanes.period, lanes.scenario), plan.shipped)
 
 
-def by_recipe(network: Network, plan: Plan, per_unit: Floats) -> Movement:
-    """What processes use or make, given an amount for each line of the recipes."""
+def by_recipe(network: Network, units: Floats) -> Movement:
+    """What processes use or make, given the units for each entry of the recipes."""
     processes, run = network.processes, network.recipes.run
     keys = item_keys(network, processes.site[run], network.recipes.item, processes.period[run], processes.scenario[run])
-    return _moved(keys, per_unit * plan.activity[run])
+    return _moved(keys, units)
 
 
 def stock_before(network: Network, plan: Plan) -> Movement:
@@ -61,12 +67,12 @@ def stock_before(network: Network, plan: Plan) -> Movement:
 def leaving(network: Network, plan: Plan) -> Movement:
     """What counts as throughput: shipped, delivered, sent to outlets, or used by a process without outputs."""
     recipes = network.recipes
-    consumed = np.where(network.processes.has_outputs[recipes.run], 0.0, recipes.input)
+    consumed = np.where(network.processes.has_outputs[recipes.run], 0.0, yields.used(network, plan))
     return (
         shipped(network, plan)
         + at_sites(network, network.demand, plan.delivered)
         + at_sites(network, network.outlets, plan.sent_to_outlets)
-        + by_recipe(network, plan, consumed)
+        + by_recipe(network, consumed)
     )
 
 
@@ -84,6 +90,11 @@ def throughput(network: Network, plan: Plan) -> Floats:
     return volume_by_site(network, leaving(network, plan))
 
 
+def volume_in_stock(network: Network, plan: Plan) -> Floats:
+    """By site, period and scenario."""
+    return volume_by_site(network, at_sites(network, network.stock, plan.stock))
+
+
 def open_before(network: Network, plan: Plan) -> Bools:
     """By site and period: whether the site was open in the period before, or at the start."""
     return np.column_stack([network.sites.starts_open, plan.open[:, :-1]])
@@ -93,19 +104,3 @@ def shortages(network: Network, plan: Plan) -> Floats:
     """Demand that may go unmet, and does."""
     demand = network.demand
     return np.where(np.isnan(demand.shortage_cost), 0.0, excess(demand.quantity, plan.delivered))
-
-
-def arising(network: Network, plan: Plan) -> Floats:
-    """The returns of each stream: quantity + rate × delivery, rounded down for whole units."""
-    returns = network.returns
-    # Position -1, for a stream without a source, finds the appended zero.
-    exact = returns.quantity + returns.rate * np.append(plan.delivered, 0.0)[returns.source]
-    # A hair below a whole number, a solver may rightly have rounded either way. What was collected tells which.
-    fewest = np.floor(exact + NOISE + 1e-11 * exact)
-    most = np.maximum(fewest, np.floor(exact + TOLERANCE))
-    return np.where(network.items.integer[returns.item], np.clip(np.round(plan.collected), fewest, most), exact)
-
-
-def uncollected(network: Network, plan: Plan) -> Floats:
-    """Returns that may be left where they arise, and are."""
-    return np.where(np.isnan(network.returns.uncollected_cost), 0.0, excess(arising(network, plan), plan.collected))

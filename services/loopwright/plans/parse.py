@@ -19,14 +19,14 @@ from loopwright.plans.violation import quoted
 from loopwright.problems import InvalidInput, Problem
 
 _MOST_PROBLEMS = 20
-_REQUIRED_COLUMNS = frozenset({"quantity", "open", "amount"})
+_REQUIRED_COLUMNS = frozenset({"quantity", "open", "amount", "count", "used", "made"})
 _LARGEST_INTEGER = 10**300
 _KINDS = dict.fromkeys(NUMBER_COLUMNS, "a number") | {
     "lag": "a whole number",
     "open": "true or false",
-    "options": "an object",
+    "options": "an object of names",
 }
-_TYPES = {"a number": float, "true or false": bool, "an object": dict, "text": str}
+_TYPES = {"a number": float, "true or false": bool, "text": str}
 
 
 class _Head(BaseModel):
@@ -114,6 +114,8 @@ def _table(name: str, rows: object, source: str, problems: list[Problem]) -> lis
 def _fits(value: object, kind: str, required: bool) -> bool:
     if value is None:
         return not required
+    if kind == "an object of names":
+        return isinstance(value, dict) and all(isinstance(name, str) for name in value.values())
     if type(value) is int:
         return kind in ("a number", "a whole number") and abs(value) < _LARGEST_INTEGER
     return kind != "a whole number" and isinstance(value, _TYPES[kind])

@@ -14,22 +14,27 @@ Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unbounded", "n
 
 TABLE_COLUMNS: Mapping[str, tuple[str, ...]] = {
     "sites": ("site", "period", "open", "options", "throughput"),
+    "machines": ("site", "machine", "period", "count", "added", "hours"),
     "flows": ("from", "to", "item", "mode", "period", "scenario", "quantity"),
     "supply": ("site", "item", "period", "scenario", "quantity"),
     "processes": ("process", "site", "period", "scenario", "quantity"),
+    "yields": ("process", "site", "item", "period", "scenario", "used", "made"),
     "deliveries": ("site", "item", "period", "scenario", "quantity"),
     "shortages": ("site", "item", "period", "scenario", "quantity"),
     "returns": ("site", "item", "of", "lag", "period", "scenario", "quantity", "uncollected"),
+    "buyback": ("site", "from", "item", "period", "level", "share", "price"),
     "outlets": ("site", "item", "period", "scenario", "quantity"),
     "stock": ("site", "item", "period", "scenario", "quantity"),
     "used": ("what", "site", "to", "item", "mode", "process", "period"),
     "limits": ("limit", "what", "period", "scenario", "value", "min", "max", "beyond", "penalty"),
+    "scenarios": ("scenario", "probability", "measure", "amount"),
     "breakdown": ("measure", "kind", "amount"),
 }
 """Every table of a plan, in order. Each row has each column; one that does not apply is None."""
 
 NUMBER_COLUMNS = frozenset(
     {"throughput", "quantity", "lag", "uncollected", "value", "min", "max", "beyond", "penalty", "amount"}
+    | {"count", "added", "hours", "used", "made", "share", "price", "probability"}
 )
 """Columns that hold numbers. `open` is true or false, `options` maps choices to options, and the rest hold names."""
 

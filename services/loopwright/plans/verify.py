@@ -1,7 +1,19 @@
 """The check that every plan passes before anyone sees it. It shares no code with the model that found the plan."""
 
 from loopwright.plans.plan import Plan
-from loopwright.plans.rules import balance, lanes, limits, quantities, sites, uses
+from loopwright.plans.rules import (
+    balance,
+    buyback,
+    capacities,
+    lanes,
+    leeway,
+    limits,
+    machines,
+    options,
+    quantities,
+    sites,
+    uses,
+)
 from loopwright.plans.violation import UnsoundPlan, Violation
 from loopwright.study.network import Network
 
@@ -18,6 +30,17 @@ _RULES = (
     sites.check_closed_sites,
     sites.check_throughput,
     sites.check_storage,
+    options.check_choices,
+    options.check_option_capacities,
+    options.check_process_options,
+    capacities.check_capacities,
+    machines.check_machine_counts,
+    machines.check_machine_changes,
+    machines.check_machine_hours,
+    buyback.check_offers,
+    buyback.check_handovers,
+    leeway.check_arising,
+    leeway.check_yields,
     lanes.check_lane_capacities,
     lanes.check_sourcing,
     uses.check_uses,

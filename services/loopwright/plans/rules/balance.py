@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from loopwright.plans import yields
 from loopwright.plans.keys import total_by
 from loopwright.plans.movements import Movement, at_sites, by_recipe, received, shipped, stock_before
 from loopwright.plans.plan import Plan
@@ -16,13 +17,13 @@ def check_balance(network: Network, plan: Plan) -> Iterator[Violation]:
     """bought + made + received + collected + stock before = used + shipped + delivered + to outlets + stock after."""
     arriving = (
         at_sites(network, network.supply, plan.bought)
-        + by_recipe(network, plan, network.recipes.output)
+        + by_recipe(network, yields.made(network, plan))
         + received(network, plan)
         + at_sites(network, network.returns, plan.collected)
         + stock_before(network, plan)
     )
     going = (
-        by_recipe(network, plan, network.recipes.input)
+        by_recipe(network, yields.used(network, plan))
         + shipped(network, plan)
         + at_sites(network, network.demand, plan.delivered)
         + at_sites(network, network.outlets, plan.sent_to_outlets)

@@ -4,12 +4,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from loopwright.plans.assignments import assignments_of, with_responses
 from loopwright.plans.decisions import link_loads
-from loopwright.plans.keys import lane_keys, link_keys
+from loopwright.plans.keys import lane_keys, link_keys, response_keys
 from loopwright.plans.plan import Plan
 from loopwright.plans.tolerance import TOLERANCE, exceeds
 from loopwright.plans.violation import Violation, violations_where
-from loopwright.study.network import Network, Sourcing
+from loopwright.study.network import Network
+
+_TOO_MANY = {
+    "single_source": "It receives from {} sites, and may from one.",
+    "single_destination": "It ships to {} sites, and may to one.",
+}
 
 
 def check_lane_capacities(network: Network, plan: Plan) -> Iterator[Violation]:
@@ -22,15 +28,11 @@ def check_lane_capacities(network: Network, plan: Plan) -> Iterator[Violation]:
 
 def check_sourcing(network: Network, plan: Plan) -> Iterator[Violation]:
     """A single source or destination is the same for all modes and scenarios, and with `horizon` for all periods."""
-    flows = lane_keys(network).take(plan.shipped > TOLERANCE)
-    shared = ["mode", "scenario", *(["period"] if network.settings.assignments == "horizon" else [])]
-    for rule, sourcing, own, other, text in (
-        ("single_source", network.sites.single_source, "to", "from", "It receives from {} sites, and may from one."),
-        ("single_destination", network.sites.single_destination, "from", "to", "It ships to {} sites, and may to one."),
-    ):
-        for kind, ignored in ((Sourcing.SINGLE, [*shared, "item"]), (Sourcing.PER_ITEM, shared)):
-            bound = flows.take(sourcing[flows[own], flows["period"]] == kind)
-            pairs, _ = bound.without(*ignored).grouped()
-            choices, choice = pairs.without(other).renamed(own, "site").grouped()
-            partners = np.bincount(choice, minlength=len(choices)).astype(np.float64)
-            yield from violations_where(partners > 1, rule, "sites", choices, text, partners, np.ones(len(choices)))
+    flows = lane_keys(network).take(plan.shipped > TOLERANCE).without("mode", "scenario")
+    responses = response_keys(network, np.flatnonzero(plan.responded))
+    for assignment in assignments_of(network):
+        pairs = assignment.pairs(with_responses(assignment, flows, responses))
+        choices, choice = pairs.without(assignment.partner).renamed(assignment.own, "site").grouped()
+        partners, one = np.bincount(choice, minlength=len(choices)).astype(np.float64), np.ones(len(choices))
+        text = _TOO_MANY[assignment.rule]
+        yield from violations_where(partners > 1, assignment.rule, "sites", choices, text, partners, one)

@@ -5,9 +5,9 @@ from dataclasses import fields
 
 import numpy as np
 
-from loopwright.plans import movements
+from loopwright.plans import returns, yields
 from loopwright.plans.decisions import idle_plan, quantities_of
-from loopwright.plans.keys import block_keys, return_keys
+from loopwright.plans.keys import block_keys, machine_keys, recipe_keys, return_keys
 from loopwright.plans.plan import Plan
 from loopwright.plans.tolerance import TOLERANCE, WHOLE_TOLERANCE, exceeds, falls_short
 from loopwright.plans.violation import Violation, violations_where
@@ -28,9 +28,16 @@ def check_shapes(network: Network, plan: Plan) -> Iterator[Violation]:
 
 
 def check_numbers(network: Network, plan: Plan) -> Iterator[Violation]:
-    for kind in quantities_of(network, plan):
-        unusable = ~(np.abs(kind.values) < LARGEST_QUANTITY)
-        yield from violations_where(unusable, "number", kind.table, kind.keys, "{} is no quantity.", kind.values)
+    recipes = recipe_keys(network)
+    for table, keys, values in (
+        *((kind.table, kind.keys, kind.values) for kind in quantities_of(network, plan)),
+        ("machines", machine_keys(network), plan.machines.ravel()),
+        ("returns", return_keys(network), np.where(np.abs(plan.collected) < LARGEST_QUANTITY, plan.arising, 0.0)),
+        ("yields", recipes, np.where(yields.has_leeway(network), plan.used, 0.0)),
+        ("yields", recipes, np.where(yields.has_leeway(network), plan.made, 0.0)),
+    ):
+        unusable = ~(np.abs(values) < LARGEST_QUANTITY)
+        yield from violations_where(unusable, "number", table, keys, "{} is no quantity.", values)
 
 
 def check_ranges(network: Network, plan: Plan) -> Iterator[Violation]:
@@ -59,9 +66,11 @@ def check_demand(network: Network, plan: Plan) -> Iterator[Violation]:
 
 
 def check_returns(network: Network, plan: Plan) -> Iterator[Violation]:
-    """collected = what arises, or less where there is a cost for leaving it."""
-    arising = movements.arising(network, plan)
-    left = np.isnan(network.returns.uncollected_cost) & falls_short(plan.collected, arising)
-    broken = left | exceeds(plan.collected, arising)
+    """collected = what arises, or less where there is a cost for leaving it. A response settles the share exactly."""
+    due, responds = returns.due(network, plan), returns.response_of_stream(network, plan) >= 0
+    left = (responds | np.isnan(network.returns.uncollected_cost)) & falls_short(plan.collected, due)
+    broken, keys = left | exceeds(plan.collected, due), return_keys(network)
     text = "{} is collected, and {} arises."
-    yield from violations_where(broken, "returns", "returns", return_keys(network), text, plan.collected, arising)
+    yield from violations_where(broken & ~responds, "returns", "returns", keys, text, plan.collected, due)
+    text = "{} is collected, and the offer brings {}."
+    yield from violations_where(broken & responds, "buyback", "returns", keys, text, plan.collected, due)

@@ -70,7 +70,7 @@ def check_throughput(network: Network, plan: Plan) -> Iterator[Violation]:
 def check_storage(network: Network, plan: Plan) -> Iterator[Violation]:
     """The volume in stock <= storage."""
     keys = site_scenario_keys(network)
-    volume = movements.volume_by_site(network, movements.at_sites(network, network.stock, plan.stock)).ravel()
+    volume = movements.volume_in_stock(network, plan).ravel()
     storage = network.sites.storage[keys["site"], keys["period"]]
     text = "It holds a volume of {}, above its storage of {}."
     yield from violations_where(exceeds(volume, storage), "storage", "sites", keys, text, volume, storage)
