@@ -2,7 +2,8 @@ import numpy as np
 import openpyxl
 import pytest
 
-from loopwright.examples.catalog import EXAMPLES, example_tables, write_example
+from loopwright.examples.catalog import EXAMPLES, example_sizes, example_tables, write_example
+from loopwright.examples.papers import PAPERS
 from loopwright.orchestrator.load import load_network
 from loopwright.problems import InvalidInput
 from loopwright.study.read import inspect_study
@@ -85,3 +86,41 @@ def test_the_blank_workbook_filled_in_is_a_sound_study(tmp_path):
     filled = load_network(tmp_path / "filled.xlsx")
     assert filled.warnings == ()
     np.testing.assert_allclose(filled.lanes.measures, load_network(example_tables("starter")).lanes.measures)
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_a_published_network_is_written_as_its_seed_draws_it(tmp_path, name):
+    write_example(name, tmp_path, size="small", seed=3)
+    written, drawn = load_network(tmp_path), load_network(example_tables(name, seed=3))
+    assert written.warnings == ()
+    np.testing.assert_allclose(written.lanes.measures, drawn.lanes.measures)
+    np.testing.assert_allclose(written.demand.quantity, drawn.demand.quantity)
+    assert example_tables(name, seed=3) != example_tables(name, seed=4)
+    assert f"{name} --size small --seed 3" in (tmp_path / "README.txt").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_sizes_run_from_small_to_largest(name):
+    assert {"small", "largest"} <= set(example_sizes(name))
+    assert example_sizes(name)[-1] == "largest"
+
+
+def test_the_size_decides_how_many_sites_there_are():
+    assert len(example_tables("tsao")["sites"]) == 5 + 7 + 14
+    assert len(example_tables("tsao", "largest")["sites"]) == 20 + 30 + 100
+
+
+@pytest.mark.parametrize(
+    ("name", "choice", "complaint"),
+    [
+        ("tsao", {"size": "huge"}, 'no size "huge".*small, largest'),
+        ("tsao", {"seed": -1}, 'seed "-1"'),
+        ("tsao", {"seed": 1.5}, 'seed "1.5"'),
+        ("starter", {"size": "small"}, "takes no size or seed"),
+        ("blank", {"seed": 2}, "takes no size or seed"),
+    ],
+)
+def test_a_size_or_seed_that_does_not_fit_is_refused_before_anything_is_written(tmp_path, name, choice, complaint):
+    with pytest.raises(InvalidInput, match=complaint):
+        write_example(name, tmp_path / "new" / "study", **choice)
+    assert not any(tmp_path.iterdir())

@@ -189,7 +189,7 @@ def _levels(draw: Estimates, size: Size, orders: Sequence[Order]) -> list[Row]:
 
 def _machines(draw: Estimates, size: Size) -> list[Row]:
     def priced(kind: str, count: int, machine: str, cost: float) -> list[Row]:
-        hours = {"site": f"{kind}s", "machine": machine, "hours": draw.triangle(300, 400)}
+        hours: Row = {"site": f"{kind}s", "machine": machine, "hours": draw.triangle(300, 400)}
         return [hours] + [
             {"site": site, "machine": machine, "opening_cost": draw.crisp(cost, 1.4 * cost)}
             for site in numbered(kind, count)
