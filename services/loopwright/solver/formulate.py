@@ -1,4 +1,4 @@
-"""A network as a MILP, and a MILP's values as a plan."""
+"""A network as a MILP: the families of rows, in the order in which they need each other."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,52 +7,63 @@ import numpy as np
 from scipy import sparse
 
 from loopwright.arrays import Floats, Ints
-from loopwright.plans.plan import Plan
-from loopwright.solver.formulation import throughput
+from loopwright.plans.plan import Design, Plan
+from loopwright.solver.formulation import capacities, options, throughput
 from loopwright.solver.formulation.balance import Balances, balance_items
+from loopwright.solver.formulation.buyback import buy_back
 from loopwright.solver.formulation.ceilings import bound_quantities
-from loopwright.solver.formulation.design import echelons, free_sites, open_sites
+from loopwright.solver.formulation.decoding import Decisions, decode
+from loopwright.solver.formulation.design import echelons, open_sites
+from loopwright.solver.formulation.excess import Excess, bound_excess
+from loopwright.solver.formulation.goals import Goal, add_goal, leaning
+from loopwright.solver.formulation.holding import hold_design, with_sites_held
 from loopwright.solver.formulation.ledger import Ledger
-from loopwright.solver.formulation.limits import Excess, add_limits, bound_excesses
+from loopwright.solver.formulation.limits import add_limits, rewarded_columns
+from loopwright.solver.formulation.machines import add_machines, limit_hours
 from loopwright.solver.formulation.model import Model, widened
 from loopwright.solver.formulation.outline import Outline
-from loopwright.solver.formulation.quantities import Quantities, add_quantities
+from loopwright.solver.formulation.quantities import add_quantities
 from loopwright.solver.formulation.reduction import Reduction, reduce
 from loopwright.solver.formulation.sourcing import assign_partners
 from loopwright.solver.formulation.tightening import cover_echelons, linking_rows
-from loopwright.solver.formulation.usage import Usage, add_usage, limit_usage
-from loopwright.solver.milp import ONE, Milp, Structure
-from loopwright.study.network import COST, Network, Objective
+from loopwright.solver.formulation.usage import add_usage, limit_usage
+from loopwright.solver.milp import Milp, Structure
+from loopwright.study.network import Network, Objective
 
 
 @dataclass(frozen=True)
 class Formulation:
     network: Network
-    objectives: tuple[Objective, ...]
+    goals: Sequence[Goal]
+    decisions: Decisions
+    excesses: Sequence[Excess]
     reduction: Reduction
     structure: Structure
     column_families: Sequence[tuple[str, int]]
     """The name and size of each run of columns, like `row_families`."""
     row_families: Sequence[tuple[str, int]]
-    costs: Floats
-    """By objective and column of the model: what to minimise."""
     estimated: Floats
+    """As in `Ceilings`, like `open_ended`."""
     open_ended: bool
-    is_open: Ints
-    quantities: Quantities
-    usage: Usage
-    excesses: Sequence[Excess]
+
+    def cost(self, objective: int) -> Floats:
+        """What to minimise for one of the objectives, by column of the MILP."""
+        cost, restore = self.goals[objective].cost, self.reduction.restore
+        return np.asarray(restore.T @ np.pad(cost, (0, restore.shape[0] - len(cost))))
 
     def milp(self, objective: int = 0) -> Milp:
-        return replace(self.reduction.milp, cost=self.reduction.restore.T @ self.costs[objective])
+        return replace(self.reduction.milp, cost=self.cost(objective))
 
     def values(self, solution: Floats) -> tuple[float, ...]:
         """Each objective's value, in its own sense."""
         values = self.reduction.restore @ solution
-        # Unless cost is being minimised, nothing holds an excess down to its true size.
+        # Unless its charge is being minimised, nothing holds an excess down to its true size.
         for excess in self.excesses:
-            values[excess.columns] = np.maximum(widened(excess.matrix, len(values)) @ values - excess.bound, 0.0)
-        return tuple(float(cost @ values) * goal.sign for cost, goal in zip(self.costs, self.objectives, strict=True))
+            values[excess.columns] = excess.true_size(values)
+        return tuple(goal.value(values) for goal in self.goals)
+
+    def plan(self, solution: Floats) -> Plan:
+        return decode(self.network, self.decisions, self.reduction.restore @ solution)
 
     @property
     def has_estimates(self) -> bool:
@@ -60,70 +71,74 @@ class Formulation:
 
     def strains_estimates(self, solution: Floats) -> bool:
         """Whether a bound that is only an estimate may have held the solution back."""
-        return bool(np.any(self.reduction.restore @ solution > 0.2 * self.estimated))
-
-    def plan(self, solution: Floats) -> Plan:
-        values, columns, usage = self.reduction.restore @ solution, self.quantities, self.usage
-        used = [(values[gate] > 0.5) & (gate != ONE) for gate in (usage.link, usage.supply, usage.process)]
-        plan = Plan(
-            open=values[self.is_open] > 0.5,
-            shipped=values[columns.shipped],
-            bought=values[columns.bought],
-            activity=values[columns.activity],
-            delivered=values[columns.delivered],
-            collected=values[columns.collected],
-            sent_to_outlets=values[columns.sent_to_outlets],
-            stock=values[columns.stock],
-            link_used=used[0],
-            supply_used=used[1],
-            process_used=used[2],
-        )
-        return _close_idle_sites(self.network, plan)
+        return bool(np.any((self.reduction.restore @ solution)[: len(self.estimated)] > 0.2 * self.estimated))
 
 
-def formulate(network: Network, objectives: Sequence[Objective] | None = None, reach: float = 1.0) -> Formulation:
+def formulate(
+    network: Network, objectives: Sequence[Objective] | None = None, reach: float = 1.0, design: Design | None = None
+) -> Formulation:
     """The bounds hold for any mix of the given objectives (the study's own by default). `reach` scales estimates."""
-    goals = tuple(objectives or network.objectives)
+    objectives, design = objectives or network.objectives, design or Design()
+    network = options.within_options(with_sites_held(network, design.open))
     model, ledger = Model(), Ledger(network)
-    is_open = open_sites(model, ledger, network)
+
+    # What can be decided, and what it counts.
+    openings = open_sites(model, ledger, network)
+    is_open = openings.is_open
+    choices = options.choose_options(model, ledger, network, openings)
     quantities = add_quantities(model, ledger, network, is_open)
     usage = add_usage(model, ledger, network, is_open, quantities)
+    fleet = add_machines(model, ledger, network, quantities.activity)
+    buyback = buy_back(model, ledger, network, is_open, quantities)
     balances = balance_items(model, network, quantities)
     throughput.charge_throughput(ledger, network, balances.leaving)
-    throughput.cap_by_site(model, network, is_open, quantities, balances.leaving)
-    limits = add_limits(model, ledger, network, is_open, quantities.shipped)
-    costs = np.array([goal.sign * ledger.expected(np.array(goal.factors), len(model)) for goal in goals])
+    shares = options.share_throughput(model, ledger, network, balances)
+    limits = add_limits(model, ledger, network, is_open, choices.active, quantities.shipped)
+    decisions = Decisions(is_open, choices.chosen, fleet.count, buyback.responded, usage, quantities)
+    hold_design(model, decisions, design)
 
+    # How large each quantity can be.
+    throughput.cap_by_site(model, network, is_open, quantities, balances.leaving)
+    volumes = capacities.counted_volumes(model, network, quantities, balances)
+    costs = np.array([leaning(model, ledger, objective) for objective in objectives])
+    rewarded = rewarded_columns(model, costs, limits)
+    rewarded[fleet.count] |= rewarded[fleet.added.columns].any()
+    rewarded[quantities.shipped] |= rewarded[shares.column].any()
     echelon = echelons(network)
     outline = Outline(model, network, balances, echelon)
-    ceilings = bound_quantities(model, network, balances, outline, limits, costs, reach)
+    ceilings = bound_quantities(model, network, balances, outline, limits, costs, rewarded, reach)
     most = throughput.most_throughput(model, network, balances, ceilings.node)
+
+    # What ties quantities to decisions, which needs those sizes.
     throughput.limit_throughput(model, network, is_open, balances.leaving, most)
     throughput.idle_when_closed(model, network, is_open, quantities, balances.leaving)
+    options.limit_by_option(model, network, choices, shares, balances, ceilings.node, quantities.activity)
+    capacities.fit_options(model, network, choices, quantities, balances, most)
+    capacities.limit_volumes(model, network, is_open, choices, volumes, balances, ceilings.node)
+    limit_hours(model, network, is_open, fleet, quantities.activity, rewarded)
     most = most.reshape(throughput.slot_shape(network))
     limit_usage(model, network, quantities, usage, most)
-    assign_partners(model, network, quantities.shipped, balances, ceilings.node)
-    bound_excesses(model, limits, rewarded=any(goal.sign * goal.factors[COST] < 0 for goal in goals))
-    cover_echelons(model, is_open, echelon, outline, most)
-    pools = linking_rows(model, network, quantities, most)
+    assign_partners(model, network, quantities.shipped, buyback, balances, ceilings.node)
+    excesses = (fleet.added, *limits.excesses)
+    for excess in excesses:
+        bound_excess(model, excess, rewarded)
+    goals = [add_goal(model, ledger, network, objective, quantities.delivered) for objective in objectives]
 
+    cover_echelons(model, network, is_open, choices.active, echelon, outline, most)
+    pools = linking_rows(model, network, quantities, most)
     model.layout.echelon[:] = np.append(echelon, -1)[model.layout.site]
     reduction = reduce(model)
-    added = len(model) - costs.shape[1]
     return Formulation(
         network=network,
-        objectives=goals,
+        goals=goals,
+        decisions=decisions,
+        excesses=excesses,
         reduction=reduction,
         structure=_structure(model, network, reduction, balances, pools),
         column_families=model.column_families,
         row_families=[(name, len(rows)) for name, rows in model.row_families],
-        costs=np.pad(costs, ((0, 0), (0, added))),
-        estimated=np.pad(ceilings.estimated, (0, added), constant_values=np.inf),
+        estimated=ceilings.estimated,
         open_ended=ceilings.open_ended,
-        is_open=is_open,
-        quantities=quantities,
-        usage=usage,
-        excesses=limits.excesses,
     )
 
 
@@ -131,34 +146,14 @@ def _structure(
     model: Model, network: Network, reduction: Reduction, balances: Balances, pools: list[sparse.csr_array]
 ) -> Structure:
     names, sizes = zip(*((name, len(rows)) for name, rows in model.row_families), strict=True)
-    family = np.repeat(np.arange(len(sizes)), sizes)[reduction.rows]
+    family: Ints = np.repeat(np.arange(len(sizes)), sizes)[reduction.rows]
     position = names.index("balance")
     return Structure(
         layout=reduction.layout,
-        links=tuple(sparse.csr_array(pool @ reduction.restore) for pool in pools),
+        links=tuple(sparse.csr_array(widened(pool, len(model)) @ reduction.restore) for pool in pools),
         probability=network.probability,
         row_family=family,
         row_balance=np.where(family == position, reduction.rows - sum(sizes[:position]), -1),
         balance_item=balances.nodes.item,
         balance_place=balances.place,
     )
-
-
-def _close_idle_sites(network: Network, plan: Plan) -> Plan:
-    """A candidate that costs nothing is open throughout the search, but open in the plan only if it has work."""
-    lanes, links = network.lanes, network.links
-    busy = network.sites.starts_open | ~free_sites(network)
-    for site, amount in (
-        (lanes.origin, plan.shipped),
-        (lanes.destination, plan.shipped),
-        (links.origin, plan.link_used),
-        (links.destination, plan.link_used),
-        (network.supply.site, plan.bought + plan.supply_used),
-        (network.processes.site, plan.activity + plan.process_used),
-        (network.demand.site, plan.delivered),
-        (network.returns.site, plan.collected),
-        (network.outlets.site, plan.sent_to_outlets),
-        (network.stock.site, plan.stock),
-    ):
-        busy[site[amount > 0]] = True
-    return replace(plan, open=plan.open & busy[:, None])

@@ -35,3 +35,15 @@ def rank_within(groups: Ints) -> Ints:
     place = np.arange(len(groups))
     starts = np.where(np.diff(groups, prepend=-2) != 0, place, 0)
     return place - np.maximum.accumulate(starts)
+
+
+def join(left: tuple[Ints, ...], right: tuple[Ints, ...]) -> tuple[Ints, Ints]:
+    """Every pair of a left entry and a right entry with equal keys, in the order of the left."""
+    count = len(left[0])
+    if not count or not len(right[0]):
+        return np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64)
+    number, first = group(*(np.append(one, other) for one, other in zip(left, right, strict=True)))
+    sizes = np.bincount(number[count:], minlength=len(first))
+    order, starts = np.argsort(number[count:], kind="stable"), np.cumsum(sizes) - sizes
+    pairs = np.repeat(np.arange(count), sizes[number[:count]])
+    return pairs, order[starts[number[pairs]] + rank_within(pairs)]

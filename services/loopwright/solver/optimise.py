@@ -19,7 +19,8 @@ from loopwright.solver.search.team import search
 from loopwright.solver.task import Outcome, Progress, StopReason, Task
 from loopwright.study.network import Network
 
-_REACHES = (1e2, 1e4, 1e6, 1e8, 1e10, 1e12, 1e14)
+_MOST_WIDENINGS = 8
+_VAST = 1e10
 _SHARE_FOR_TIES = 0.04
 _TINY = 400
 
@@ -35,12 +36,19 @@ class Watcher:
 def optimise(network: Network, task: Task, watcher: Watcher) -> Outcome:
     """Where bounds are estimates, solve again with more room while that helps. If it always does, there is no end."""
     deadline = time.monotonic() + task.seconds
-    attempt = _Attempt(formulate(network, task.objectives), task, deadline, watcher)
+    reach, formulation = 1.0, formulate(network, task.objectives, 1.0, task.design)
+    milp = formulation.reduction.milp
+    if (largest := milp.upper[formulation.structure.layout.site >= 0].max(initial=0.0)) > _VAST:
+        # Solvers go wrong at such sizes. A plan of a smaller size is there to refute a false proof.
+        reach = _VAST / largest / 100
+        formulation = formulate(network, task.objectives, reach, task.design)
+    attempt = _Attempt(formulation, task, deadline, watcher)
     attempt.optimise()
-    for reach in _REACHES:
-        if not attempt.board.proved or not attempt.may_be_cramped():
+    for _ in range(_MOST_WIDENINGS):
+        if not attempt.board.proved or not (attempt.may_be_cramped() or reach < 1):
             break
-        roomier = _Attempt(formulate(network, task.objectives, reach), task, deadline, watcher)
+        reach *= 100
+        roomier = _Attempt(formulate(network, task.objectives, reach, task.design), task, deadline, watcher)
         roomier.optimise()
         before, after = attempt.board, roomier.board
         noise = 0.0 if before.best is None else (task.gap + 1e-6) * abs(before.value) + 1e-6
@@ -50,7 +58,7 @@ def optimise(network: Network, task: Task, watcher: Watcher) -> Outcome:
             if before.best is None:
                 attempt = roomier
             break
-        if before.best is not None and attempt.formulation.open_ended and roomier.may_be_cramped():
+        if reach > 1 and before.best is not None and attempt.formulation.open_ended and roomier.may_be_cramped():
             return Outcome("unbounded", "unbounded")
         attempt = roomier
     attempt.roomy |= not attempt.may_be_cramped()
@@ -94,7 +102,7 @@ class _Attempt:
         for position in range(1, len(self.task.objectives)):
             if self.solution is None or self.watcher.stop.is_set() or time.monotonic() > self.deadline:
                 return
-            cost = self.formulation.milp(position).cost
+            cost = self.formulation.cost(position)
             if not cost[milp.lower < milp.upper].any():
                 continue
             milp = replace(milp.with_rows(_no_worse(milp, self.solution)), cost=cost * _cost_scale(cost))

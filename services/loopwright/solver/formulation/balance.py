@@ -72,14 +72,15 @@ def _moves(network: Network, columns: Quantities) -> Moves:
 
     lanes, runs, recipes, stock = network.lanes, network.processes, network.recipes, network.stock
     initial, run = network.initial_stock, network.recipes.run
-    made = (runs.site[run], recipes.item, runs.period[run], runs.scenario[run], columns.activity[run])
+    worked = (runs.site[run], recipes.item, runs.period[run], runs.scenario[run])
     kept = stock.period + 1 < len(network.periods)
     carried = (stock.site[kept], stock.item[kept], stock.period[kept] + 1, stock.scenario[kept], columns.stock[kept])
     return Moves.join(
         (lanes.origin, lanes.item, lanes.period, lanes.scenario, columns.shipped, -1.0, False, True),
         (lanes.destination, lanes.item, lanes.period, lanes.scenario, columns.shipped, 1.0, True, False),
         (*keys(network.supply), columns.bought, 1.0, False, False),
-        (*made, recipes.output - recipes.input, False, ~runs.has_outputs[run] & (recipes.input > 0)),
+        (*worked, columns.made.column, columns.made.factor, False, False),
+        (*worked, columns.used.column, -columns.used.factor, False, ~runs.has_outputs[run] & (columns.used.factor > 0)),
         (*keys(network.returns), columns.collected, 1.0, False, False),
         (*keys(network.demand), columns.delivered, -1.0, True, True),
         (*keys(network.outlets), columns.sent_to_outlets, -1.0, False, True),

@@ -11,7 +11,7 @@ from loopwright.solver.formulation.estimate import useful_amounts
 from loopwright.solver.formulation.limits import Limits
 from loopwright.solver.formulation.model import Model, widened
 from loopwright.solver.formulation.outline import Outline
-from loopwright.solver.formulation.throughput import per_unit
+from loopwright.solver.formulation.throughput import least_volumes, per_unit
 from loopwright.solver.milp import Role, Rows
 from loopwright.study.network import Network
 
@@ -29,25 +29,34 @@ class Ceilings:
 
 
 def bound_quantities(
-    model: Model, network: Network, balances: Balances, outline: Outline, limits: Limits, costs: Floats, reach: float
+    model: Model,
+    network: Network,
+    balances: Balances,
+    outline: Outline,
+    limits: Limits,
+    costs: Floats,
+    rewarded: Bools,
+    reach: float,
 ) -> Ceilings:
     """Tighten the columns' bounds. `costs` has a row for each objective to be minimised; `reach` scales estimates."""
     nodes, rows = balances.nodes, model.rows()
     balance = widened(balances.matrix, len(model))
     ceiling = outline.most_existing()[nodes.item, nodes.period, nodes.scenario]
-    ceiling += _circulation(model, network, balances, _rewarded(model, costs, limits))
+    ceiling += _circulation(model, network, balances, rewarded)
     _cap_at_balances(model, balance, ceiling)
     propagate(model, rows)
     ceiling = np.minimum(ceiling, balance.maximum(0) @ model.upper)
 
     estimated = np.full(len(model), np.inf)
     open_ended = False
-    useful = useful_amounts(model, network, balances, limits, costs, ceiling)
+    # Machines that nothing rewards are bounded later, by the work that there can be for them.
+    unbounded = np.isinf(model.upper) & (model.layout.site >= 0) & ((model.layout.role != Role.DESIGN) | rewarded)
+    useful = useful_amounts(model, network, balances, limits, costs, ceiling, unbounded, min(reach, 1.0))
     if useful is not None:
         before = model.upper.copy()
         ceiling = np.minimum(ceiling, useful.node * reach)
         _cap_at_balances(model, balance, ceiling)
-        model.cap(np.flatnonzero(np.isinf(model.upper) & (model.layout.site >= 0)), useful.other * reach)
+        model.cap(np.flatnonzero(np.isinf(model.upper) & unbounded), np.ceil(useful.other * reach))
         estimated = np.where(model.upper < before, model.upper, np.inf)
         open_ended = bool(estimated.min() > 10 * before[np.isfinite(before)].max())
         propagate(model, rows)
@@ -77,22 +86,12 @@ def _cap_at_balances(model: Model, balance: sparse.csr_array, ceiling: Floats) -
     model.cap(entries.col[varies], (ceiling[entries.row] / np.abs(entries.data))[varies])
 
 
-def _rewarded(model: Model, costs: Floats, limits: Limits) -> Bools:
-    """Columns of which more can help an objective or a limit."""
-    rewarded = np.asarray((costs < 0).any(axis=0))
-    for rows in limits.rows:
-        entries = rows.matrix.tocoo()
-        helps = np.where(entries.data > 0, np.isfinite(rows.lower[entries.row]), np.isfinite(rows.upper[entries.row]))
-        rewarded[entries.col[helps]] = True
-    return rewarded & (model.upper > 0)
-
-
 def _circulation(model: Model, network: Network, balances: Balances, rewarded: Bools) -> Floats:
     """What may usefully go round in circles through each balance: enough for all minima, or any amount if rewarded."""
     layout, nodes = model.layout, balances.nodes
     count = len(nodes.site)
     lane = np.flatnonzero(layout.role == Role.LANE)
-    if not rewarded[lane].any() and not network.sites.min_throughput.any():
+    if not rewarded[lane].any() and not least_volumes(network).any():
         return np.zeros(count)
     from scipy.sparse.csgraph import connected_components
 
@@ -100,7 +99,7 @@ def _circulation(model: Model, network: Network, balances: Balances, rewarded: B
     _, circle = connected_components(
         sparse.csr_array((np.ones(len(lane)), (tail, head)), shape=(count, count)), connection="strong"
     )
-    minima = per_unit(network.sites.min_throughput[nodes.site, nodes.period], network.items.volume[nodes.item])
+    minima = per_unit(least_volumes(network)[nodes.site, nodes.period], network.items.volume[nodes.item])
     needed = np.bincount(circle, np.where(np.isinf(minima), 0.0, np.ceil(minima)))
     needed[np.bincount(circle) == 1] = 0.0
     needed[circle[tail[(circle[tail] == circle[head]) & rewarded[lane]]]] = np.inf

@@ -1,5 +1,7 @@
 """Which sites are open in which periods."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from loopwright.arrays import Bools, Ints
@@ -9,20 +11,29 @@ from loopwright.solver.milp import ONE, ZERO, Role
 from loopwright.study.network import Network, SiteStatus
 
 
+@dataclass(frozen=True)
+class Openings:
+    """Columns by site and period."""
+
+    is_open: Ints
+    opens: Ints
+
+
 def free_sites(network: Network) -> Bools:
     """Sites that nothing speaks against opening, so that they need no decision."""
     sites = network.sites
     matters = (sites.min_throughput > 0).any(axis=1) | (sites.status != sites.status[:, :1]).any(axis=1)
     for charges in (sites.fixed, sites.opening, sites.closing):
         matters |= charges.any(axis=(1, 2))
+    matters[network.options.site] = True
+    matters[network.capacities.site[network.capacities.minimum > 0]] = True
     for limit in network.limits:
         if limit.what == "open_sites":
             matters |= True if limit.site is None else limit.site
     return np.asarray(~matters & (sites.status[:, 0] != SiteStatus.CLOSED))
 
 
-def open_sites(model: Model, ledger: Ledger, network: Network) -> Ints:
-    """The column that says whether a site is open, by site and period."""
+def open_sites(model: Model, ledger: Ledger, network: Network) -> Openings:
     status = network.sites.status
     must, may = status == SiteStatus.OPEN, status != SiteStatus.CLOSED
     is_open: Ints = np.where(may, ONE, ZERO)
@@ -43,8 +54,10 @@ def open_sites(model: Model, ledger: Ledger, network: Network) -> Ints:
     site, period = (key.ravel() for key in np.indices(status.shape))
     ledger.add(Charges(is_open.ravel(), network.sites.fixed[site, period], site, period))
     _charge_first_change(ledger, network, is_open, np.setdiff1d(np.arange(len(status)), changing))
-    _count_changes(model, ledger, network, is_open, changing)
-    return is_open
+    opens = np.full(is_open.shape, ZERO)
+    opens[:, 0] = np.where(network.sites.starts_open, ZERO, is_open[:, 0])
+    opens[changing] = _count_changes(model, ledger, network, is_open, changing).reshape(-1, periods)
+    return Openings(is_open, opens)
 
 
 def _charge_first_change(ledger: Ledger, network: Network, is_open: Ints, steady: Ints) -> None:
@@ -56,7 +69,7 @@ def _charge_first_change(ledger: Ledger, network: Network, is_open: Ints, steady
     ledger.add(Charges(is_open[old, 0], -sites.closing[old, 0], old, np.zeros_like(old)))
 
 
-def _count_changes(model: Model, ledger: Ledger, network: Network, is_open: Ints, changing: Ints) -> None:
+def _count_changes(model: Model, ledger: Ledger, network: Network, is_open: Ints, changing: Ints) -> Ints:
     """opens - closes = open - open before, with opens <= open and opens <= 1 - open before.
 
     The two bounds keep the count exact where an opening is rewarded, as it is in jobs.
@@ -76,6 +89,7 @@ def _count_changes(model: Model, ledger: Ledger, network: Network, is_open: Ints
         model.add_rows("once", len(changing), (each // periods, opens, 1.0), (each // periods, closes, 1.0), upper=1.0)
     ledger.add(Charges(opens, sites.opening[site, period], site, period))
     ledger.add(Charges(closes, sites.closing[site, period], site, period))
+    return opens
 
 
 def echelons(network: Network) -> Ints:

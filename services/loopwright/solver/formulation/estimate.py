@@ -9,11 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from loopwright.arrays import Floats
+from loopwright.arrays import Bools, Floats
 from loopwright.solver.backends.highs import Status, load, run_until
 from loopwright.solver.formulation.balance import Balances
 from loopwright.solver.formulation.limits import Limits
 from loopwright.solver.formulation.model import Model, widened
+from loopwright.solver.formulation.throughput import least_volumes
 from loopwright.solver.keys import group, total
 from loopwright.solver.milp import Milp, Role, Rows
 from loopwright.study.network import Network
@@ -33,18 +34,25 @@ class Useful:
 
 
 def useful_amounts(
-    model: Model, network: Network, balances: Balances, limits: Limits, costs: Floats, ceiling: Floats
+    model: Model,
+    network: Network,
+    balances: Balances,
+    limits: Limits,
+    costs: Floats,
+    ceiling: Floats,
+    unbounded: Bools,
+    reach: float,
 ) -> Useful | None:
     """None where every proved bound is of a sensible size."""
     item = balances.nodes.item
     driven = _drivers(model, network, limits)
     amounts = _GENEROUS * _through_recipes(network, driven)
-    loose = ceiling > _ABSURD * amounts[item]
-    if not loose.any() and np.isfinite(model.upper[model.layout.site >= 0]).all():
+    loose = ceiling > _ABSURD * amounts[item] * reach
+    if not loose.any() and not unbounded.any():
         return None
     if (paying := _paying_amount(model, balances, costs, _VAST * float(amounts.max()))) > 0:
         amounts = _GENEROUS * _through_recipes(network, driven + paying)
-        loose = ceiling > _ABSURD * amounts[item]
+        loose = ceiling > _ABSURD * amounts[item] * reach
     return Useful(np.where(loose, amounts[item], np.inf), float(amounts.max()))
 
 
@@ -55,7 +63,7 @@ def _drivers(model: Model, network: Network, limits: Limits) -> Floats:
     arising = returns.quantity + returns.rate * np.append(demand.quantity, 0.0)[returns.source]
     driven = total(demand.item, demand.quantity, count) + total(returns.item, arising, count)
     driven += total(initial.item, initial.quantity, count)
-    driven += network.sites.min_throughput.sum() / np.where(items.volume > 0, items.volume, np.inf)
+    driven += least_volumes(network).sum() / np.where(items.volume > 0, items.volume, np.inf)
     flows = np.isin(model.layout.role, (Role.QUANTITY, Role.LANE)) & (model.lower < model.upper)
     for rows in limits.rows:
         entries = rows.matrix.tocoo()

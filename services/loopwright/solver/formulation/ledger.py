@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from loopwright.arrays import Bools, Floats, Ints
+from loopwright.solver.formulation.model import Term, matrix_of
 from loopwright.solver.keys import total
 from loopwright.study.network import COST, Limit, Network
 
@@ -23,6 +25,12 @@ class Charges:
     """Where given, `item` is a position in these sets of items."""
     destination: Ints | None = None
     mode: Ints | None = None
+    option: Ints | None = None
+
+    def terms(self, row: Ints, amount: Floats, kept: Ints, scenarios: int) -> list[Term]:
+        """The kept charges in rows that come one for each scenario, starting from `row`."""
+        shifts = range(scenarios) if self.scenario is None else [self.scenario[kept]]
+        return [(row + shift, self.column[kept], amount) for shift in shifts]
 
     def within(self, limit: Limit) -> Bools:
         """The charges that pass the limit's filters."""
@@ -36,6 +44,7 @@ class Charges:
             (limit.origin, origin),
             (limit.destination, self.destination),
             (limit.mode, self.mode),
+            (limit.option, self.option),
             (items, self.item),
         ):
             if mask is not None:
@@ -63,6 +72,15 @@ class Ledger:
     def priced(self, factors: Floats) -> Floats:
         """Factors for the measures as the blocks count them, before prices are added to cost."""
         return np.asarray(factors + factors[COST] * self.network.prices)
+
+    def by_scenario(self, factors: Floats, width: int) -> sparse.csr_array:
+        """The coefficients of sum(factor × measure) in each scenario."""
+        scenarios, priced = len(self.network.scenarios), self.priced(factors)
+        terms: list[Term] = [(np.zeros(0, dtype=np.int64), 0, 0.0)]
+        for charges in (*self.charges, *self.penalties):
+            every = np.arange(len(charges.column))
+            terms += charges.terms(every * 0, charges.amounts @ priced, every, scenarios)
+        return matrix_of(scenarios, width, *terms)
 
     def expected(self, factors: Floats, width: int) -> Floats:
         """The coefficients of the expected value of sum(factor × measure)."""

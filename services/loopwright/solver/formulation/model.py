@@ -7,10 +7,13 @@ import numpy as np
 from scipy import sparse
 
 from loopwright.arrays import Bools, Floats, Ints
+from loopwright.solver.keys import group
 from loopwright.solver.milp import ONE, Layout, Role, Rows
 
 Term: TypeAlias = tuple[Ints, Ints | int, Floats | float]
 """Entries of a family of rows: each one's row within the family, its column and its coefficient."""
+
+_MOST_IMPLICATIONS = 10_000
 
 
 def matrix_of(count: int, width: int, *terms: Term) -> sparse.csr_array:
@@ -28,7 +31,7 @@ def widened(matrix: sparse.csr_array, width: int) -> sparse.csr_array:
 
 @dataclass(frozen=True)
 class Alias:
-    """Columns that are each a multiple of another, and so need not reach the solver."""
+    """Columns that need not reach the solver, each being sum(factor × yes/no column), of which at most one is yes."""
 
     columns: Ints
     onto: Ints
@@ -44,6 +47,8 @@ class Model:
         self.column_families: list[tuple[str, int]] = []
         self.row_families: list[tuple[str, Rows]] = []
         self.aliases: list[Alias] = []
+        self.outlined: list[tuple[Rows, tuple[Ints, ...]]] = []
+        self.implications: list[sparse.csr_array] = []
         self.add_columns("one", np.ones(1), lower=1.0)
         self.add_columns("zero", np.zeros(1))
 
@@ -76,11 +81,33 @@ class Model:
         return np.arange(start, start + count)
 
     def add_rows(
-        self, family: str, count: int, *terms: Term, lower: Floats | float = -np.inf, upper: Floats | float = np.inf
+        self,
+        family: str,
+        count: int,
+        *terms: Term,
+        lower: Floats | float = -np.inf,
+        upper: Floats | float = np.inf,
+        outline: tuple[Ints, ...] | None = None,
     ) -> Rows:
+        """With `outline` (each row's site, then other keys that end with its scenario) the outline takes them in."""
         rows = Rows(matrix_of(count, len(self), *terms), np.zeros(count) + lower, np.zeros(count) + upper)
         self.row_families.append((family, rows))
+        if outline is not None and count:
+            self.outlined.append((rows, outline))
         return rows
+
+    def add_implications(self, family: str, columns: Ints, gate: Ints, case: Ints) -> None:
+        """column <= gate, for yes/no columns of which at most one in each case is yes.
+
+        Where those are too many rows, the model gets their sum for each gate, and the rows themselves wait in a pool.
+        """
+        row, first = group(gate, case)
+        terms: tuple[Term, Term] = ((row, columns, 1.0), (np.arange(len(first)), gate[first], -1.0))
+        if len(first) > _MOST_IMPLICATIONS:
+            self.implications.append(matrix_of(len(first), len(self), *terms))
+            summed, first = group(gate[first])
+            terms = ((summed[row], columns, 1.0), (summed, terms[1][1], -1.0))
+        self.add_rows(family, len(first), *terms, upper=0.0)
 
     def add_gates(self, family: str, gate: Ints, most: Floats, *terms: Term) -> None:
         """terms <= most × gate, for each row where the columns' own bounds leave something to say."""

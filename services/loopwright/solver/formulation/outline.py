@@ -22,16 +22,15 @@ _MARGIN = 1e-7
 class Outline:
     def __init__(self, model: Model, network: Network, balances: Balances, echelon: Ints) -> None:
         _, periods, scenarios = slot_shape(network)
-        nodes, returns, width = balances.nodes, network.returns, len(model)
+        nodes, width = balances.nodes, len(model)
         balance = widened(balances.matrix, width)
         inward = balances.place % 2
         zeros = np.zeros(balance.shape[0])
         rows = _summed(
             Rows(balance, zeros, zeros), echelon[nodes.site], inward, nodes.item, nodes.period, nodes.scenario
         )
-        arising = dict(model.row_families)["returns"]
-        arising = Rows(widened(arising.matrix, width), arising.lower, arising.upper)
-        rows += _summed(arising, echelon[returns.site], returns.item, returns.period, returns.scenario)
+        for stated, (site, *keys) in model.outlined:
+            rows += _summed(Rows(widened(stated.matrix, width), stated.lower, stated.upper), echelon[site], *keys)
 
         site, period, scenario = (key.ravel() for key in np.indices(slot_shape(network)))
         merged = (echelon[site] * periods + period) * scenarios + scenario

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from loopwright.arrays import Floats, Ints
-from loopwright.solver.formulation.model import Model, matrix_of
+from loopwright.solver.formulation.model import Alias, Model, matrix_of
 from loopwright.solver.milp import ONE, ZERO, Layout, Milp, Rows
 
 
@@ -23,22 +23,24 @@ class Reduction:
 
 
 def reduce(model: Model) -> Reduction:
-    """Fixed columns become multiples of ONE, aliases multiples of their column, and empty rows go."""
-    count = len(model)
+    """Fixed columns become multiples of ONE, aliases sums of their columns, and empty rows go."""
+    count, none = len(model), np.zeros(0, dtype=np.int64)
+    aliases = [Alias(none, none, np.zeros(0)), *model.aliases]
     lower, upper, layout = model.lower.copy(), model.upper.copy(), model.layout
-    onto, factor = np.arange(count), np.ones(count)
-    fixed = (lower == upper) & (onto > ZERO)
-    onto[fixed], factor[fixed] = np.where(lower[fixed] == 0, ZERO, ONE), lower[fixed]
-    for alias in model.aliases:
-        onto[alias.columns], factor[alias.columns] = alias.onto, alias.factor
-        too_much = alias.factor > upper[alias.columns] * (1 + 1e-9) + 1e-9
-        fractional = model.integer[alias.columns] & (np.abs(alias.factor - np.round(alias.factor)) > 1e-6)
-        upper[alias.onto[too_much | fractional]] = 0.0
-        for place in (layout.role, layout.tail, layout.head, layout.tail_gate, layout.head_gate):
-            place[alias.onto] = place[alias.columns]
-    stays = onto == np.arange(count)
-    columns, position = np.flatnonzero(stays), (np.cumsum(stays) - 1)[onto]
-    restore = matrix_of(count, len(columns), (np.arange(count), position, np.where(position == ZERO, 0.0, factor)))
+    lanes, onto, factor = (
+        np.concatenate([getattr(alias, name) for alias in aliases]) for name in ("columns", "onto", "factor")
+    )
+    fractional = model.integer[lanes] & (np.abs(factor - np.round(factor)) > 1e-6)
+    upper[onto[(factor > upper[lanes] * (1 + 1e-9) + 1e-9) | fractional]] = 0.0
+    for place in (layout.role, layout.tail, layout.head, layout.head_gate):
+        place[onto] = place[lanes]
+    layout.tail_gate[onto[factor > 0]] = layout.tail_gate[lanes[factor > 0]]
+    own = np.bincount(lanes, minlength=count) == 0
+    stays = own & ((lower != upper) | (np.arange(count) <= ZERO))
+    columns, position = np.flatnonzero(stays), np.where(stays, np.cumsum(stays) - 1, np.where(lower == 0, ZERO, ONE))
+    size = np.where(stays, np.arange(count) != ZERO, lower)
+    terms = ((np.flatnonzero(own), position[own], size[own]), (lanes, position[onto], factor * size[onto]))
+    restore = matrix_of(count, len(columns), *terms)
     layout = layout.take(columns)
     layout = replace(layout, tail_gate=position[layout.tail_gate], head_gate=position[layout.head_gate])
     rows, kept = _without_constants(model.rows(), restore)

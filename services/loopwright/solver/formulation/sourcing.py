@@ -1,56 +1,78 @@
 """Single sourcing: one origin for what a site receives, or one destination for what it ships."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from loopwright.arrays import Floats, Ints
 from loopwright.solver.formulation.balance import Balances
+from loopwright.solver.formulation.buyback import Buyback
 from loopwright.solver.formulation.model import Alias, Model, widened
 from loopwright.solver.keys import group, total
 from loopwright.solver.milp import Role
 from loopwright.study.network import Network, Sourcing
 
 
-def assign_partners(model: Model, network: Network, shipped: Ints, balances: Balances, ceiling: Floats) -> None:
-    lanes, sites = network.lanes, network.sites
-    known = _known_flow(model, balances)
-    sides = (
-        (sites.single_source, lanes.destination, lanes.origin, model.layout.head[shipped]),
-        (sites.single_destination, lanes.origin, lanes.destination, model.layout.tail[shipped]),
-    )
-    aliased = np.zeros(len(lanes), dtype=bool)
-    for rules, site, partner, node in sides:
-        rule = rules[site, lanes.period]
-        lane = np.flatnonzero((rule != Sourcing.FREE) & (model.upper[shipped] > 0))
-        if not len(lane):
-            continue
-        assigned = _choose(model, network, lane, rule[lane], site[lane], partner[lane])
+@dataclass(frozen=True)
+class _Trades:
+    """Lanes, or responses to buy-back offers: whatever makes one site the partner of another."""
+
+    origin: Ints
+    destination: Ints
+    item: Ints
+    period: Ints
+
+
+def assign_partners(
+    model: Model, network: Network, shipped: Ints, buyback: Buyback, balances: Balances, ceiling: Floats
+) -> None:
+    """flow <= bound × assigned, and response <= assigned."""
+    lanes, sites, offers, offer = network.lanes, network.sites, network.offers, network.responses.offer
+    if not (sites.single_source.any() or sites.single_destination.any()):
+        return
+    known, aliased = _known_flow(model, balances), buyback.bound_lanes.copy()
+    for inward in (True, False):
+        rules, site = (sites.single_source, lanes.destination) if inward else (sites.single_destination, lanes.origin)
+        ruled = (rules[site, lanes.period] != Sourcing.FREE) & (model.upper[shipped] > 0)
+        lane = np.flatnonzero(ruled if inward else ruled & ~buyback.bound_lanes)
+        response = np.arange(0 if inward else len(offer))
+        trades = _Trades(
+            np.append(lanes.origin[lane], network.responses.customer[response]),
+            np.append(lanes.destination[lane], offers.site[offer[response]]),
+            np.append(lanes.item[lane], offers.item[offer[response]]),
+            np.append(lanes.period[lane], offers.period[offer[response]]),
+        )
+        assigned, responding = np.split(_choose(model, network, trades, inward), [len(lane)])
+        response, responding = response[responding >= 0], responding[responding >= 0]
+        case, _ = group(offers.item[offer[response]], offers.period[offer[response]])
+        model.add_implications("response_if_assigned", buyback.responded[response], responding, case)
+
         lane, assigned = lane[assigned >= 0], assigned[assigned >= 0]
-        pair, first = group(node[lane], partner[lane])
-        amount = known[node[lane]]
+        node = (model.layout.head if inward else model.layout.tail)[shipped[lane]]
+        pair, first = group(node, assigned)
         # Where one lane would carry all of a known amount, its flow is a multiple of the assignment.
-        whole = (np.bincount(pair)[pair] == 1) & (amount > 0) & ~aliased[lane]
-        model.aliases.append(Alias(shipped[lane[whole]], assigned[whole], amount[whole]))
+        whole = (np.bincount(pair)[pair] == 1) & (known[node] > 0) & ~aliased[lane]
+        model.aliases.append(Alias(shipped[lane[whole]], assigned[whole], known[node[whole]]))
         aliased[lane[whole]] = True
-        flow = (pair[~whole], shipped[lane[~whole]], 1.0)
-        model.add_gates("assigned", assigned[first], ceiling[node[lane[first]]], flow)
+        model.add_gates("assigned", assigned[first], ceiling[node[first]], (pair[~whole], shipped[lane[~whole]], 1.0))
 
 
-def _choose(model: Model, network: Network, lane: Ints, rule: Ints, site: Ints, partner: Ints) -> Ints:
-    """sum(assigned) <= 1 for each choice. Returns each lane's assignment column, or -1 where it has no rival."""
-    lanes = network.lanes
-    period = lanes.period[lane] if network.settings.assignments == "period" else np.full(len(lane), -1)
-    choice, _ = group(site, np.where(rule == Sourcing.PER_ITEM, lanes.item[lane], -1), period)
+def _choose(model: Model, network: Network, trades: _Trades, inward: bool) -> Ints:
+    """sum(assigned) <= 1 for each choice. Returns each trade's assignment column, or -1 where it has no rival."""
+    site, partner = (trades.destination, trades.origin) if inward else (trades.origin, trades.destination)
+    rule = (network.sites.single_source if inward else network.sites.single_destination)[site, trades.period]
+    period = trades.period if network.settings.assignments == "period" else np.full(len(site), -1)
+    choice, _ = group(site, np.where(rule == Sourcing.PER_ITEM, trades.item, -1), period)
     option, first = group(choice, partner)
     rivalled = np.bincount(choice[first])[choice[first]] > 1
     first = first[rivalled]
-    origin, destination = lanes.origin[lane[first]], lanes.destination[lane[first]]
     assigned = model.add_columns(
         "assign",
         np.ones(len(first)),
         integer=True,
         role=Role.SWITCH,
-        site=origin,
-        destination=destination,
+        site=trades.origin[first],
+        destination=trades.destination[first],
         period=period[first],
     )
     row, choices = group(choice[first])

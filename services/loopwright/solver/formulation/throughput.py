@@ -9,14 +9,14 @@ from loopwright.solver.formulation.model import Model
 from loopwright.solver.formulation.quantities import Quantities
 from loopwright.solver.keys import total
 from loopwright.solver.milp import ZERO
-from loopwright.study.network import ItemBlock, Network, Processes
+from loopwright.study.network import Capacities, ItemBlock, Network, Processes
 
 
 def slot_shape(network: Network) -> tuple[int, int, int]:
     return len(network.sites.names), len(network.periods), len(network.scenarios)
 
 
-def slot_of(network: Network, block: Moves | ItemBlock | Processes) -> Ints:
+def slot_of(network: Network, block: Moves | ItemBlock | Processes | Capacities) -> Ints:
     _, periods, scenarios = slot_shape(network)
     return (block.site.astype(np.int64) * periods + block.period) * scenarios + block.scenario
 
@@ -32,6 +32,13 @@ def gate_by_slot(network: Network, is_open: Ints) -> Ints:
 def per_unit(most: Floats, size: Floats) -> Floats:
     """How many units of a size fit; any number if they have none."""
     return np.asarray(np.divide(most, size, out=np.full(len(size), np.inf), where=size > 0))
+
+
+def least_volumes(network: Network) -> Floats:
+    """By site and period: all the minima that may hold there, together."""
+    least, bounds = network.sites.min_throughput.copy(), network.capacities
+    np.add.at(least, (bounds.site, bounds.period), bounds.minimum)
+    return least
 
 
 def volume_leaving(network: Network, leaving: Moves) -> tuple[Ints, Ints, Floats]:

@@ -4,18 +4,21 @@ import numpy as np
 from scipy import sparse
 
 from loopwright.arrays import Floats, Ints
-from loopwright.solver.formulation.model import Model, matrix_of
+from loopwright.solver.formulation.model import Model, matrix_of, widened
 from loopwright.solver.formulation.outline import Outline
 from loopwright.solver.formulation.quantities import Quantities
 from loopwright.solver.keys import group, total
 from loopwright.study.network import Network
 
 
-def cover_echelons(model: Model, is_open: Ints, echelon: Ints, outline: Outline, most: Floats) -> None:
+def cover_echelons(
+    model: Model, network: Network, is_open: Ints, active: Ints, echelon: Ints, outline: Outline, most: Floats
+) -> None:
     """The open sites of an echelon can carry what must pass through it, and are at least as many as that takes.
 
     sum(min(most, need) × open) >= need, and sum(open) >= the fewest sites whose capacities reach the need.
     """
+    options, sizes = network.options, _sizing_options(network)
     undecided = model.lower[is_open] < model.upper[is_open]
     echelons = np.unique(echelon[undecided.any(axis=1)])
     for number, needs in zip(echelons, outline.least_passing(echelons), strict=True):
@@ -35,7 +38,21 @@ def cover_echelons(model: Model, is_open: Ints, echelon: Ints, outline: Outline,
             row = np.zeros(len(gate), dtype=np.int64)
             fewest = np.searchsorted(np.cumsum(np.sort(share)[::-1]), 1 - 1e-9) + 1
             model.add_rows("cover", 1, (row, gate, np.maximum(share, 1e-6)), lower=1.0)
+            if len(sized := sizes[np.isin(options.site[sizes], members)]):
+                plain = np.setdiff1d(members, options.site[sized])
+                room = np.minimum(options.capacity[sized], most[options.site[sized], period, scenario])
+                room = np.clip(np.append(room, most[plain, period, scenario]) / needs[period, scenario], 1e-6, 1.0)
+                columns = np.append(active[sized, period], is_open[plain, period])
+                model.add_rows("cover", 1, (columns * 0, columns, room), lower=1.0)
             model.add_rows("fewest", 1, (row, gate, 1.0), lower=float(fewest))
+
+
+def _sizing_options(network: Network) -> Ints:
+    """The options of one choice at each site: the choice whose smallest capacity is least."""
+    options = network.options
+    order = np.lexsort((options.capacity, options.site))
+    least = order[np.unique(options.site[order], return_index=True)[1]]
+    return np.flatnonzero(np.isin(options.choice, options.choice[least[np.isfinite(options.capacity[least])]]))
 
 
 def linking_rows(model: Model, network: Network, quantities: Quantities, most: Floats) -> list[sparse.csr_array]:
@@ -58,7 +75,7 @@ def linking_rows(model: Model, network: Network, quantities: Quantities, most: F
     together = np.minimum(total(pair, volume * bound, len(first)), most[origin, *when])
     together = np.minimum(together, np.where(passes_on[destination], most[destination, *when], np.inf))
     chance = np.maximum(network.probability, 1e-6)[lanes.scenario]
-    coarse, fine = [], []
+    coarse, fine = [], [widened(pool, len(model)) for pool in model.implications]
     for gate, other in ((layout.tail_gate[shipped], destination), (layout.head_gate[shipped], origin)):
         lane = np.flatnonzero((model.lower[gate] < model.upper[gate]) & (bound > 0))
         row, heads = group(gate[first], other)

@@ -1,0 +1,73 @@
+"""From the values of the model's columns to a plan."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from loopwright.arrays import Floats, Ints
+from loopwright.plans.plan import Plan
+from loopwright.solver.formulation.design import free_sites
+from loopwright.solver.formulation.quantities import Quantities
+from loopwright.solver.formulation.usage import Usage
+from loopwright.solver.milp import ONE
+from loopwright.study.network import Network
+
+
+@dataclass(frozen=True)
+class Decisions:
+    """The columns that make up a plan."""
+
+    is_open: Ints
+    chosen: Ints
+    machines: Ints
+    responded: Ints
+    usage: Usage
+    quantities: Quantities
+
+
+def decode(network: Network, decisions: Decisions, values: Floats) -> Plan:
+    columns, usage = decisions.quantities, decisions.usage
+    used = [(values[gate] > 0.5) & (gate != ONE) for gate in (usage.link, usage.supply, usage.process)]
+    plan = Plan(
+        open=values[decisions.is_open] > 0.5,
+        shipped=values[columns.shipped],
+        bought=values[columns.bought],
+        activity=values[columns.activity],
+        delivered=values[columns.delivered],
+        collected=values[columns.collected],
+        sent_to_outlets=values[columns.sent_to_outlets],
+        stock=values[columns.stock],
+        link_used=used[0],
+        supply_used=used[1],
+        process_used=used[2],
+        chosen=values[decisions.chosen] > 0.5,
+        machines=values[decisions.machines],
+        responded=values[decisions.responded] > 0.5,
+        arising=values[columns.arising],
+        used=columns.used.of(values),
+        made=columns.made.of(values),
+    )
+    return _close_idle_sites(network, plan)
+
+
+def _close_idle_sites(network: Network, plan: Plan) -> Plan:
+    """A candidate that costs nothing is open throughout the search, but open in the plan only if it has work."""
+    lanes, links, responses = network.lanes, network.links, network.responses
+    busy = network.sites.starts_open | ~free_sites(network)
+    for site, amount in (
+        (lanes.origin, plan.shipped),
+        (lanes.destination, plan.shipped),
+        (links.origin, plan.link_used),
+        (links.destination, plan.link_used),
+        (network.supply.site, plan.bought + plan.supply_used),
+        (network.processes.site, plan.activity + plan.process_used),
+        (network.demand.site, plan.delivered),
+        (network.returns.site, plan.collected),
+        (network.outlets.site, plan.sent_to_outlets),
+        (network.stock.site, plan.stock),
+        (network.machines.site, plan.machines.sum(axis=1)),
+        (responses.customer, plan.responded),
+        (network.offers.site[responses.offer], plan.responded),
+    ):
+        busy[site[np.asarray(amount > 0)]] = True
+    return replace(plan, open=plan.open & busy[:, None])
