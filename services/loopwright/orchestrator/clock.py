@@ -15,6 +15,8 @@ LONGEST_LIMIT = 30 * 24 * 3600.0
 """Stands for any longer limit, infinity included, which would overflow the timers of back ends."""
 
 _POLL_SECONDS = 0.05
+_LEAST_READING = 0.3
+_SECONDS_TO_SUM_UP = 0.6
 _SECONDS_TO_VERIFY_A_LANE = 2e-7
 _SECONDS_TO_DESCRIBE_A_ROW = 4e-6
 _SECONDS_TO_WRITE_A_ROW = 5e-5
@@ -35,6 +37,17 @@ class Clock:
     @property
     def remaining(self) -> float:
         return min(self.limit, LONGEST_LIMIT) - self.elapsed
+
+    @property
+    def patience(self) -> float:
+        """Seconds for reading: some whatever the limit, so that a tiny one still tells of mistakes in a small study."""
+        return max(self.remaining, _LEAST_READING)
+
+    @property
+    def deadline(self) -> float:
+        """When work must end, on the monotonic clock, to leave a moment for summing up."""
+        limit = min(self.limit, LONGEST_LIMIT)
+        return self.started + limit - min(_SECONDS_TO_SUM_UP, limit / 10)
 
 
 def seconds_for_search(remaining: float, network: Network, *, writes_files: bool) -> float:

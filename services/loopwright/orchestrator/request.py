@@ -11,6 +11,8 @@ from loopwright.problems import InvalidInput, Problem
 SOLVERS = ("auto", "highs", "scip", "cp-sat")
 DEFAULT_GAP = 1e-4
 DEFAULT_TIME_LIMIT = 300.0
+DEFAULT_DRAWS = 200
+MAX_DRAWS = 100_000
 MAX_THREADS = 256
 MAX_SEED = 2**31 - 1
 """Back ends keep their seed in a 32-bit integer."""

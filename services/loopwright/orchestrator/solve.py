@@ -15,9 +15,6 @@ from loopwright.solver.task import Outcome, Progress, SolverName, Task
 from loopwright.study.expand import resolve_objective
 from loopwright.study.network import Network, Objective
 
-_LEAST_READING = 0.3
-"""Seconds that reading gets whatever the limit, so that a tiny one still tells of mistakes in a small study."""
-
 _LEAST_SEARCH = 0.05
 
 
@@ -41,8 +38,7 @@ def solve_study(
     """Solve within the request's time limit, counted from `started`. Setting `stop` keeps the best plan so far."""
     clock = Clock(started, request.time_limit)
     stop = stop or threading.Event()
-    patience = max(clock.remaining, _LEAST_READING)
-    network = finish_within(patience, stop, lambda: load_network(source, request.settings))
+    network = finish_within(clock.patience, stop, lambda: load_network(source, request.settings))
     if network is None:
         return Answer(_unread(clock, interrupted=stop.is_set()))
     task = Task(

@@ -1,0 +1,132 @@
+"""The local runner: a worker process for each core, started when first needed and kept from batch to batch."""
+
+import queue
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, wait
+from dataclasses import dataclass
+from itertools import count
+from typing import Any, Self, TypeVar
+
+from loopwright.orchestrator.units import Shift, Unit
+from loopwright.solver.pipes import GRACE, POLL, Child, Message
+
+A = TypeVar("A")
+
+_WORTH_WORKERS = 2.0
+"""Seconds of light work ahead that repay starting processes."""
+
+
+@dataclass
+class _Assignment:
+    position: int
+    worker: Child
+    draft: Any = None
+
+
+class Pool:
+    """Runs one batch at a time. Use it in a `with` block, which ends the workers. Ctrl-C sets the batch's `stop`."""
+
+    def __init__(self, cores: int) -> None:
+        self.cores = cores
+        self._idle: list[Child] = []
+        self._busy: dict[int, _Assignment] = {}
+        """By ticket, since a draft may arrive after its unit has ended."""
+        self._tickets = count()
+        self._messages: queue.SimpleQueue[Message] = queue.SimpleQueue()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Ends all workers. A later batch starts new ones."""
+        for worker in (*self._idle, *(assignment.worker for assignment in self._busy.values())):
+            worker.kill()
+        self._idle, self._busy, self._messages = [], {}, queue.SimpleQueue()
+
+    def run(self, units: Sequence[Unit[A]], deadline: float, stop: threading.Event) -> Iterator[tuple[int, A]]:
+        """As `Runner.run`. Light units run in this process, until their pace shows that workers would be quicker."""
+        done, quickest = 0, 0.0
+        while done < len(units) and units[done].light and not _is_over(deadline, stop):
+            # The first unit pays for imports, so it says nothing of the pace.
+            if self.cores > 1 and done > 1 and quickest * (len(units) - done - 1) > _WORTH_WORKERS:
+                break
+            started = time.monotonic()
+            answer = _perform_here(units[done], deadline, stop)
+            took = time.monotonic() - started
+            quickest = min(quickest, took) if done else took
+            yield done, answer
+            done += 1
+        try:
+            yield from self._run_in_workers(units, done, deadline, stop)
+        finally:
+            if self._busy:
+                self.close()
+
+    def _run_in_workers(
+        self, units: Sequence[Unit[A]], upcoming: int, deadline: float, stop: threading.Event
+    ) -> Iterator[tuple[int, A]]:
+        while not _is_over(deadline + GRACE, stop):
+            while upcoming < len(units) and len(self._busy) < self.cores and time.monotonic() < deadline:
+                self._assign(upcoming, units[upcoming], deadline)
+                upcoming += 1
+            if not self._busy:
+                return
+            try:
+                yield from self._take(*self._messages.get(timeout=POLL))
+            except queue.Empty:
+                pass
+            except KeyboardInterrupt:
+                stop.set()
+        drafts = [(each.position, each.draft) for each in self._busy.values() if each.draft is not None]
+        if self._busy:
+            self.close()
+        yield from drafts
+
+    def _assign(self, position: int, unit: Unit[A], deadline: float) -> None:
+        worker = self._idle.pop() if self._idle else Child("loopwright.orchestrator.worker", self._messages)
+        ticket = next(self._tickets)
+        self._busy[ticket] = _Assignment(position, worker)
+        worker.send((ticket, unit, deadline))
+
+    def _take(self, kind: str, content: Any) -> Iterator[tuple[int, Any]]:
+        if kind == "ended":
+            raise RuntimeError(f"A worker failed: {content}")
+        if kind == "failed":
+            raise content
+        ticket, answer = content
+        if kind == "end":
+            assignment = self._busy.pop(ticket)
+            self._idle.append(assignment.worker)
+            yield assignment.position, answer
+        elif ticket in self._busy:
+            self._busy[ticket].draft = answer
+
+
+def _is_over(deadline: float, stop: threading.Event) -> bool:
+    return stop.is_set() or time.monotonic() >= deadline
+
+
+def _perform_here(unit: Unit[A], deadline: float, stop: threading.Event) -> A:
+    """In a thread of its own, since Ctrl-C inside a solver's callback would lose the plan."""
+    work: Future[A] = Future()
+
+    def run() -> None:
+        try:
+            work.set_result(unit.perform(Shift(deadline, stop)))
+        except BaseException as error:
+            work.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    while not work.done():
+        try:
+            wait([work])
+        except KeyboardInterrupt:
+            if stop.is_set():
+                raise
+            stop.set()
+    return work.result()

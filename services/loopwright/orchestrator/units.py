@@ -1,0 +1,82 @@
+"""Units of work. A workflow asks for them in batches of independent ones, and does not know where they run."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Generic, Protocol, TypeVar
+
+from loopwright.solver.child import is_worse
+from loopwright.solver.task import Outcome, Task
+from loopwright.study.network import Network
+
+A = TypeVar("A")
+A_co = TypeVar("A_co", covariant=True)
+
+_SMALL = 4000
+
+
+@dataclass(frozen=True)
+class Shift(Generic[A_co]):
+    """What a unit knows of the worker that performs it."""
+
+    deadline: float
+    """On the monotonic clock. Soon after it, the worker may be killed."""
+    stop: threading.Event
+    keep: Callable[[Callable[[], A_co]], object] = lambda _: None
+    """Takes a way to get the answer so far, which stands if the unit is cut short."""
+
+
+class Unit(Protocol[A]):
+    """A frozen dataclass of plain data, which gives the same answer wherever and however often it is performed."""
+
+    @property
+    def light(self) -> bool:
+        """Small, and quick to heed a stop: it needs no process of its own."""
+
+    def perform(self, shift: Shift[A]) -> A: ...
+
+
+class Runner(Protocol):
+    @property
+    def cores(self) -> int:
+        """How many units run at once."""
+
+    def run(self, units: Sequence[Unit[A]], deadline: float, stop: threading.Event) -> Iterator[tuple[int, A]]:
+        """Each unit's position and answer, as they finish. Units start in order.
+
+        At the deadline or on `stop`, those under way yield what they have kept, if anything, and the rest nothing.
+        """
+
+
+@dataclass(frozen=True)
+class Solve:
+    """Solve a network, for the task's seconds at most."""
+
+    network: Network
+    task: Task
+
+    @property
+    def light(self) -> bool:
+        return self.task.solver in ("auto", "highs") and is_small(self.network)
+
+    def perform(self, shift: Shift[Outcome]) -> Outcome:
+        from loopwright.solver.optimise import Watcher, optimise
+
+        best = Outcome("no_solution", "time_limit")
+
+        def better(latest: Outcome) -> Outcome:
+            # A second attempt, with more room, starts again from poor plans.
+            nonlocal best
+            best = best if is_worse(latest, best, self.task) else latest
+            return best
+
+        watcher = Watcher(shift.stop, on_plan=lambda latest: shift.keep(lambda: better(latest())))
+        seconds = max(min(self.task.seconds, shift.deadline - time.monotonic()), 0.0)
+        return optimise(self.network, replace(self.task, seconds=seconds), watcher)
+
+
+def is_small(network: Network) -> bool:
+    """Whether a solve is likely to take less time than starting a process does."""
+    blocks = (network.lanes, network.supply, network.processes, network.demand, network.outlets, network.stock)
+    return sum(map(len, blocks)) <= _SMALL

@@ -1,0 +1,29 @@
+"""A process of the local pool, which performs one unit after another until it is killed."""
+
+import threading
+from typing import Any
+
+from loopwright.orchestrator.units import Shift, Unit
+from loopwright.problems import InvalidInput
+from loopwright.solver.pipes import Parent
+
+
+def _perform(parent: Parent, ticket: int, unit: Unit[Any], deadline: float) -> None:
+    shift = Shift[Any](deadline, threading.Event(), lambda draft: parent.offer_draft(lambda: (ticket, draft())))
+    try:
+        parent.send("end", (ticket, unit.perform(shift)))
+    except (InvalidInput, MemoryError) as error:
+        parent.send("failed", error)
+    except Exception as error:
+        # Not every exception survives pickling.
+        parent.send("failed", RuntimeError(f"A worker failed: {type(error).__name__}: {error}"))
+
+
+def _main() -> None:
+    parent = Parent()
+    while True:
+        _perform(parent, *parent.receive())
+
+
+if __name__ == "__main__":
+    _main()

@@ -1,0 +1,51 @@
+"""The answer to a question about uncertainty, as users and other programs see it, and the columns of its tables."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from loopwright.plans.result import FORMAT, ResultObjective, Row, Status
+
+Kind: TypeAlias = Literal["value", "stress"]
+
+APPRAISAL_COLUMNS: Mapping[Kind, Mapping[str, tuple[str, ...]]] = {
+    "value": {
+        "worth": ("figure", "value", "low", "high"),
+        "cases": ("case", "status", "value", "bound"),
+        "foresight": ("scenario", "probability", "status", "value", "bound"),
+        "designs": ("case", "site", "period", "options"),
+    },
+    "stress": {
+        "futures": ("draw", "scenario", "outcome", "demand_met", "fill_rate", "short", "uncollected", "cost", "value"),
+        "shortages": ("site", "item", "frequency", "mean", "most"),
+    },
+}
+"""The tables of each kind, in order. Each row has each column; one that does not apply is None."""
+
+
+@dataclass(frozen=True)
+class Appraisal:
+    """What `value` or `stress` found. A figure is None where it is unknown or has no limit."""
+
+    kind: Kind
+    status: Status
+    stop_reason: str | None = None
+    seconds: float = 0.0
+    warnings: tuple[str, ...] = ()
+    objective: ResultObjective | None = None
+    figures: Mapping[str, float | None] = field(default_factory=dict)
+    tables: Mapping[str, list[Row]] = field(default_factory=dict, repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of `value.json` or `stress.json`."""
+        return {
+            "format": FORMAT,
+            "kind": self.kind,
+            "status": self.status,
+            "stop_reason": self.stop_reason,
+            "seconds": self.seconds,
+            "warnings": list(self.warnings),
+            "objective": None if self.objective is None else asdict(self.objective),
+            "figures": dict(self.figures),
+            **{name: list(self.tables.get(name, ())) for name in APPRAISAL_COLUMNS[self.kind]},
+        }
