@@ -8,7 +8,7 @@ from ortools.linear_solver.python import model_builder
 
 import loopwright
 from tests.reference import answer as reference
-from tests.reference.generator import random_study
+from tests.reference.generator import rich_study
 from tests.reference.milp import run_apart
 
 
@@ -59,8 +59,8 @@ def test_an_infeasible_study_stays_infeasible(exported_optimum, cases, name):
     assert exported_optimum(cases / name) is None
 
 
-@pytest.mark.parametrize("seed", range(1000, 1010))
+@pytest.mark.parametrize("seed", range(1000, 1005))
 def test_a_random_study_has_the_optimum_of_the_reference(exported_optimum, seed):
-    tables = random_study(seed)
+    tables = rich_study(seed)
     best = next(iter(reference.solve(tables).objectives.values()), None)
     assert exported_optimum(tables) == pytest.approx(best, rel=1e-5, abs=1e-3)

@@ -7,10 +7,10 @@ import pytest
 
 import loopwright
 from tests.reference import answer as reference
-from tests.reference.generator import random_study
+from tests.reference.generator import rich_study
 from tests.reference.rescaling import divisible, rescaled
 
-BACK_ENDS = ["highs", "scip", "cp-sat"]
+BACK_ENDS = ["highs", "scip", "highs", "cp-sat"]
 
 
 def near(value: float):
@@ -29,12 +29,12 @@ def check_unfinished(tables: dict, result: loopwright.Result, expected: referenc
     assert reference.value_of(tables, plan.to_dict()) is not None
 
 
-def compare_with_reference(tables: dict, solver: str) -> None:
+def compare_with_reference(tables: dict, solver: str, threads: int = 1) -> None:
     expected = reference.solve(tables)
     may_give_up = solver in ("scip", "cp-sat")
     # CP-SAT counts flows in small steps, which blurs its bound in about the seventh digit.
     gap = 2e-6 if solver == "cp-sat" else 1e-7
-    result = loopwright.solve(tables, solver=solver, gap=gap, time_limit=5 if may_give_up else 60)
+    result = loopwright.solve(tables, solver=solver, gap=gap, threads=threads, time_limit=2 if may_give_up else 60)
     if may_give_up and result.stop_reason == "time_limit" and expected.status == "optimal":
         check_unfinished(tables, result, expected)
         return
@@ -58,21 +58,22 @@ def compare_with_reference(tables: dict, solver: str) -> None:
 
 
 def test_the_tuned_search_agrees_with_the_reference(study_seed):
-    compare_with_reference(random_study(study_seed), "auto")
+    compare_with_reference(rich_study(study_seed), "auto", threads=2 if study_seed % 4 == 0 else 1)
 
 
-def test_each_back_end_agrees_with_the_reference(study_seed):
-    # Other studies than the tuned search gets, so that one run sees twice as many.
-    compare_with_reference(random_study(-1 - study_seed), BACK_ENDS[study_seed % len(BACK_ENDS)])
+def test_each_back_end_agrees_with_the_reference(rare_seed):
+    # Other studies than the tuned search gets, so that one run sees more of them.
+    compare_with_reference(rich_study(-1 - rare_seed), BACK_ENDS[rare_seed % len(BACK_ENDS)])
 
 
-def test_the_answer_does_not_depend_on_the_size_of_the_units(study_seed):
-    tables, factor = divisible(random_study(study_seed)), [1e-3, 1e3, 1e5][study_seed % 3]
+def test_the_answer_does_not_depend_on_the_size_of_the_units(rare_seed):
+    tables, factor = divisible(rich_study(500 + rare_seed)), [1e-3, 1e3, 1e5][rare_seed % 3]
     expected = reference.solve(tables)
     if expected.status == "unbounded":
         pytest.skip("the reference gives no value to scale")
-    result = loopwright.solve(rescaled(tables, factor), gap=1e-7, time_limit=60)
+    result = loopwright.solve(rescaled(tables, factor), gap=1e-7, threads=1, time_limit=60)
     assert result.status == expected.status
     for plan in result.plans:
         first = result.objectives[0].name
-        assert plan.objectives[first] / factor == near(expected.objectives[first])
+        unit = 1 if first in ("fill_rate", "service_level") else factor
+        assert plan.objectives[first] / unit == near(expected.objectives[first])

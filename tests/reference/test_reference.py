@@ -9,7 +9,7 @@ import pytest
 
 from tests.reference.answer import solve, value_of
 from tests.reference.fuzzy import COEFFICIENT, REQUIREMENT, RESOURCE, crisp
-from tests.reference.generator import random_study
+from tests.reference.generator import random_study, rich_study
 from tests.reference.study import Disagreement
 
 
@@ -108,7 +108,7 @@ def test_the_studies_of_an_ordinary_run_use_every_feature():
     seen = Counter(
         feature
         for seed in range(40)
-        for table, rows in random_study(seed).items()
+        for table, rows in rich_study(seed).items()
         for row in rows
         for column, value in row.items()
         for feature in (f"{table}.{column}", str(value))
@@ -119,5 +119,9 @@ def test_the_studies_of_an_ordinary_run_use_every_feature():
         *("items.integer", "sites.min_throughput", "sites.storage", "sites.transit", "sites.single_destination"),
         *("lanes.fixed_cost", "lanes.capacity", "lanes.allowed", "lanes.max_distance", "distances.distance"),
         *("returns.lag", "returns.uncollected_cost", "stock.initial", "stock.final_max", "objectives.factor"),
+        *("options.choice", "options.storage", "processes.option", "limits.option", "machines.period", "band"),
+        *("capacities.option", "capacities.min", "in", "out and stock", "buyback.from", "buyback.period"),
+        *("demand.scenario", "lanes.scenario", "service_level", "fill_rate", "cvar", "cvar_level"),
+        *("recipes.output_leeway", "returns.rate_leeway", "demand.shortage_co2", "returns.uncollected_co2"),
     ]
     assert [feature for feature in wanted if not seen[feature]] == []
