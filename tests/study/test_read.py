@@ -83,27 +83,6 @@ def test_a_table_with_only_its_header_counts_as_absent(tmp_path):
     assert study.items.members == ("item",)
 
 
-@pytest.mark.parametrize(
-    ("changes", "name"),
-    [
-        ({"options": [{"site": "Lyon", "choice": "size", "option": "big"}]}, "options"),
-        ({"capacities": [{"site": "Lyon", "capacity": 3}]}, "capacities"),
-        ({"machines": [{"site": "Lyon", "machine": "press"}]}, "machines"),
-        ({"buyback": [{"site": "Lyon", "level": "low"}]}, "buyback"),
-        ({"scenarios": [{"scenario": "boom", "probability": 1}]}, "scenarios"),
-        ({"demand": [{"site": "Nice", "scenario": name, "quantity": 1} for name in "ab"]}, "scenario"),
-        ({"processes": [{"process": "make", "hours": 2}]}, "hours"),
-        ({"objectives": [{"objective": "Fill Rate"}]}, "Fill Rate"),
-        ({"settings": [{"name": "fuzzy_method", "value": "most likely"}]}, "most likely"),
-        ({"settings": [{"name": "equalities", "value": "band"}]}, "band"),
-    ],
-)
-def test_what_the_model_cannot_honour_is_refused_by_name(changes, name):
-    message = only_error(**changes).message
-    assert f'"{name}"' in message
-    assert "not supported" in message
-
-
 ODD_CELLS = [
     *(None, None, None, 0, 1, -1, 2.5, 1e300, float("inf"), float("-inf"), 10**200, True, [1, 2, 3], [3, 2], ["a"]),
     *("Lyon", "plants", "lyon", "each", "rest", "yes", "cost", "profit", "unlimited", "1.200", "0,5", "5 ± 1", "{}"),

@@ -8,7 +8,19 @@ from typing import Literal, TypeAlias
 Kind: TypeAlias = Literal["name", "keyword", "number", "whole", "fuzzy"]
 """A `number` is always crisp. A `fuzzy` column takes crisp and fuzzy numbers alike."""
 Role: TypeAlias = Literal["requirement", "resource", "coefficient"]
-Domain: TypeAlias = Literal["sites", "items", "periods", "modes", "scenarios", "processes", "measures"]
+Domain: TypeAlias = Literal[
+    "sites",
+    "items",
+    "periods",
+    "modes",
+    "scenarios",
+    "processes",
+    "measures",
+    "choices",
+    "options",
+    "machines",
+    "levels",
+]
 
 BUILT_IN_MEASURES = ("cost", "revenue", "co2")
 EACH_MEASURE = "<m>"

@@ -1,4 +1,4 @@
-"""The sites, items, periods, modes, scenarios and processes that a study declares or implies."""
+"""The sites, items, periods, options and other names that a study declares or implies."""
 
 from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 
@@ -17,6 +17,13 @@ MOST_NAMES = {
     "scenarios": 10_000,
     "processes": 20_000,
 }
+LOCAL_NAMES = {
+    "choices": ("options", "choice"),
+    "options": ("options", "option"),
+    "machines": ("machines", "machine"),
+    "levels": ("buyback", "level"),
+}
+"""Names that each site has for itself, with the table and the column that declare them."""
 _WHEN_UNNAMED = {"items": ["item"], "periods": ["1"]}
 
 
@@ -29,6 +36,9 @@ def declare(domain: str, sheets: Mapping[str, Sheet], unreadable: Collection[str
     sheet, key = sheets.get(domain), TABLES[domain].keys[0]
     spellings = period_spellings if domain == "periods" else any_case
     if domain in unreadable or (sheet is None and domain == "sites"):
+        return Vocabulary((), trusting=True)
+    if sheet is None and domain == "scenarios":
+        _refuse_scenario_keys(sheets, findings)
         return Vocabulary((), trusting=True)
     if sheet is not None and domain in ("sites", "periods", "scenarios") and not any(sheet.filled(key)):
         if domain == "sites" and key in sheet.cells:
@@ -52,6 +62,22 @@ def declare(domain: str, sheets: Mapping[str, Sheet], unreadable: Collection[str
         findings.add(Problem(message, domain, source=sheet.source if sheet else None))
         return Vocabulary((), trusting=True)
     return Vocabulary(members, groups, spellings=spellings)
+
+
+def declare_local(domain: str, sheets: Mapping[str, Sheet], unreadable: Collection[str]) -> Vocabulary:
+    """The names of one of `LOCAL_NAMES`, at whatever site, each as it is first spelt."""
+    table, column = LOCAL_NAMES[domain]
+    names = _names(sheets[table], column) if table in sheets else []
+    return Vocabulary(_distinct(names, any_case), trusting=table in unreadable or (table in sheets and not any(names)))
+
+
+def _refuse_scenario_keys(sheets: Mapping[str, Sheet], findings: Findings) -> None:
+    """Scenarios are not implied as periods are, since a slip in a name would change every probability."""
+    for sheet in sheets.values():
+        if "scenario" in sheet.cells and any(filled := sheet.filled("scenario")):
+            message = "{} is a scenario, but the study has no table of scenarios."
+            advice = "Add the table scenarios, with the columns scenario and probability."
+            findings.in_cell(sheet, "scenario", filled.index(True), message, advice)
 
 
 def _names(sheet: Sheet, column: str) -> list[str | None]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from loopwright.problems import InvalidInput, Problem
 from loopwright.study.columns import BUILT_IN_MEASURES
-from loopwright.study.declarations import declare
+from loopwright.study.declarations import LOCAL_NAMES, declare, declare_local
 from loopwright.study.headings import known_headings, match_columns, match_tables, settle_strays
 from loopwright.study.measures import declare_measures
 from loopwright.study.number_cells import has_numbers, read_numbers, read_words, written_numbers
@@ -112,7 +112,7 @@ def _lay_out(sheets: Mapping[str, Sheet], unreadable: Collection[str], findings:
     vocabularies = {"sites": sites}
     for domain in ("items", "periods", "modes", "scenarios", "processes"):
         vocabularies[domain] = declare(domain, sheets, unreadable, findings)
-    return vocabularies
+    return vocabularies | {domain: declare_local(domain, sheets, unreadable) for domain in LOCAL_NAMES}
 
 
 def _number_styles(

@@ -54,11 +54,12 @@ an error if dates such as `03/04/2026` sort in two ways and the tables follow ne
 | A table, column or setting close to a known one: `fixed_cots`, `Demands`, `cost (EUR)`, `qty` | error |
 | A column of site names under an unknown heading, in a table that lacks its site key | error |
 | Any other unknown table, column or setting, such as `notes` | warning; it is ignored |
-| A site, item, period, mode, process or measure that is not declared | error, with the closest name |
+| A site, item, period, option, measure or other name that is not declared | error, with the closest name |
 | Two declared sites or items that differ by case alone | warning; they are two |
 | A declared name that is very like a group's, such as `plants.` or `plant` beside `plants` | warning; they are two |
 
 A study without `items`, `periods` or `modes` has those that its tables name. The filters of `limits` declare nothing.
+Scenarios must be listed, and their probabilities must add up to 1 within 0.0001. They are then scaled to do so exactly.
 """
 
 _EXPANSION = """\

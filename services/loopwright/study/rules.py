@@ -5,25 +5,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from loopwright.study.schema import RISK_OBJECTIVE, SERVICE_OBJECTIVES, TABLES
+from loopwright.study.objective_rules import check_objectives, ready_objectives
+from loopwright.study.schema import TABLES
 from loopwright.study.sheet import Findings, Sheet
-from loopwright.study.spelling import quoted, suggest
-from loopwright.study.study import Study, Table
+from loopwright.study.spelling import quoted
+from loopwright.study.study import Study
 from loopwright.tables.names import keyword
 
-LABELS = {
-    "option": ("options", "capacities", "processes", "limits"),
-    "machine": ("machines", "processes"),
-    "choice": ("options",),
-    "level": ("buyback",),
-}
-"""Names that belong to a site, with the table that declares them and those that refer to them. Case does not count."""
+ROUNDING = 1.1e-4
+"""How far typed probabilities may miss 1: three of 0.3333 pass."""
 
 _NAME_THEIR_ITEM = ("supply", "demand", "returns", "recipes", "outlets")
 _NEED_ONE_OF = {
     "settings": ("value",),
     "periods": ("period",),
     "sites": ("site",),
+    "capacities": ("capacity", "min"),
+    "machines": ("hours",),
+    "buyback": ("share",),
     "recipes": ("input", "output"),
     "distances": ("distance",),
     "demand": ("quantity",),
@@ -49,17 +48,9 @@ def complete_rows(study: Study) -> Study:
         named = zip(tables["limits"].names("limit"), tables["limits"].rows, strict=True)
         fill("limits", "limit", (name or f"row {row}" for name, row in named))
     if "objectives" in tables:
-        spelling = {keyword(name): name for name in _ready_objectives(study)}
+        spelling = {keyword(name): name for name in ready_objectives(study)}
         names = tables["objectives"].names("objective")
         fill("objectives", "objective", (name and spelling.setdefault(keyword(name), name) for name in names))
-    for column, homes in LABELS.items():
-        first: dict[str, str] = {}
-        for table in (home for home in homes if home in tables and column in tables[home].text):
-            fill(
-                table,
-                column,
-                (name and first.setdefault(name.casefold(), name) for name in tables[table].names(column)),
-            )
     return replace(study, tables=tables)
 
 
@@ -182,52 +173,69 @@ def _check_limits(study: Study, sheet: Sheet, findings: Findings) -> None:
             if sheet.cell(column, index) is not None:
                 message = f"A limit on open_sites cannot be filtered by {column}."
                 findings.in_cell(sheet, column, index, message, "Filter it by site or period.")
+        if sheet.cell("option", index) is not None:
+            _check_option_filter(sheet, index, what, findings)
 
 
-def _ready_objectives(study: Study) -> tuple[str, ...]:
-    return (*study.measures, "profit", RISK_OBJECTIVE, *SERVICE_OBJECTIVES)
-
-
-def _check_objectives(study: Study, sheet: Sheet, findings: Findings) -> None:
-    table = study.table("objectives")
-    names, terms = table.names("objective"), table.names("measure")
-    ready = _ready_objectives(study)
-    first: dict[Hashable, int] = {}
-    for index, name in enumerate(names):
-        earlier = first.setdefault((name, terms[index]), index)
-        if name is not None and terms[index] is None and name not in ready:
-            message = "{} is neither a measure nor profit, and the row names no measure to build it from."
-            advice = suggest(name, (*study.measures, "profit")) if findings.has_room(sheet, "objective") else None
-            findings.in_cell(sheet, "objective", index, message, advice)
-        elif name is not None and earlier != index:
-            message = f"{{}} repeats row {sheet.rows[earlier]}."
-            findings.in_cell(sheet, "objective", index, message, "Keep one of the rows.")
-    _check_agreement(table, sheet, "sense", table.names("sense"), findings)
-    _check_agreement(table, sheet, "weight", [None if np.isnan(w) else w for w in table.values("weight")], findings)
-
-
-def _check_agreement(table: Table, sheet: Sheet, column: str, values: Iterable[object], findings: Findings) -> None:
-    first: dict[str | None, tuple[int, object]] = {}
-    for index, (name, value) in enumerate(zip(table.names("objective"), values, strict=True)):
-        if value is not None and first.setdefault(name, (index, value))[1] != value:
-            message = f"{{}} disagrees with row {sheet.rows[first[name][0]]} about the same objective."
-            findings.in_cell(sheet, column, index, message, f"Give an objective's {column} once.")
+def _check_option_filter(sheet: Sheet, index: int, what: str | None, findings: Findings) -> None:
+    if what == "flow":
+        message = "A limit on flow cannot be filtered by option."
+        findings.in_cell(sheet, "option", index, message, "To bound a site under an option, use the table capacities.")
+    elif what != "open_sites" and any(sheet.cell(column, index) is not None for column in ("from", "to", "mode")):
+        message = "This limit would count nothing: from, to and mode keep only lanes, and an option has none."
+        findings.in_cell(sheet, "option", index, message, "Filter by the option or by the lanes.")
 
 
 def _check_listed_once(study: Study, sheet: Sheet, findings: Findings) -> None:
+    (key,) = TABLES[sheet.name].keys
+    advice = f"List each {key} once" + (", in time order." if key == "period" else ".")
     first: dict[str, int] = {}
-    for index, name in enumerate(study.table("periods").names("period")):
+    for index, name in enumerate(study.table(sheet.name).names(key)):
         if name is not None and first.setdefault(name, index) != index:
-            message = f"{{}} is already listed in row {sheet.rows[first[name]]}."
-            findings.in_cell(sheet, "period", index, message, "List each period once, in time order.")
+            findings.in_cell(sheet, key, index, f"{{}} is already listed in row {sheet.rows[first[name]]}.", advice)
+
+
+def _check_probabilities(study: Study, sheet: Sheet, findings: Findings) -> None:
+    given, total = sheet.filled("probability"), study.table("scenarios").values("probability").sum()
+    if any(given):
+        for index in np.flatnonzero(np.logical_not(given)).tolist():
+            advice = "Fill it in, or leave all blank to make the scenarios equally likely."
+            findings.in_blank(
+                sheet, "probability", index, "Other scenarios have a probability, but not this one.", advice
+            )
+    if abs(total - 1) > ROUNDING:
+        advice = "Correct them, or leave all blank to make the scenarios equally likely."
+        findings.in_cell(
+            sheet, "probability", len(given) - 1, f"The probabilities add up to {total:.10g}, not 1.", advice
+        )
+
+
+def _check_leeways(study: Study, sheet: Sheet, findings: Findings) -> None:
+    table = study.table(sheet.name)
+    for amount in (name for name in sheet.columns if f"{name}_leeway" in sheet.cells):
+        lacking = ~np.array(sheet.filled(amount)) | np.array([cell == "rest" for cell in table.names(amount)])
+        for index in np.flatnonzero(lacking & (table.values(f"{amount}_leeway") > 0)).tolist():
+            message = f"{{}} is leeway around nothing: the row has no number for its {amount}."
+            findings.in_cell(sheet, f"{amount}_leeway", index, message, f"Put it in the row that gives the {amount}.")
+
+
+def _check_shortage_allowed(study: Study, sheet: Sheet, findings: Findings) -> None:
+    if any(sheet.filled("shortage_cost")):
+        return
+    for column in (f"shortage_{measure}" for measure in study.measures):
+        for index in np.flatnonzero(np.nan_to_num(study.table("demand").corners(column)).any(axis=1))[:1].tolist():
+            message = "This has no effect: without a shortage_cost, all demand is met."
+            findings.in_cell(sheet, column, index, message, "Add a shortage_cost, which may be 0.", "warning")
 
 
 _CHECKS: dict[str, tuple[Callable[[Study, Sheet, Findings], None], ...]] = {
     "periods": (_check_listed_once,),
+    "scenarios": (_check_listed_once, _check_probabilities),
     "sites": (_check_coordinates,),
+    "recipes": (_check_leeways,),
     "processes": (_check_recipes_exist,),
-    "demand": (_check_duplicates, _check_idle_demand),
-    "returns": (_check_returns, _check_duplicates),
+    "demand": (_check_duplicates, _check_idle_demand, _check_shortage_allowed),
+    "returns": (_check_returns, _check_duplicates, _check_leeways),
     "limits": (_check_limits,),
-    "objectives": (_check_objectives,),
+    "objectives": (check_objectives,),
 }

@@ -119,8 +119,8 @@ _SITES = (
 )
 _OPTIONS = (
     _SITE,
-    _key("choice", None, "What is being chosen, such as `size`. A site with one choice may leave it blank."),
-    _key("option", None, "One answer to the choice, such as `large`.", required=True),
+    _key("choice", "choices", "What is being chosen, such as `size`. A site with one choice may leave it blank."),
+    _key("option", "options", "One answer to the choice, such as `large`.", required=True),
     _resource("capacity", "volume per period", "The most that may leave the site under this option."),
     _resource("storage", "volume", "The most that may be in stock under this option."),
     _measure("<m>", "unit", "Added to the site's own."),
@@ -129,7 +129,7 @@ _OPTIONS = (
 )
 _CAPACITIES = (
     _SITE,
-    _key("option", None, "The option under which the bounds hold."),
+    _key("option", "options", "The option under which the bounds hold."),
     *_ITEM_KEYS[1:],
     replace(_choice("counts", ("in", "out", "out and stock"), "out", "Which volume is bounded."), key=True),
     _resource("capacity", "volume per period", "The upper bound."),
@@ -137,7 +137,7 @@ _CAPACITIES = (
 )
 _MACHINES = (
     _SITE,
-    _key("machine", None, "A kind of machine.", required=True),
+    _key("machine", "machines", "A kind of machine.", required=True),
     _PERIOD,
     Column("hours", "fuzzy", "resource", None, "hours per period", "The working time of one machine.", minimum=0),
     _resource("max_count", "machines", "The most that the site may have."),
@@ -155,8 +155,8 @@ _PROCESSES = (
     _SITE,
     _PERIOD,
     _SCENARIO,
-    _name("option", "The option that the site needs in order to run it."),
-    _name("machine", "The machine on which it runs."),
+    _name("option", "The option that the site needs in order to run it. A site that lacks it cannot.", "options"),
+    _name("machine", "The machine on which it runs. A site that lacks it cannot run the process.", "machines"),
     _requirement("hours", "hours per unit", "The machine time that a unit of activity takes."),
     _resource("capacity", "activity per period", "The most that the process can run."),
     _measure("<m>", "unit", "Counted for each unit of activity."),
@@ -219,7 +219,7 @@ _BUYBACK = (
     _key("from", "sites", "Customers with levels of their own. Blank is all whose returns can reach the site."),
     _ITEM,
     _PERIOD,
-    _key("level", None, "The name of a price level.", required=True),
+    _key("level", "levels", "The name of a price level.", required=True),
     replace(_requirement("share", "share", "The part of a customer's returns that this level brings in."), maximum=1),
     _coefficient("price", 0.0, "cost per unit", "What the collecting site pays."),
     _measure("<m>", "unit", "Counted for each unit handed over, on top of the price."),
@@ -247,7 +247,7 @@ _LIMITS = (
         keywords=("flow", "open_sites"),
     ),
     _name("site", "Counts only this site or group. A lane belongs to its origin.", "sites"),
-    _name("option", "Counts only the sites that take this option, or what the option itself counts."),
+    _name("option", "Counts only the sites that take this option, or what the option itself counts.", "options"),
     _name("from", "Counts only lanes from this site or group.", "sites"),
     _name("to", "Counts only lanes to this site or group.", "sites"),
     _name("item", "Counts only this item or group, and so no charge that has no item.", "items"),

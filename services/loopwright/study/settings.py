@@ -55,7 +55,14 @@ def gather_settings(sheet: Sheet | None, overrides: Mapping[str, object], findin
 def read_settings(entries: Mapping[str, Entry], style: NumberStyle, findings: Findings) -> Settings:
     values = {name: _value(entry, style, findings) for name, entry in entries.items()}
     chosen: dict[str, Any] = {f.name: values[f.name] for f in fields(Settings) if values.get(f.name) is not None}
-    return Settings(**chosen)
+    settings = Settings(**chosen)
+    if settings.cvar_level == 1:
+        advice = "A level of 1 - p or more, for the smallest probability p, gives the worst scenario's cost."
+        entries["cvar_level"].report(findings, "{} leaves no futures to average: cvar_level must be below 1.", advice)
+    if not settings.low_weight + settings.middle_weight + settings.high_weight:
+        message = "low_weight, middle_weight and high_weight cannot all be 0."
+        entries["middle_weight"].report(findings, message, "The usual weights are 1, 4 and 1.")
+    return settings
 
 
 def _table_entries(sheet: Sheet, findings: Findings) -> dict[str, Entry]:

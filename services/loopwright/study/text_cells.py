@@ -9,6 +9,7 @@ from loopwright.study.vocabulary import Vocabulary
 from loopwright.tables.names import keyword
 
 LONGEST_NAME = 500
+_NOT_OWNED = {"option": "{} is an option that no site has.", "machine": "{} is a machine that no site has."}
 _YES_AND_NO = {"true": "yes", "y": "yes", "1": "yes", "false": "no", "n": "no", "0": "no"}
 
 
@@ -63,4 +64,4 @@ def _report(sheet: Sheet, column: Column, index: int, vocabulary: Vocabulary | N
         advice = vocabulary.advice(typed, column.keywords) if vocabulary else keyword_advice(typed, column)
         advice = advice or f"Add it to the table {column.domain}, or correct it here."
     message = f"{{}} is not in {column.domain}." if vocabulary else f"{{}} is not a choice for {column.name}."
-    findings.in_cell(sheet, column.name, index, message, advice)
+    findings.in_cell(sheet, column.name, index, _NOT_OWNED.get(column.name, message), advice)
