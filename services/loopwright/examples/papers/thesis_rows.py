@@ -1,6 +1,7 @@
 """The tables that the four networks of the thesis share."""
 
 from collections.abc import Iterator, Mapping
+from typing import SupportsFloat
 
 import numpy as np
 
@@ -129,5 +130,5 @@ def _cell(corners: Array) -> object:
     return float(corners[1]) if corners[0] == corners[2] else corners.tolist()
 
 
-def _filled(**measures: float) -> Row:
+def _filled(**measures: SupportsFloat) -> Row:
     return {column: float(value) for column, value in measures.items() if value}
