@@ -217,7 +217,8 @@ def _items(size: Size, figures: Figures) -> Iterator[Row]:
             if names.bought != names.item:
                 yield {"item": _graded(names.bought, item, grade), "group": "slots"}
     for kind in ("recyclable", "waste", "slot-recycling"):
-        yield from ({"item": _name(kind, product), "group": kind} for product in range(size.products))
+        for product in range(size.products):
+            yield {"item": _name(kind, product), "group": kind}
 
 
 def _sites(size: Size, figures: Figures) -> Iterator[Row]:
@@ -225,7 +226,8 @@ def _sites(size: Size, figures: Figures) -> Iterator[Row]:
         for (site,), cost in _cells(tier.selection_cost):
             yield {"site": _name(names.site, site), "group": f"{names.site}s", "fixed_cost": cost}
     for kind, count in (("customer", size.customers), ("waste-centre", size.waste_centres)):
-        yield from ({"site": _name(kind, site), "group": f"{kind}s", "status": "open"} for site in range(count))
+        for site in range(count):
+            yield {"site": _name(kind, site), "group": f"{kind}s", "status": "open"}
 
 
 def _supply(names: _Names, tier: Tier) -> Iterator[Row]:
