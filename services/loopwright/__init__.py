@@ -5,11 +5,22 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from loopwright.examples.catalog import write_example
-    from loopwright.orchestrator.api import check, export, solve, verify
+    from loopwright.orchestrator.api import check, defuzzify, export, solve, verify
     from loopwright.plans.result import PlanResult, Result
     from loopwright.problems import InvalidInput, Problem
 
-__all__ = ["InvalidInput", "PlanResult", "Problem", "Result", "check", "export", "solve", "verify", "write_example"]
+__all__ = [
+    "InvalidInput",
+    "PlanResult",
+    "Problem",
+    "Result",
+    "check",
+    "defuzzify",
+    "export",
+    "solve",
+    "verify",
+    "write_example",
+]
 
 # Imported on first use, so that a command or a child process pays only for the stages that it runs.
 _HOMES = {
@@ -18,6 +29,7 @@ _HOMES = {
     "Problem": "problems",
     "Result": "plans.result",
     "check": "orchestrator.api",
+    "defuzzify": "orchestrator.api",
     "export": "orchestrator.api",
     "solve": "orchestrator.api",
     "verify": "orchestrator.api",

@@ -17,6 +17,8 @@ def perform(given: Namespace, started: float) -> ExitCode:
         return _version()
     if given.command == "solve":
         return _solve(given, started)
+    if given.command == "defuzzify":
+        return _defuzzify(given)
     return {"example": _example, "check": _check, "verify": _verify, "export": _export}[given.command](given)
 
 
@@ -84,6 +86,12 @@ def _verify(given: Namespace) -> ExitCode:
     else:
         answer("The result is verified: it keeps every rule of the study, and its figures add up.")
     return ExitCode.VIOLATION if violations else ExitCode.ANSWER
+
+
+def _defuzzify(given: Namespace) -> ExitCode:
+    from loopwright.cli.defuzzifying import defuzzify_and_show
+
+    return defuzzify_and_show(given, _request(given).settings)
 
 
 def _export(given: Namespace) -> ExitCode:

@@ -101,17 +101,40 @@ def _export(command: argparse.ArgumentParser) -> None:
     command.add_argument("file", metavar="FILE", type=_path, help="a name that ends in .mps or .lp")
 
 
+def _defuzzify(command: argparse.ArgumentParser) -> None:
+    command.epilog = "With --json, the crisp study is printed, and written only if PATH or --out is given."
+    _add_study(command, required=False)
+    command.add_argument(
+        "path", metavar="PATH", nargs="?", type=_path, help="a new folder, .xlsx or .json (default: STUDY-crisp)"
+    )
+    command.add_argument("--out", metavar="PATH", type=_path, help="the same as PATH")
+    command.add_argument(
+        "--setting",
+        metavar="NAME=VALUE",
+        type=_assignment,
+        action="append",
+        default=[],
+        help="such as equalities=band; beats the study's own, and may be repeated",
+    )
+    command.add_argument("--number", metavar="N", action="append", help='in place of STUDY, such as "(20, 30, 50)"')
+    command.add_argument("--role", metavar="NAME", help="of --number: requirement, resource or coefficient (default)")
+    command.add_argument("--program", metavar="FILE", type=_path, help="in place of STUDY: a linear program in JSON")
+    _add_json(command)
+
+
 COMMANDS = {
     "example": ("list the examples, or write one out to edit", _example),
     "check": ("find every problem in a study's tables at once", _check),
     "solve": ("find the best plan, verify it and write it out", _solve),
     "verify": ("check a result against a study, without a solver", _verify),
     "export": ("write the mixed-integer model for another solver", _export),
+    "defuzzify": ("write the crisp study that is solved in place of a fuzzy one", _defuzzify),
 }
 
 
-def _add_study(command: argparse.ArgumentParser) -> None:
-    command.add_argument("study", metavar="STUDY", type=_path, help="a folder of CSV files, a workbook or a JSON file")
+def _add_study(command: argparse.ArgumentParser, *, required: bool = True) -> None:
+    forms = "a folder of CSV files, a workbook or a JSON file"
+    command.add_argument("study", metavar="STUDY", nargs=None if required else "?", type=_path, help=forms)
     command.add_argument("--fuzzy-method", metavar="NAME", help="how fuzzy numbers become crisp; beats the setting")
     command.add_argument(
         "--alpha", metavar="A", type=_number, help="caution about fuzzy numbers, from 0 to 1; beats the setting"
@@ -133,6 +156,13 @@ def _path(text: str) -> Path:
     if not text:
         raise argparse.ArgumentTypeError("the path is empty")
     return Path(text)
+
+
+def _assignment(text: str) -> tuple[str, str]:
+    name, _, value = text.partition("=")
+    if not value.strip():
+        raise argparse.ArgumentTypeError(f'"{text}" is not of the form NAME=VALUE')
+    return name.strip(), value.strip()
 
 
 def _number(text: str) -> float:

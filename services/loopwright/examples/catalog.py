@@ -10,6 +10,7 @@ from loopwright.examples.papers import PAPERS, load_paper
 from loopwright.examples.rows import Tables
 from loopwright.examples.starter import starter_tables
 from loopwright.problems import InvalidInput, Problem
+from loopwright.tables.write import check_unused, write_tables
 
 _SUMMARIES = {
     "starter": "The tutorial: a factory, four shops, and two repair workshops to choose from.",
@@ -25,7 +26,6 @@ _SOURCES = {
         "Every other figure is illustrative. Money is in euros, weight in tonnes and CO2 in kg."
     ),
 }
-_FILE_SUFFIXES = (".xlsx", ".json")
 
 
 def example_summary(name: str) -> str:
@@ -58,7 +58,7 @@ def write_example(name: str, path: str | os.PathLike[str], *, size: str | None =
     _check_choice(name, size, seed)
     target = Path(path)
     try:
-        _check_target(target)
+        check_unused(target)
         target.parent.mkdir(parents=True, exist_ok=True)
         _write(name, target, size, seed)
     except OSError as error:
@@ -67,7 +67,6 @@ def write_example(name: str, path: str | os.PathLike[str], *, size: str | None =
 
 def _write(name: str, target: Path, size: str | None, seed: int) -> None:
     from loopwright.examples.blank import blank_columns, write_blank_workbook
-    from loopwright.tables.write import write_tables
 
     if name != "blank":
         write_tables(example_tables(name, size, seed), target)
@@ -106,9 +105,3 @@ def _check_choice(name: str, size: str | None, seed: int) -> None:
 
 def _refuse(message: str, value: object, suggestion: str | None = None) -> NoReturn:
     raise InvalidInput([Problem(message, value=str(value), suggestion=suggestion)])
-
-
-def _check_target(target: Path) -> None:
-    is_empty_folder = target.suffix.lower() not in _FILE_SUFFIXES and target.is_dir() and not any(target.iterdir())
-    if os.path.lexists(target) and not is_empty_folder:
-        raise InvalidInput([Problem(f"{target} already exists.", suggestion="Choose another name, or remove it.")])

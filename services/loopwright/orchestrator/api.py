@@ -75,3 +75,20 @@ def export(
     from loopwright.orchestrator.export import export_study
 
     export_study(study, Path(path), Request(objective=objective, fuzzy_method=fuzzy_method, alpha=alpha))
+
+
+def defuzzify(
+    study: StudySource,
+    path: str | PathLike[str] | None = None,
+    *,
+    fuzzy_method: str | None = None,
+    alpha: float | None = None,
+) -> dict[str, list[dict[str, str | float]]]:
+    """The crisp study that `solve` solves in place of a fuzzy one, as tables that `solve` takes too.
+
+    If `path` names a new folder, .xlsx or .json, the tables are also written there.
+    """
+    from loopwright.orchestrator.defuzzify import defuzzify_study
+
+    settings = Request(fuzzy_method=fuzzy_method, alpha=alpha).settings
+    return defuzzify_study(study, settings, None if path is None else Path(path)).tables

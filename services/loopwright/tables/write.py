@@ -39,6 +39,13 @@ def write_tables(tables: Mapping[str, Rows], path: str | os.PathLike[str], colum
             write_csv(rows, target / f"{name}.csv", (columns or {}).get(name))
 
 
+def check_unused(path: Path) -> None:
+    """Raises InvalidInput if writing tables there would replace something. An empty folder is free to use."""
+    is_empty_folder = path.suffix.lower() not in (".xlsx", ".json") and path.is_dir() and not any(path.iterdir())
+    if os.path.lexists(path) and not is_empty_folder:
+        raise InvalidInput([Problem(f"{path} already exists.", suggestion="Choose another name, or remove it.")])
+
+
 def write_csv(rows: Rows, path: str | os.PathLike[str], columns: Sequence[str] | None = None) -> None:
     """UTF-8 with commas. Text that a spreadsheet would run as a formula gets an apostrophe before it."""
     header = _header(rows, columns)
