@@ -47,6 +47,12 @@ class MilpBuilder:
         """Entries in the same place add up."""
         self._entries.append(_filled(len(columns), rows, columns, coefficients))
 
+    def at_most(self, left: Ints, right: Ints, factor: ArrayLike = 1) -> None:
+        """left <= factor × right, column by column."""
+        rows = self.rows(len(left), upper=0)
+        self.add(rows, left)
+        self.add(rows, right, np.negative(factor))
+
     def finish(self, cost: Floats) -> Milp:
         """Leaves out the rows that bound nothing, or that hold no entry and are met anyway."""
         lower, upper, integer = map(np.concatenate, zip(*self._columns, strict=True))

@@ -4,27 +4,28 @@ It has no cover rows and no strong linking rows, and it shares no code with Loop
 give no capacity it uses one big constant, as textbooks do.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from benchmarks.milp import Milp, MilpBuilder
 from benchmarks.textbook_columns import (
+    MEANS_UNLIMITED,
     Columns,
     Terms,
     add_columns,
     block_terms,
     group,
     lane_terms,
-    recipe_terms,
+    or_big,
     throughput_terms,
 )
-from benchmarks.textbook_measures import add_limit, list_charges, objective_row
+from benchmarks.textbook_equipment import buy_machines, limit_volumes, take_options
+from benchmarks.textbook_measures import add_limit, list_charges
+from benchmarks.textbook_objective import objective_row
+from benchmarks.textbook_returns import buy_back, collect_returns, most_returned
 from loopwright.arrays import Floats, Ints
-from loopwright.study.network import Network, Objective, Sourcing
-
-_MEANS_UNLIMITED = 1e9
-"""A capacity such as 1e12 is a planner's way to say that there is none."""
-_ALMOST_ONE = 1 - 1e-4
-"""Rounding down needs a strict inequality, by more than a solver's tolerance."""
+from loopwright.study.network import ItemBlock, Network, Objective, Sourcing
 
 
 def textbook_milp(network: Network, objective: Objective) -> Milp:
@@ -33,15 +34,22 @@ def textbook_milp(network: Network, objective: Objective) -> Milp:
     columns = add_columns(milp, network)
     big = _big_constant(network)
     _balance(milp, network, columns)
-    _meet_demand_and_collect_returns(milp, network, columns)
+    _meet_demand(milp, network, columns)
+    collect_returns(milp, network, columns)
+    limit_volumes(milp, network, columns, big)
     _limit_sites(milp, network, columns, big)
     _count_changes(milp, network, columns)
     _limit_links(milp, network, columns, big)
     _charge_use(milp, network, columns, big)
     _assign(milp, network, columns, big)
-    charges = list_charges(network, columns)
+    charges = [
+        *list_charges(network, columns),
+        *take_options(milp, network, columns, big),
+        *buy_machines(milp, network, columns, big),
+        *buy_back(milp, network, columns),
+    ]
     penalties = [part for limit in network.limits for part in add_limit(milp, network, columns, charges, limit)]
-    return milp.finish(objective_row(milp, network, charges + penalties, objective))
+    return milp.finish(objective_row(milp, network, columns, charges + penalties, objective))
 
 
 def _big_constant(network: Network) -> float:
@@ -49,23 +57,12 @@ def _big_constant(network: Network) -> float:
     demand, recipes = network.demand.quantity, network.recipes
     optional = np.concatenate([network.outlets.capacity, network.supply.capacity, network.stock.capacity])
     minima = [limit.lower for limit in network.limits if 0 < limit.lower < np.inf]
-    asked = demand.sum() + _most_returned(network).sum() + network.initial_stock.quantity.sum()
-    forced = network.sites.min_throughput.sum() + sum(minima)
+    asked = demand.sum() + most_returned(network).sum() + network.initial_stock.quantity.sum()
+    forced = network.sites.min_throughput.sum() + network.capacities.minimum.sum() + sum(minima)
     amounts = np.concatenate([recipes.input, recipes.output, [1.0]])
     spread = amounts.max() / amounts[amounts > 0].min()
-    plausible = optional[optional < _MEANS_UNLIMITED].sum()
+    plausible = optional[optional < MEANS_UNLIMITED].sum()
     return float((asked + forced + plausible + 1) * spread)
-
-
-def _or_big(capacity: Floats, big: float) -> Floats:
-    return np.where(capacity < _MEANS_UNLIMITED, capacity, big)
-
-
-def _most_returned(network: Network) -> Floats:
-    returns = network.returns
-    # A source of -1 picks the appended zero.
-    most: Floats = returns.quantity + returns.rate * np.append(network.demand.quantity, 0)[returns.source]
-    return most
 
 
 def _shape(network: Network) -> tuple[int, int, int, int]:
@@ -74,7 +71,7 @@ def _shape(network: Network) -> tuple[int, int, int, int]:
 
 def _balance(milp: MilpBuilder, network: Network, columns: Columns) -> None:
     """What comes to a site equals what goes from it. A customer also receives just what is delivered."""
-    lanes, recipes, stock, initial = network.lanes, network.recipes, network.stock, network.initial_stock
+    lanes, stock, initial = network.lanes, network.stock, network.initial_stock
     at_hand = np.zeros(_shape(network))
     np.add.at(at_hand[:, :, 0], (initial.site, initial.item, initial.scenario), initial.quantity)
     balance = milp.rows(at_hand.size, -at_hand.ravel(), -at_hand.ravel()).reshape(at_hand.shape)
@@ -86,7 +83,8 @@ def _balance(milp: MilpBuilder, network: Network, columns: Columns) -> None:
     next_period = np.where(carried, stock.period + 1, 0)
     for rows, sign, terms in (
         (balance, 1, block_terms(network.supply, columns.bought)),
-        (balance, 1, recipe_terms(network, columns, recipes.output - recipes.input)),
+        (balance, 1, columns.outputs),
+        (balance, -1, columns.inputs),
         (balance, 1, received),
         (balance, 1, block_terms(network.returns, columns.collected)),
         (balance, 1, Terms(columns.stock, carried.astype(float), stock.site, stock.item, next_period, stock.scenario)),
@@ -100,19 +98,11 @@ def _balance(milp: MilpBuilder, network: Network, columns: Columns) -> None:
         milp.add(rows[terms.site, terms.item, terms.period, terms.scenario], terms.column, sign * terms.units)
 
 
-def _meet_demand_and_collect_returns(milp: MilpBuilder, network: Network, columns: Columns) -> None:
-    """delivered + short = demand, and collected + uncollected = quantity + rate × delivered."""
-    demand, returns = network.demand, network.returns
-    met = milp.rows(len(demand), demand.quantity, demand.quantity)
+def _meet_demand(milp: MilpBuilder, network: Network, columns: Columns) -> None:
+    """delivered + short = demand."""
+    met = milp.rows(len(network.demand), network.demand.quantity, network.demand.quantity)
     milp.add(met, columns.delivered)
     milp.add(met, columns.short)
-    arising = milp.rows(
-        len(returns), returns.quantity - _ALMOST_ONE * network.items.integer[returns.item], returns.quantity
-    )
-    milp.add(arising, columns.collected)
-    milp.add(arising, columns.uncollected)
-    follows = returns.source >= 0
-    milp.add(arising[follows], columns.delivered[returns.source[follows]], -returns.rate[follows])
 
 
 def _limit_sites(milp: MilpBuilder, network: Network, columns: Columns, big: float) -> None:
@@ -133,9 +123,9 @@ def _limit_sites(milp: MilpBuilder, network: Network, columns: Columns, big: flo
         for terms in parts:
             milp.add(rows[terms.site, terms.period, terms.scenario], terms.column, size[terms.item] * terms.units)
 
-    at_most(leaving, volume, _or_big(sites.capacity, big * volume.max()))
+    at_most(leaving, volume, or_big(sites.capacity, big * volume.max()))
     at_most(leaving, -volume, -sites.min_throughput, wanted=sites.min_throughput)
-    at_most(held, volume, _or_big(sites.storage, big * volume.max()))
+    at_most(held, volume, or_big(sites.storage, big * volume.max()))
     # Items that take no room would otherwise pass through a closed site.
     at_most(leaving + held, (volume == 0) * 1.0, np.full(sites.capacity.shape, big))
 
@@ -168,51 +158,61 @@ def _limit_links(milp: MilpBuilder, network: Network, columns: Columns, big: flo
     links, charged = network.links, columns.link_used >= 0
     rows = milp.rows(len(links), upper=np.where(charged, 0, links.capacity))
     milp.add(rows[links.member_link], columns.shipped[links.member_lane])
-    milp.add(rows[charged], columns.link_used[charged], -_or_big(links.capacity[charged], big))
+    milp.add(rows[charged], columns.link_used[charged], -or_big(links.capacity[charged], big))
 
 
 def _charge_use(milp: MilpBuilder, network: Network, columns: Columns, big: float) -> None:
     """quantity <= capacity × used, and used <= open."""
     links, supply, runs = network.links, network.supply, network.processes
-
-    def at_most(left: Ints, factor: Floats | float, right: Ints) -> None:
-        rows = milp.rows(len(left), upper=0)
-        milp.add(rows, left)
-        milp.add(rows, right, -factor)
-
     for quantity, used, capacity in (
         (columns.bought, columns.supply_used, supply.capacity),
         (columns.activity, columns.process_used, runs.capacity),
     ):
-        at_most(quantity[used >= 0], _or_big(capacity[used >= 0], big), used[used >= 0])
+        milp.at_most(quantity[used >= 0], used[used >= 0], or_big(capacity[used >= 0], big))
     for used, site, period in (
         (columns.supply_used, supply.site, supply.period),
         (columns.process_used, runs.site, runs.period),
         (columns.link_used, links.origin, links.period),
         (columns.link_used, links.destination, links.period),
     ):
-        at_most(used[used >= 0], 1.0, columns.open[site, period][used >= 0])
+        milp.at_most(used[used >= 0], columns.open[site, period][used >= 0])
 
 
 def _assign(milp: MilpBuilder, network: Network, columns: Columns, big: float) -> None:
     """flow <= most × assigned, with one partner assigned. For a customer, the most is its demand or its returns."""
-    lanes, sites = network.lanes, network.sites
-    period = lanes.period * (network.settings.assignments != "horizon")
-    for sourcing, end, partner, block, amounts in (
-        (sites.single_source, lanes.destination, lanes.origin, network.demand, network.demand.quantity),
-        (sites.single_destination, lanes.origin, lanes.destination, network.returns, _most_returned(network)),
-    ):
-        most = np.zeros(_shape(network))
-        np.add.at(most, (block.site, block.item, block.period, block.scenario), amounts)
-        most[~sites.customer] = big
-        rule = sourcing[end, lanes.period]
-        bound = np.flatnonzero(rule != Sourcing.FREE)
-        item = np.where(rule == Sourcing.PER_ITEM, lanes.item + 1, 0)
-        choice_count, choice = group(end[bound], period[bound], item[bound])
-        pair_count, pair = group(choice, partner[bound])
-        assigned = milp.binaries(pair_count)
-        _, first_lane = np.unique(pair, return_index=True)
-        milp.add(milp.rows(choice_count, upper=1)[choice[first_lane]], assigned)
-        rows = milp.rows(len(bound), upper=0)
-        milp.add(rows, columns.shipped[bound])
-        milp.add(rows, assigned[pair], -most[end, lanes.item, lanes.period, lanes.scenario][bound])
+    lanes, sites, offers, offer = network.lanes, network.sites, network.offers, network.responses.offer
+
+    def most(end: Ints, block: ItemBlock, amounts: Floats) -> Floats:
+        at_site = np.zeros(_shape(network))
+        np.add.at(at_site, (block.site, block.item, block.period, block.scenario), amounts)
+        at_site[~sites.customer] = big
+        return at_site[end, lanes.item, lanes.period, lanes.scenario]
+
+    arriving = (columns.shipped, lanes.destination, lanes.origin, lanes.item, lanes.period)
+    _one_partner(
+        milp, network, sites.single_source, arriving, most(lanes.destination, network.demand, network.demand.quantity)
+    )
+    # A response needs its assignment too, like a lane that carries one unit at most.
+    leaving = (columns.shipped, lanes.origin, lanes.destination, lanes.item, lanes.period)
+    responding = (
+        columns.responded,
+        network.responses.customer,
+        offers.site[offer],
+        offers.item[offer],
+        offers.period[offer],
+    )
+    routes = [np.concatenate(parts) for parts in zip(leaving, responding, strict=True)]
+    returned = most(lanes.origin, network.returns, most_returned(network))
+    _one_partner(milp, network, sites.single_destination, routes, np.concatenate([returned, np.ones(len(offer))]))
+
+
+def _one_partner(milp: MilpBuilder, network: Network, sourcing: Ints, routes: Sequence[Ints], most: Floats) -> None:
+    column, end, partner, item, period = routes
+    rule = sourcing[end, period]
+    bound = np.flatnonzero(rule != Sourcing.FREE)
+    span = period * (network.settings.assignments != "horizon")
+    choice_count, choice = group(end[bound], span[bound], np.where(rule == Sourcing.PER_ITEM, item + 1, 0)[bound])
+    pair_count, pair = group(choice, partner[bound])
+    assigned = milp.binaries(pair_count)
+    milp.add(milp.rows(choice_count, upper=1)[choice[np.unique(pair, return_index=True)[1]]], assigned)
+    milp.at_most(column[bound], assigned[pair], most[bound])

@@ -1,12 +1,17 @@
 """The decisions of the textbook MILP."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from benchmarks.milp import MilpBuilder
 from loopwright.arrays import Floats, Ints
 from loopwright.study.network import ItemBlock, Network, SiteStatus
+
+MEANS_UNLIMITED = 1e9
+"""A capacity such as 1e12 is a planner's way to say that there is none."""
 
 
 @dataclass(frozen=True)
@@ -19,6 +24,10 @@ class Terms:
     item: Ints
     period: Ints
     scenario: Ints
+
+    @property
+    def place(self) -> tuple[Ints, Ints, Ints]:
+        return self.site, self.period, self.scenario
 
 
 @dataclass(frozen=True)
@@ -42,6 +51,13 @@ class Columns:
     """-1 where there is no fixed charge, like the next two."""
     supply_used: Ints
     process_used: Ints
+    chosen: Ints
+    option_open: Ints
+    """By option and period: the site has it, and is open."""
+    responded: Ints
+    inputs: Terms
+    """By recipe entry, like `outputs`: the activity, or a column of its own where the run has leeway."""
+    outputs: Terms
 
 
 def add_columns(milp: MilpBuilder, network: Network) -> Columns:
@@ -50,26 +66,32 @@ def add_columns(milp: MilpBuilder, network: Network) -> Columns:
     demand, returns, outlets, stock = network.demand, network.returns, network.outlets, network.stock
     sites = network.sites
     changes = np.any((sites.opening != 0) | (sites.closing != 0), axis=2) | (network.settings.design_changes == "once")
+    changes[network.options.site[network.options.opening.any(axis=1)]] = True
     opened, closed = np.full(changes.shape, -1), np.full(changes.shape, -1)
     opened[changes], closed[changes] = (milp.columns(int(changes.sum()), 1) for _ in range(2))
+    activity, chosen = milp.columns(len(runs), runs.capacity), milp.binaries(len(network.options))
+    inputs, outputs = _recipe_terms(milp, network, activity)
     return Columns(
         open=_open(milp, network),
         opened=opened,
         closed=closed,
         shipped=milp.columns(len(lanes), integer=whole[lanes.item]),
         bought=milp.columns(len(supply), supply.capacity, whole[supply.item]),
-        activity=milp.columns(len(runs), runs.capacity),
+        activity=activity,
         delivered=milp.columns(len(demand), demand.quantity, whole[demand.item]),
         short=milp.columns(len(demand), np.where(np.isnan(demand.shortage_cost), 0, np.inf)),
         collected=milp.columns(len(returns), integer=whole[returns.item]),
-        uncollected=milp.columns(
-            len(returns), np.where(np.isnan(returns.uncollected_cost), 0, np.inf), whole[returns.item]
-        ),
+        uncollected=milp.columns(len(returns), integer=whole[returns.item]),
         sent_to_outlets=milp.columns(len(outlets), outlets.capacity, whole[outlets.item]),
         stock=milp.columns(len(stock), stock.capacity, whole[stock.item]),
         link_used=_used(milp, links.fixed, links.origin, links.destination, links.scope, links.mode, links.period),
         supply_used=_used(milp, supply.fixed, supply.site, supply.item, supply.period),
         process_used=_used(milp, runs.fixed, runs.site, runs.process, runs.period),
+        chosen=chosen,
+        option_open=_option_open(milp, network, chosen),
+        responded=milp.binaries(len(network.responses)),
+        inputs=inputs,
+        outputs=outputs,
     )
 
 
@@ -82,6 +104,23 @@ def group(*keys: Ints) -> tuple[int, Ints]:
     return len(distinct), member
 
 
+def join(left: Sequence[Ints], right: Sequence[Ints]) -> tuple[Ints, Ints]:
+    """The positions of every pair of a left and a right entry with the same keys."""
+    if not len(left[0]) or not len(right[0]):
+        return np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64)
+    count, member = group(*(np.concatenate(keys) for keys in zip(left, right, strict=True)))
+    one, other = (
+        csr_array((np.ones(len(side)), (np.arange(len(side)), side)), shape=(len(side), count))
+        for side in np.split(member, [len(left[0])])
+    )
+    pairs = (one @ other.T).tocoo()
+    return pairs.row, pairs.col
+
+
+def or_big(capacity: Floats, big: float) -> Floats:
+    return np.where(capacity < MEANS_UNLIMITED, capacity, big)
+
+
 def block_terms(block: ItemBlock, columns: Ints) -> Terms:
     return Terms(columns, np.ones(len(block)), block.site, block.item, block.period, block.scenario)
 
@@ -91,21 +130,14 @@ def lane_terms(network: Network, columns: Columns, end: Ints) -> Terms:
     return Terms(columns.shipped, np.ones(len(lanes)), end, lanes.item, lanes.period, lanes.scenario)
 
 
-def recipe_terms(network: Network, columns: Columns, units: Floats) -> Terms:
-    runs, run = network.processes, network.recipes.run
-    return Terms(
-        columns.activity[run], units, runs.site[run], network.recipes.item, runs.period[run], runs.scenario[run]
-    )
-
-
 def throughput_terms(network: Network, columns: Columns) -> list[Terms]:
     """What leaves a site, and what a process without outputs uses up."""
-    recipes = network.recipes
+    has_outputs = network.processes.has_outputs[network.recipes.run]
     return [
         lane_terms(network, columns, network.lanes.origin),
         block_terms(network.demand, columns.delivered),
         block_terms(network.outlets, columns.sent_to_outlets),
-        recipe_terms(network, columns, np.where(network.processes.has_outputs[recipes.run], 0, recipes.input)),
+        replace(columns.inputs, units=np.where(has_outputs, 0, columns.inputs.units)),
     ]
 
 
@@ -125,3 +157,38 @@ def _used(milp: MilpBuilder, fixed: Floats, *keys: Ints) -> Ints:
     used = np.full(len(fixed), -1)
     used[charged] = milp.binaries(count)[member]
     return used
+
+
+def _option_open(milp: MilpBuilder, network: Network, chosen: Ints) -> Ints:
+    shape = len(chosen), len(network.periods)
+    if network.settings.design_changes == "none":
+        return np.broadcast_to(chosen[:, None], shape)
+    return milp.columns(shape[0] * shape[1], 1).reshape(shape)
+
+
+def _recipe_terms(milp: MilpBuilder, network: Network, activity: Ints) -> tuple[Terms, Terms]:
+    """An amount with leeway lies within (amount ± leeway) × activity, and `rest` then makes outputs equal inputs."""
+    runs, recipes, run = network.processes, network.recipes, network.recipes.run
+    loose = np.isin(run, run[(recipes.input_leeway > 0) | (recipes.output_leeway > 0)])
+    rest = loose & recipes.rest
+    sides = []
+    for amount, leeway, free in (
+        (recipes.input, recipes.input_leeway, False),
+        (recipes.output, recipes.output_leeway, rest),
+    ):
+        column, banded = activity[run], (leeway > 0) & np.logical_not(free)
+        own = banded | free
+        column[own] = milp.columns(int(own.sum()))
+        milp.at_most(column[banded], activity[run[banded]], (amount + leeway)[banded])
+        least = milp.rows(int(banded.sum()), lower=0)
+        milp.add(least, column[banded])
+        milp.add(least, activity[run[banded]], -(amount - leeway)[banded])
+        units = np.where(own, 1.0, amount)
+        sides.append(Terms(column, units, runs.site[run], recipes.item, runs.period[run], runs.scenario[run]))
+    inputs, outputs = sides
+    balanced = np.isin(run, run[rest])
+    count, member = group(run[balanced])
+    rows = milp.rows(count, 0, 0)[member]
+    milp.add(rows, inputs.column[balanced], inputs.units[balanced])
+    milp.add(rows, outputs.column[balanced], -outputs.units[balanced])
+    return inputs, outputs

@@ -1,4 +1,4 @@
-"""The textbook MILP's measures, and the limits and the objective that sum them."""
+"""The textbook MILP's measures, and the limits that sum them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from benchmarks.milp import MilpBuilder
-from benchmarks.textbook_columns import Columns, throughput_terms
+from benchmarks.textbook_columns import Columns, group, throughput_terms
 from loopwright.arrays import Bools, Floats, Ints
-from loopwright.study.network import COST, ItemBlock, Lanes, Limit, Links, Network, Objective, Processes
+from loopwright.study.network import COST, ItemBlock, Lanes, Limit, Links, Network, Processes
 
 
 @dataclass(frozen=True)
@@ -24,14 +24,12 @@ class Charges:
     """None for what all scenarios share."""
     item: Ints | None = None
     route: Lanes | Links | None = None
+    option: Ints | None = None
 
 
 def list_charges(network: Network, columns: Columns) -> list[Charges]:
     def of_items(block: ItemBlock, column: Ints, measures: Floats) -> Charges:
         return Charges(column, measures, block.site, block.period, block.scenario, block.item)
-
-    def as_cost(cost: Floats) -> Floats:
-        return np.outer(np.nan_to_num(cost), _unit(network, COST))
 
     sites, links, runs = network.sites, network.links, network.processes
     supply, demand, returns = network.supply, network.demand, network.returns
@@ -50,9 +48,9 @@ def list_charges(network: Network, columns: Columns) -> list[Charges]:
         of_items(supply, columns.bought, supply.measures),
         of_items(supply, columns.supply_used, supply.fixed),
         of_items(demand, columns.delivered, demand.measures),
-        of_items(demand, columns.short, as_cost(demand.shortage_cost)),
+        of_items(demand, columns.short, demand.shortage),
         of_items(returns, columns.collected, returns.measures),
-        of_items(returns, columns.uncollected, as_cost(returns.uncollected_cost)),
+        of_items(returns, columns.uncollected, returns.uncollected),
         of_items(network.outlets, columns.sent_to_outlets, network.outlets.measures),
         of_items(network.stock, columns.stock, network.stock.measures),
     ]
@@ -62,7 +60,7 @@ def add_limit(
     milp: MilpBuilder, network: Network, columns: Columns, charges: Sequence[Charges], limit: Limit
 ) -> list[Charges]:
     """lower <= sum + under - over <= upper, for each span and scenario. Returns what a soft limit charges."""
-    counted, factors = _counted(network, columns, charges, limit)
+    counted, factors = _counted(milp, network, columns, charges, limit)
     penalties = []
     for span in limit.spans:
         for scenario in range(len(network.scenarios)):
@@ -80,25 +78,30 @@ def add_limit(
     return penalties
 
 
-def objective_row(milp: MilpBuilder, network: Network, charges: Sequence[Charges], objective: Objective) -> Floats:
-    """The expected value of the objective, signed so that less is better."""
-    factors = objective.sign * _with_prices(network, np.array(objective.factors))
-    row = np.zeros(milp.column_count)
-    for part in charges:
-        values = part.measures @ factors * (1 if part.scenario is None else network.probability[part.scenario])
-        np.add.at(row, part.column[part.column >= 0], values[part.column >= 0])
-    return row
-
-
 def _counted(
-    network: Network, columns: Columns, charges: Sequence[Charges], limit: Limit
+    milp: MilpBuilder, network: Network, columns: Columns, charges: Sequence[Charges], limit: Limit
 ) -> tuple[Sequence[Charges], Floats]:
     if limit.what == "flow":
         return [_of_lanes(network.lanes, columns, np.ones((len(network.lanes), 1)))], np.ones(1)
+    if limit.what == "open_sites" and limit.option is not None:
+        return [_sites_with_options(milp, network, columns, limit.option)], np.ones(1)
     if limit.what == "open_sites":
         site, period = np.indices(columns.open.shape).reshape(2, -1)
         return [Charges(columns.open[site, period], np.ones((len(site), 1)), site, period)], np.ones(1)
-    return charges, _with_prices(network, _unit(network, network.measures.index(limit.what)))
+    return charges, with_prices(network, _unit(network, network.measures.index(limit.what)))
+
+
+def _sites_with_options(milp: MilpBuilder, network: Network, columns: Columns, wanted: Bools) -> Charges:
+    """A site counts once, however many of these options it has."""
+    option, period = np.nonzero(np.broadcast_to(wanted[:, None], columns.option_open.shape))
+    site, having = network.options.site[option], columns.option_open[option, period]
+    count, member = group(site, period)
+    has_any, first = milp.columns(count, 1), np.unique(member, return_index=True)[1]
+    milp.at_most(having, has_any[member])
+    rows = milp.rows(count, lower=0)
+    milp.add(rows[member], having)
+    milp.add(rows, has_any, -1)
+    return Charges(has_any, np.ones((count, 1)), site[first], period[first], option=option[first])
 
 
 def _passes_filters(part: Charges, limit: Limit) -> Bools:
@@ -106,6 +109,8 @@ def _passes_filters(part: Charges, limit: Limit) -> Bools:
     for key in ("origin", "destination", "mode"):
         if (mask := getattr(limit, key)) is not None:
             passes &= False if part.route is None else mask[getattr(part.route, key)]
+    if limit.option is not None:
+        passes &= False if part.option is None else limit.option[part.option]
     if limit.item is None:
         return passes
     if isinstance(links := part.route, Links):
@@ -127,5 +132,5 @@ def _unit(network: Network, measure: int) -> Floats:
     return np.where(np.arange(len(network.measures)) == measure, 1.0, 0.0)
 
 
-def _with_prices(network: Network, factors: Floats) -> Floats:
+def with_prices(network: Network, factors: Floats) -> Floats:
     return factors + float(factors[COST]) * network.prices

@@ -26,9 +26,9 @@ from loopwright.study.network import ItemBlock, Network
 
 @dataclass(frozen=True)
 class Charge:
-    """One kind of charge. Entries have a `site`, `period` and `scenario`, and may have an item, `to`, `mode` or `option`.
+    """One kind of charge. Entries have a `site`, `period` and `scenario`.
 
-    The item is under `item`, or under `scope` where it is a link's and may be a group.
+    They may have an item, `to`, `mode` or `option`. The item is under `item`, or under `scope` where it is a link's.
     """
 
     kind: str

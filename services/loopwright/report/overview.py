@@ -1,8 +1,9 @@
 """What a reader wants to know first about a plan: which sites it opens, and how well it serves."""
 
+from collections import Counter
 from dataclasses import dataclass
 
-from loopwright.plans.result import PlanResult
+from loopwright.plans.result import PlanResult, Row
 from loopwright.report.echelons import Echelon
 from loopwright.study.network import Network
 
@@ -24,6 +25,16 @@ class Service:
     short: float
     collected: float
     uncollected: float
+
+
+@dataclass(frozen=True)
+class BuybackPrices:
+    """The offers for one item that customers take, over all sites and periods."""
+
+    item: str
+    lowest: float
+    highest: float
+    customers: int
 
 
 def site_choices(plan: PlanResult, echelons: list[Echelon]) -> list[SiteChoice]:
@@ -56,3 +67,41 @@ def service(plan: PlanResult, network: Network | None) -> Service:
 def exceeded_limits(plan: PlanResult) -> list[str]:
     """The soft limits for which the plan pays a penalty."""
     return list(dict.fromkeys(row["limit"] for row in plan.tables.get("limits", ()) if row["beyond"]))
+
+
+def options_taken(plan: PlanResult) -> dict[str, list[str]]:
+    """The sites that take each option, which is named with its choice."""
+    options = {row["site"]: row["options"] for row in plan.tables.get("sites", ()) if row["options"]}
+    sites: dict[str, list[str]] = {}
+    for site, taken in options.items():
+        for choice, option in taken.items():
+            sites.setdefault(f"{choice}: {option}", []).append(site)
+    return dict(sorted(sites.items()))
+
+
+def machines_bought(plan: PlanResult) -> dict[str, Counter[str]]:
+    """For each kind of machine, how many each site adds over the horizon."""
+    bought: dict[str, Counter[str]] = {}
+    for row in plan.tables.get("machines", ()):
+        bought.setdefault(row["machine"], Counter())[row["site"]] += round(row["added"])
+    return bought
+
+
+def buyback_prices(plan: PlanResult) -> list[BuybackPrices]:
+    by_item: dict[str, list[Row]] = {}
+    for row in plan.tables.get("buyback", ()):
+        by_item.setdefault(row["item"], []).append(row)
+    return [
+        BuybackPrices(
+            item,
+            min(row["price"] for row in rows),
+            max(row["price"] for row in rows),
+            len({row["from"] for row in rows}),
+        )
+        for item, rows in by_item.items()
+    ]
+
+
+def scenario_costs(plan: PlanResult) -> list[Row]:
+    """The rows of `scenarios` that hold cost."""
+    return [row for row in plan.tables.get("scenarios", ()) if row["measure"] == "cost"]

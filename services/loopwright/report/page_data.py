@@ -6,26 +6,39 @@ from typing import Any
 
 from loopwright.plans.result import NUMBER_COLUMNS, TABLE_COLUMNS, PlanResult, Result, Row
 from loopwright.report.echelons import Echelon, find_echelons
-from loopwright.report.overview import exceeded_limits, service, site_choices
-from loopwright.report.wording import figure, percentage, totals, unit_of
+from loopwright.report.overview import (
+    buyback_prices,
+    exceeded_limits,
+    machines_bought,
+    scenario_costs,
+    service,
+    site_choices,
+)
+from loopwright.report.wording import counted, figure, figure_range, percentage, totals, unit_of
 from loopwright.study.network import Network
 
 _CAPTIONS = {
     "sites": "Every site in every period. Throughput is the volume that leaves it.",
+    "machines": "How many machines each site has and adds, and the hours that they work together.",
     "flows": "What is shipped on each lane.",
     "supply": "What is bought at each site.",
     "processes": "How much each process runs.",
+    "yields": "What a process uses and makes, where its recipe leaves a choice.",
     "deliveries": "Demand that is met.",
     "shortages": "Demand that is not met.",
     "returns": "Returns that are collected (quantity), and those that are left.",
+    "buyback": "The offer that each customer takes: it hands over this share of its returns, at this price a unit.",
     "outlets": "What leaves the network: disposal, second markets, sale as material.",
     "stock": "What is held at the end of each period.",
     "used": "Lanes, supplies and processes whose fixed charge is paid.",
     "limits": "Where the plan stands against each limit, in the unit of what is limited.",
+    "scenarios": "Each measure in each scenario, with all that the design counts.",
     "breakdown": "Each measure by kind of charge.",
 }
-_COLUMN_UNITS = {"throughput": "volume", "quantity": "units", "uncollected": "units", "lag": "periods"}
-_ROW_UNITS = {"breakdown": "measure", "limits": "what"}
+_COLUMN_UNITS = {"throughput": "volume", "lag": "periods"} | dict.fromkeys(
+    ("quantity", "uncollected", "used", "made"), "units"
+)
+_ROW_UNITS = {"breakdown": "measure", "scenarios": "measure", "limits": "what"}
 """Tables whose unit differs by row, and the column that decides it."""
 
 
@@ -84,6 +97,15 @@ def _figures(result: Result, plan: PlanResult, network: Network | None, echelons
     if choices := site_choices(plan, echelons):
         opened, among = sum(len(choice.opened) for choice in choices), sum(choice.among for choice in choices)
         yield card("Open sites", f"{opened:,}", f"of {among:,}", "besides customers")
+    if bought := machines_bought(plan):
+        total = sum(sites.total() for sites in bought.values())
+        yield card("Machines bought", f"{total:,}", None, f"at {counted(len(set().union(*bought.values())), 'site')}")
+    if offers := buyback_prices(plan):
+        prices = figure_range(min(offer.lowest for offer in offers), max(offer.highest for offer in offers))
+        yield card("Buy-back prices", prices, unit_of(result, "cost"), "for each unit")
+    if costs := [row["amount"] for row in scenario_costs(plan)]:
+        note = f"{counted(len(costs), 'scenario')}; other figures are expected"
+        yield card("Cost by scenario", figure_range(min(costs), max(costs)), unit_of(result, "cost"), note)
     units = service(plan, network)
     if units.delivered or units.short:
         yield card("Delivered", figure(units.delivered), "units", f"{figure(units.short)} short")

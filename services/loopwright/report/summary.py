@@ -5,8 +5,26 @@ from itertools import accumulate
 
 from loopwright.plans.result import PlanResult, Result
 from loopwright.report.echelons import find_echelons
-from loopwright.report.overview import exceeded_limits, service, site_choices
-from loopwright.report.wording import explanation, figure, harmless, headline, percentage, totals, unit_of
+from loopwright.report.overview import (
+    buyback_prices,
+    exceeded_limits,
+    machines_bought,
+    options_taken,
+    scenario_costs,
+    service,
+    site_choices,
+)
+from loopwright.report.wording import (
+    counted,
+    explanation,
+    figure,
+    figure_range,
+    harmless,
+    headline,
+    percentage,
+    totals,
+    unit_of,
+)
 from loopwright.study.network import Network
 
 _MOST_LINES = 10
@@ -15,13 +33,15 @@ _LONGEST_NAME = 40
 
 
 def summary_text(result: Result, network: Network | None) -> str:
-    """The outcome, and the first plan's totals, sites and service. Warnings are left to the caller."""
+    """The outcome, and the first plan's totals, design and service. Warnings are left to the caller."""
     if result.plans:
         plan = result.plans[0]
         parts = [
             [_verdict(result, plan)],
             _aligned(list(_total_lines(result, plan))),
             _site_lines(plan, network),
+            *_design_lines(plan),
+            _scenario_lines(result, plan),
             list(_service_lines(plan, network)),
         ]
     else:
@@ -50,7 +70,36 @@ def _site_lines(plan: PlanResult, network: Network | None) -> list[str]:
         (choice.echelon, f"{len(choice.opened)} of {choice.among}{': ' if choice.opened else ''}{_few(choice.opened)}")
         for choice in choices
     ]
-    return ["Open sites", *_first_lines(_aligned(lines))] if lines else []
+    return _section("Open sites", lines)
+
+
+def _design_lines(plan: PlanResult) -> list[list[str]]:
+    machines = [
+        (machine, f"{sites.total():,}: {_few([f'{site} ({count:,})' for site, count in sites.items()])}")
+        for machine, sites in machines_bought(plan).items()
+    ]
+    prices = [
+        (offer.item, f"{figure_range(offer.lowest, offer.highest)} a unit, to {counted(offer.customers, 'customer')}")
+        for offer in buyback_prices(plan)
+    ]
+    return [
+        _section("Options", [(option, _few(sites)) for option, sites in options_taken(plan).items()]),
+        _section("Machines bought", machines),
+        _section("Buy-back prices", prices),
+    ]
+
+
+def _scenario_lines(result: Result, plan: PlanResult) -> list[str]:
+    unit = f" {unit_of(result, 'cost') or ''}".rstrip()
+    lines = [
+        (row["scenario"], f"{figure(row['amount'])}{unit}  (probability {figure(row['probability'])})")
+        for row in scenario_costs(plan)
+    ]
+    return _section("Cost by scenario (other figures are expected values)", lines)
+
+
+def _section(title: str, lines: Sequence[tuple[str, str]]) -> list[str]:
+    return [title, *_first_lines(_aligned(lines))] if lines else []
 
 
 def _service_lines(plan: PlanResult, network: Network | None) -> Iterator[str]:

@@ -57,6 +57,14 @@ def figure(value: float) -> str:
     return f"{value:,.{decimals}f}".rstrip("0").rstrip(".")
 
 
+def figure_range(lowest: float, highest: float) -> str:
+    return " to ".join(dict.fromkeys((figure(lowest), figure(highest))))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def percentage(gap: float) -> str:
     """A gap that is not zero never reads as zero."""
     if gap < 1e-9:
@@ -72,7 +80,7 @@ def totals(plan: PlanResult) -> dict[str, float]:
 
 def unit_of(result: Result, name: str) -> str | None:
     """The unit of a measure or an objective, where the study gives one."""
-    return result.units.get("cost" if name == "profit" and name not in result.units else name)
+    return result.units.get("cost" if name in ("profit", "cvar") and name not in result.units else name)
 
 
 def harmless(text: str) -> str:

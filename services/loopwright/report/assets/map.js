@@ -90,15 +90,34 @@ function siteStates(report, siteRows, view, places) {
       open: periodsOpen > 0,
       state: periodsOpen === 0 ? "closed" : periodsOpen === own.length ? "open" : partly,
       throughput: own.reduce((sum, row) => sum + row.throughput, 0),
+      options: own.find((row) => row.options)?.options,
     };
   });
 }
 
-function siteTraces(report, sites, places, isSchematic) {
+/** A line for each kind of machine that a site has, and for each item that it buys back, over the chosen periods. */
+function siteDetails(machineRows, buybackRows, view) {
+  const details = new Map();
+  const describe = (rows, key, column, wording) => {
+    const shown = rows.filter((row) => view.period === null || row.period === view.period);
+    for (const alike of grouped(shown, (row) => JSON.stringify([row.site, row[key]])).values()) {
+      const values = alike.map((row) => row[column]);
+      const range = distinct([smallest(values), largest(values)].map(figure)).join(" to ");
+      details.set(alike[0].site, [...(details.get(alike[0].site) ?? []), wording(alike[0][key], range)]);
+    }
+  };
+  describe(machineRows, "machine", "count", (machine, count) => `${count} × ${machine}`);
+  describe(buybackRows, "item", "price", (item, price) => `buys back ${item} at ${price}`);
+  return details;
+}
+
+function siteTraces(report, sites, details, places, { schematic: isSchematic, scenario }) {
+  const throughput = scenario === null ? "throughput" : "expected throughput";
   const busiest = largest(sites.map((site) => site.throughput)) || 1;
   const siteLabel = (site) =>
     `<b>${plotText(site.name)}</b><br>${plotText(report.echelons[site.echelon].name)}, ${site.state}` +
-    (site.open ? `<br>throughput ${figure(site.throughput)}` : "");
+    (site.open ? `<br>${throughput} ${figure(site.throughput)}` : "") +
+    [site.options, ...(details.get(site.name) ?? [])].filter(Boolean).map((line) => `<br>${plotText(line)}`).join("");
   const byEchelon = grouped(sites, (site) => site.echelon);
   const traces = [...byEchelon].map(([position, all]) => {
     const { name, customers } = report.echelons[position];
@@ -140,10 +159,14 @@ class MapPanel {
   async show(plan) {
     this.flows = rowsOf(plan, "flows");
     this.siteRows = rowsOf(plan, "sites");
+    this.machineRows = rowsOf(plan, "machines");
+    this.buybackRows = rowsOf(plan, "buyback");
+    // A scenario in which nothing is shipped can be chosen too.
+    this.scenarios = distinct([...rowsOf(plan, "scenarios").map((row) => row.scenario), ...this.named("scenario")]);
     this.items = this.named("item").sort();
     this.schematic = schematicLayout(this.report, this.flows);
     // Flows of different scenarios are alternatives, and must not be added up.
-    Object.assign(this.view, { scenario: this.named("scenario")[0] ?? null, item: null, mode: null });
+    Object.assign(this.view, { scenario: this.scenarios[0] ?? null, item: null, mode: null });
     this.drawControls();
     const plot = await this.draw();
     plot.removeAllListeners("plotly_click");
@@ -172,7 +195,7 @@ class MapPanel {
     const controls = [
       this.geographic && list("View", "schematic", [[false, "map"], [true, "schematic"]]),
       filter("Period", "period", this.report.periods),
-      filter("Scenario", "scenario", this.named("scenario"), []),
+      filter("Scenario", "scenario", this.scenarios, []),
       filter("Item", "item", this.items),
       filter("Mode", "mode", this.named("mode")),
       this.view.site !== null &&
@@ -190,7 +213,7 @@ class MapPanel {
     const traces = [
       ...backdrop,
       ...flowTraces(lines.slice(0, MOST_LINES), places, this.items),
-      ...siteTraces(this.report, sites, places, schematic),
+      ...siteTraces(this.report, sites, siteDetails(this.machineRows, this.buybackRows, this.view), places, this.view),
     ];
     const narrow = byId("map").clientWidth < 700;
     const layout = {
