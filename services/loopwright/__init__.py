@@ -5,11 +5,13 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from loopwright.examples.catalog import write_example
-    from loopwright.orchestrator.api import check, defuzzify, export, solve, verify
+    from loopwright.orchestrator.api import check, defuzzify, export, solve, stress, value, verify
+    from loopwright.plans.appraisal import Appraisal
     from loopwright.plans.result import PlanResult, Result
     from loopwright.problems import InvalidInput, Problem
 
 __all__ = [
+    "Appraisal",
     "InvalidInput",
     "PlanResult",
     "Problem",
@@ -18,12 +20,15 @@ __all__ = [
     "defuzzify",
     "export",
     "solve",
+    "stress",
+    "value",
     "verify",
     "write_example",
 ]
 
 # Imported on first use, so that a command or a child process pays only for the stages that it runs.
 _HOMES = {
+    "Appraisal": "plans.appraisal",
     "InvalidInput": "problems",
     "PlanResult": "plans.result",
     "Problem": "problems",
@@ -32,6 +37,8 @@ _HOMES = {
     "defuzzify": "orchestrator.api",
     "export": "orchestrator.api",
     "solve": "orchestrator.api",
+    "stress": "orchestrator.api",
+    "value": "orchestrator.api",
     "verify": "orchestrator.api",
     "write_example": "examples.catalog",
 }

@@ -9,7 +9,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import NoReturn
 
-from loopwright.orchestrator.request import DEFAULT_GAP, DEFAULT_TIME_LIMIT, SOLVERS
+from loopwright.orchestrator.request import DEFAULT_DRAWS, DEFAULT_GAP, DEFAULT_TIME_LIMIT, SOLVERS
 from loopwright.problems import InvalidInput, Problem
 
 
@@ -65,22 +65,7 @@ def _solve(command: argparse.ArgumentParser) -> None:
     command.epilog = "At the time limit or on Ctrl-C, the best plan so far is kept and written."
     _add_objective(command)
     command.add_argument("--solver", metavar="NAME", default="auto", help=f"{', '.join(SOLVERS)} (default: auto)")
-    command.add_argument(
-        "--gap",
-        metavar="G",
-        type=_number,
-        default=DEFAULT_GAP,
-        help="stop once the plan is proved within this fraction of the best (default: %(default)g)",
-    )
-    command.add_argument(
-        "--time-limit",
-        metavar="SECONDS",
-        type=_number,
-        default=DEFAULT_TIME_LIMIT,
-        help="wall-clock time for the whole command (default: %(default)g)",
-    )
-    command.add_argument("--threads", metavar="N", type=_whole_number, help="cores to use (default: all)")
-    command.add_argument("--seed", metavar="N", type=_whole_number, default=0, help="for the search (default: 0)")
+    _add_effort(command, "for the search")
     _add_study(command)
     command.add_argument(
         "--out", metavar="DIR", type=_path, help="folder for the files (default: STUDY-result, or none with --json)"
@@ -92,6 +77,28 @@ def _verify(command: argparse.ArgumentParser) -> None:
     command.epilog = "Fuzzy numbers are made crisp as they were for the result, unless a flag says otherwise."
     _add_study(command)
     command.add_argument("result", metavar="RESULT", type=_path, help="a result.json, or the folder that holds it")
+    _add_json(command)
+
+
+def _value(command: argparse.ArgumentParser) -> None:
+    command.epilog = "At the time limit or on Ctrl-C, each figure comes with the range in which it is proved to lie."
+    _add_objective(command)
+    _add_effort(command, "for the search")
+    _add_study(command)
+    command.add_argument("--out", metavar="DIR", type=_path, help="folder for the files (default: none are written)")
+    _add_json(command)
+
+
+def _stress(command: argparse.ArgumentParser) -> None:
+    command.epilog = "The plan's sites, options and machines stay. All else is planned again in each future."
+    command.add_argument("study", metavar="STUDY", type=_path, help="a study with fuzzy numbers or scenarios")
+    command.add_argument("result", metavar="RESULT", type=_path, help="a result.json, or the folder that holds it")
+    command.add_argument(
+        "--draws", metavar="N", type=_whole_number, default=DEFAULT_DRAWS, help="futures to draw (default: %(default)d)"
+    )
+    command.add_argument("--objective", metavar="NAME", help="what to pursue in each future (default: the result's)")
+    _add_effort(command, "for the draws")
+    command.add_argument("--out", metavar="DIR", type=_path, help="folder for the files (default: none are written)")
     _add_json(command)
 
 
@@ -127,6 +134,8 @@ COMMANDS = {
     "check": ("find every problem in a study's tables at once", _check),
     "solve": ("find the best plan, verify it and write it out", _solve),
     "verify": ("check a result against a study, without a solver", _verify),
+    "value": ("find what planning for scenarios or fuzzy numbers is worth", _value),
+    "stress": ("try a result's design in many drawn futures", _stress),
     "export": ("write the mixed-integer model for another solver", _export),
     "defuzzify": ("write the crisp study that is solved in place of a fuzzy one", _defuzzify),
 }
@@ -139,6 +148,25 @@ def _add_study(command: argparse.ArgumentParser, *, required: bool = True) -> No
     command.add_argument(
         "--alpha", metavar="A", type=_number, help="caution about fuzzy numbers, from 0 to 1; beats the setting"
     )
+
+
+def _add_effort(command: argparse.ArgumentParser, seed_use: str) -> None:
+    command.add_argument(
+        "--gap",
+        metavar="G",
+        type=_number,
+        default=DEFAULT_GAP,
+        help="stop once the plan is proved within this fraction of the best (default: %(default)g)",
+    )
+    command.add_argument(
+        "--time-limit",
+        metavar="SECONDS",
+        type=_number,
+        default=DEFAULT_TIME_LIMIT,
+        help="wall-clock time for the whole command (default: %(default)g)",
+    )
+    command.add_argument("--threads", metavar="N", type=_whole_number, help="cores to use (default: all)")
+    command.add_argument("--seed", metavar="N", type=_whole_number, default=0, help=f"{seed_use} (default: 0)")
 
 
 def _add_objective(command: argparse.ArgumentParser) -> None:

@@ -16,7 +16,7 @@ _LOG_SECONDS = 5.0
 
 
 @contextmanager
-def live_progress(started: float) -> Iterator[Callable[[Progress], None]]:
+def live_progress(started: float) -> Iterator[Callable[[Progress | str], None]]:
     """Show the latest progress passed to the function: redrawn in place on a terminal, now and then in a log."""
     line = _Line(started)
     on_terminal = sys.stderr is not None and sys.stderr.isatty()
@@ -30,7 +30,9 @@ def live_progress(started: float) -> Iterator[Callable[[Progress], None]]:
         drawer.join()
 
 
-def progress_text(seconds: float, progress: Progress) -> str:
+def progress_text(seconds: float, progress: Progress | str) -> str:
+    if isinstance(progress, str):
+        return f"{seconds:.0f} s   {progress}"
     parts = [f"{seconds:.0f} s", "no plan yet" if progress.value is None else f"best {_figure(progress.value)}"]
     if progress.bound is not None:
         parts.append(f"bound {_figure(progress.bound)}")
@@ -47,9 +49,9 @@ class _Line:
     def __init__(self, started: float) -> None:
         self.finished = threading.Event()
         self._started = started
-        self._latest = Progress(None, None, None)
+        self._latest: Progress | str = Progress(None, None, None)
 
-    def update(self, progress: Progress) -> None:
+    def update(self, progress: Progress | str) -> None:
         self._latest = progress
 
     def redraw(self) -> None:

@@ -1,14 +1,22 @@
 """The functions of `import loopwright`. Each imports its workflow when called, so that checking loads no solver."""
 
+import threading
 import time
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from loopwright.orchestrator.clock import Clock
 from loopwright.orchestrator.load import StudySource, load_network, study_path
-from loopwright.orchestrator.request import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Request
+from loopwright.orchestrator.request import DEFAULT_DRAWS, DEFAULT_GAP, DEFAULT_TIME_LIMIT, Request
 from loopwright.orchestrator.verify import ResultSource, read_result, verify_study
+from loopwright.plans.appraisal import Appraisal, Kind
 from loopwright.plans.result import Result
 from loopwright.problems import InvalidInput, Problem
+
+if TYPE_CHECKING:
+    from loopwright.orchestrator.units import Runner
 
 
 def solve(
@@ -92,3 +100,71 @@ def defuzzify(
 
     settings = Request(fuzzy_method=fuzzy_method, alpha=alpha).settings
     return defuzzify_study(study, settings, None if path is None else Path(path)).tables
+
+
+def value(
+    study: StudySource,
+    *,
+    objective: str | None = None,
+    gap: float = DEFAULT_GAP,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    threads: int | None = None,
+    seed: int = 0,
+    fuzzy_method: str | None = None,
+    alpha: float | None = None,
+    out: str | PathLike[str] | None = None,
+) -> Appraisal:
+    """What it is worth to plan for a study's scenarios or fuzzy numbers, and to know the scenario beforehand."""
+    clock = Clock(time.monotonic(), time_limit)
+    from loopwright.orchestrator.value import value_study
+
+    request = Request(objective, "auto", gap, time_limit, threads, seed, fuzzy_method, alpha)
+    return _appraise(
+        "value", study, request, out, lambda runner, stop: value_study(study, request, runner, clock=clock, stop=stop)
+    )
+
+
+def stress(
+    study: StudySource,
+    result: ResultSource,
+    *,
+    draws: int = DEFAULT_DRAWS,
+    objective: str | None = None,
+    gap: float = DEFAULT_GAP,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    threads: int | None = None,
+    seed: int = 0,
+    out: str | PathLike[str] | None = None,
+) -> Appraisal:
+    """Keep a result's sites, options and machines, and plan the rest again in futures drawn from the study.
+
+    The same `seed` draws the same futures for any result, so designs can be compared fairly.
+    """
+    clock = Clock(time.monotonic(), time_limit)
+    from loopwright.orchestrator.stress import stress_study
+
+    request = Request(objective, "auto", gap, time_limit, threads, seed)
+
+    def workflow(runner: "Runner", stop: threading.Event) -> Appraisal:
+        return stress_study(study, read_result(result), draws, request, runner, clock=clock, stop=stop)
+
+    return _appraise("stress", study, request, out, workflow)
+
+
+def _appraise(
+    kind: Kind,
+    study: StudySource,
+    request: Request,
+    out: str | PathLike[str] | None,
+    workflow: Callable[["Runner", threading.Event], Appraisal],
+) -> Appraisal:
+    from loopwright.orchestrator.pool import Pool
+    from loopwright.report.appraisal_files import check_appraisal_destination, write_appraisal
+
+    if out is not None:
+        check_appraisal_destination(kind, Path(out), study_path(study))
+    with Pool(request.cores) as pool:
+        appraisal = workflow(pool, threading.Event())
+    if out is not None:
+        write_appraisal(appraisal, Path(out), study_path(study))
+    return appraisal

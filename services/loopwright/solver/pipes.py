@@ -70,7 +70,7 @@ class Child:
 
 
 class Parent:
-    """The other end, as the child sees it. Making one takes over the standard streams; the child ends when they close."""
+    """The other end, as the child sees it. It takes over the standard streams, and ends the child when they close."""
 
     def __init__(self) -> None:
         # Solvers print to standard output, which must carry nothing but messages.

@@ -1,0 +1,82 @@
+"""Writes an appraisal's files. All are named after its kind, so they can share a folder with a result."""
+
+import json
+import os
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from loopwright.plans.appraisal import APPRAISAL_COLUMNS, Appraisal, Kind
+from loopwright.problems import InvalidInput, Problem
+from loopwright.report.appraisal_page import render_appraisal
+from loopwright.report.destination import unwritable
+from loopwright.tables.write import write_csv, write_workbook
+
+
+def check_appraisal_destination(kind: Kind, folder: Path, study: Path | None) -> None:
+    """Raises `InvalidInput` if writing to `folder` would fail or cost the user a file. Creates nothing."""
+    try:
+        objection = next(_objections(kind, Path(os.path.realpath(folder)), study), None)
+    except (OSError, ValueError) as error:
+        raise unwritable(folder, error) from error
+    if objection:
+        message = f'The result cannot be written to "{folder}": {objection}'
+        raise InvalidInput([Problem(message, value=str(folder), suggestion="Choose another folder.")])
+
+
+def write_appraisal(appraisal: Appraisal, folder: Path, study: Path | None) -> None:
+    """Replaces an earlier appraisal of the same kind, once all files are complete. Raises `InvalidInput` if it cannot."""
+    check_appraisal_destination(appraisal.kind, folder, study)
+    destination = folder.resolve()
+    try:
+        destination.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".writing-", dir=destination, ignore_cleanup_errors=True) as staging:
+            _write_files(appraisal, Path(staging), None if study is None else study.resolve().name)
+            for name in _file_names(appraisal.kind):
+                (Path(staging) / name).replace(destination / name)
+    except OSError as error:
+        raise unwritable(folder, error) from error
+
+
+def _file_names(kind: Kind) -> list[str]:
+    tables = ("summary", *APPRAISAL_COLUMNS[kind])
+    return [f"{kind}.json", f"{kind}.xlsx", f"{kind}.html", *(f"{kind}-{table}.csv" for table in tables)]
+
+
+def _write_files(appraisal: Appraisal, folder: Path, study_name: str | None) -> None:
+    kind = appraisal.kind
+    (folder / f"{kind}.json").write_text(json.dumps(appraisal.to_dict(), allow_nan=False) + "\n", encoding="utf-8")
+    facts = [
+        ("status", appraisal.status),
+        ("objective", appraisal.objective and appraisal.objective.name),
+        *appraisal.figures.items(),
+        *(("warning", warning) for warning in appraisal.warnings),
+    ]
+    columns = {"summary": ("name", "value"), **APPRAISAL_COLUMNS[kind]}
+    tables = {name: appraisal.tables.get(name, []) for name in columns}
+    tables["summary"] = [{"name": name, "value": value} for name, value in facts]
+    for name, rows in tables.items():
+        write_csv(rows, folder / f"{kind}-{name}.csv", columns[name])
+    write_workbook({name: rows for name, rows in tables.items() if rows}, folder / f"{kind}.xlsx", columns)
+    (folder / f"{kind}.html").write_text(render_appraisal(appraisal, study_name), encoding="utf-8", errors="replace")
+
+
+def _objections(kind: Kind, folder: Path, study: Path | None) -> Iterator[str]:
+    taken = [folder / name for name in _file_names(kind) if os.path.lexists(folder / name)]
+    if study and study.exists() and any(path.exists() and path.samefile(study) for path in (folder, *taken)):
+        yield "the study is there."
+    nearest = next(path for path in (folder, *folder.parents) if path.exists() or path.is_symlink())
+    if not nearest.is_dir():
+        yield f'"{nearest.name}" is a file, not a folder.'
+    if taken and not _is_appraisal(folder / f"{kind}.json", kind):
+        yield f"that would overwrite {', '.join(path.name for path in taken)}, which no earlier run wrote."
+    with tempfile.TemporaryFile(dir=nearest):
+        pass
+
+
+def _is_appraisal(path: Path, kind: Kind) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        start = b"".join(file.read(128).split())
+    return start.startswith(b'{"format":') and f'"kind":"{kind}"'.encode() in start

@@ -1,0 +1,134 @@
+"""What an appraisal says in words, for the terminal and the page alike."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from loopwright.plans.appraisal import Appraisal
+from loopwright.plans.result import Result, Row
+from loopwright.report.wording import explanation, figure, harmless, headline
+
+_TITLES = {"value": "What uncertainty is worth", "stress": "Stress test"}
+_CASES = {
+    "study": "Planned for the uncertainty",
+    "mean_value": "Planned for mean values, if they came true",
+    "mean_value_design": "That design, over the scenarios",
+    "wait_and_see": "Each scenario known beforehand",
+    "most_likely": "Planned for the most likely values",
+    "most_likely_design": "That design, under the fuzzy numbers",
+}
+_FIGURES = {
+    "vss": "Value of the stochastic solution",
+    "evpi": "Value of perfect information",
+    "price_of_fuzziness": "Price of allowing for fuzziness",
+    "value_of_fuzzy_design": "Value of the fuzzy design",
+}
+_FAILURES = {
+    "mean_value_design": "The design for mean values fails in at least one scenario: no flows can make it work.",
+    "most_likely_design": "The design for the most likely values cannot cope with the fuzzy numbers at this alpha.",
+    "mean_value": "No plan fits the mean values, so there is no design for them to compare.",
+    "most_likely": "No plan fits the most likely values, so there is no design for them to compare.",
+}
+_KEPT_DESIGNS = {"vss": "mean_value_design", "value_of_fuzzy_design": "most_likely_design"}
+_NO_VALUE = {"infeasible": "no plan is possible", "unbounded": "no limit"}
+_MOST_PLACES = 5
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    lines: list[tuple[str, str]]
+    """A label and its figure."""
+    notes: tuple[str, ...] = ()
+
+
+def title_of(appraisal: Appraisal) -> str:
+    return _TITLES[appraisal.kind]
+
+
+def verdict_of(appraisal: Appraisal) -> str:
+    if appraisal.status == "optimal":
+        return "Every plan is verified, and proved within the gap."
+    if appraisal.status == "feasible":
+        return "Every plan is verified, but the run ended before all was proved."
+    ending = Result(appraisal.status, appraisal.stop_reason)
+    return f"{headline(ending)}. {explanation(ending)}"
+
+
+def sections_of(appraisal: Appraisal) -> list[Section]:
+    if appraisal.status not in ("optimal", "feasible"):
+        return []
+    sections = _value_sections(appraisal) if appraisal.kind == "value" else _stress_sections(appraisal)
+    return [section for section in sections if section.lines]
+
+
+def appraisal_text(appraisal: Appraisal) -> str:
+    """The few lines that a terminal shows. Warnings are left to the caller."""
+    lines = [f"{title_of(appraisal)} ({appraisal.seconds:.1f} s). {verdict_of(appraisal)}"]
+    for section in sections_of(appraisal):
+        width = max(len(label) for label, _ in section.lines)
+        lines += ["", section.title, *(f"  {label:<{width}}  {text}" for label, text in section.lines), *section.notes]
+    return "\n".join(map(harmless, lines))
+
+
+def _value_sections(appraisal: Appraisal) -> Iterator[Section]:
+    cases = {row["case"]: row for row in appraisal.tables["cases"]}
+    failed = [name for name, row in cases.items() if row["status"] == "infeasible"]
+    goal = appraisal.objective
+    yield Section(
+        f"{goal.name} ({'less' if goal.sense == 'min' else 'more'} is better)" if goal else "",
+        [(_CASES[name], _case_text(row)) for name, row in cases.items()],
+        tuple(_FAILURES[name] for name in failed if name in _FAILURES),
+    )
+    lines = []
+    for row in appraisal.tables["worth"]:
+        endless = _KEPT_DESIGNS.get(row["figure"]) in failed
+        lines.append((_FIGURES[row["figure"]], "no limit" if endless else _worth_text(row, appraisal.status)))
+    yield Section("Differences", lines)
+
+
+def _case_text(row: Row) -> str:
+    text = _NO_VALUE.get(row["status"], "no plan found in time") if row["value"] is None else figure(row["value"])
+    return text if row["status"] == "optimal" or row["bound"] is None else f"{text}  (bound {figure(row['bound'])})"
+
+
+def _worth_text(row: Row, status: str) -> str:
+    text = "unknown" if row["value"] is None else figure(row["value"])
+    ends = [
+        f"{word} {figure(row[end])}" for word, end in (("at least", "low"), ("at most", "high")) if row[end] is not None
+    ]
+    return text if status == "optimal" or not ends else f"{text}  ({', '.join(ends)})"
+
+
+def _stress_sections(appraisal: Appraisal) -> Iterator[Section]:
+    figures: Mapping[str, float] = {name: value for name, value in appraisal.figures.items() if value is not None}
+    likely = f"95% confidence: {_share(figures['demand_met_low'])} to {_share(figures['demand_met_high'])}"
+    service = [("All demand met", f"{_share(figures['demand_met'])}  ({likely})")]
+    if "fill_rate_mean" in figures:
+        mean, worst = _share(figures["fill_rate_mean"]), _share(figures["fill_rate_min"])
+        service.append(("Fill rate", f"{mean} on average, {worst} at worst"))
+    if figures["last_resort"]:
+        service.append(("Firm demand or returns left", _share(figures["last_resort"])))
+    yield Section(f"Futures drawn: {figures['draws']:,}", service)
+    labels = {"planned": "As planned", "mean": "Mean", "deviation": "Standard deviation", "min": "Lowest"}
+    labels |= {"p5": "5th percentile", "p50": "Median", "p95": "95th percentile", "max": "Highest"}
+    yield Section(
+        "Cost",
+        [(label, figure(figures[f"cost_{name}"])) for name, label in labels.items() if f"cost_{name}" in figures],
+        ("What is left as a last resort costs nothing here, which flatters those futures.",)
+        if figures["last_resort"]
+        else (),
+    )
+    yield Section(
+        "Largest shortages",
+        [
+            (f"{row['site']}, {row['item']}", f"in {_share(row['frequency'])}, up to {figure(row['most'])} units")
+            for row in appraisal.tables["shortages"][:_MOST_PLACES]
+        ],
+    )
+
+
+def _share(share: float) -> str:
+    """Nearly all never reads as all, nor a few as none."""
+    if share in (0, 1):
+        return f"{share:.0%}"
+    return f"{min(max(share, 0.001), 0.999):.1%}"
