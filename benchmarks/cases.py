@@ -7,7 +7,8 @@ from pathlib import Path
 
 from benchmarks import public_data
 from benchmarks.public_data import Tables
-from loopwright.examples.catalog import example_tables
+from loopwright.examples.catalog import example_sizes, example_tables
+from loopwright.examples.papers import PAPERS
 from loopwright.tables.write import write_tables
 
 
@@ -21,6 +22,8 @@ class Case:
     published: float | None = None
     """The optimum, or the best value known."""
     quick: bool = False
+    size: str | None = None
+    """Of a published network."""
 
     def is_available(self) -> bool:
         folder = public_data.data_folder()
@@ -30,7 +33,7 @@ class Case:
         """The case as an ordinary study, written into `scratch` if it is not one yet."""
         written = scratch / f"{self.name}.json"
         if self.source is None:
-            write_tables(example_tables(self.name), written)
+            write_tables(example_tables(self.name, self.size), written)
             return written
         folder = public_data.data_folder()
         if folder is None:
@@ -40,6 +43,9 @@ class Case:
         write_tables(self.convert(folder / self.source), written)
         return written
 
+
+EXAMPLE_CASES = tuple(Case(name, None, size=example_sizes(name)[-1]) for name in PAPERS)
+"""The published networks, each at its largest size."""
 
 CASES = (
     Case("appliances", None, quick=True),
@@ -63,4 +69,5 @@ CASES = (
         Case(name.replace("PSC1", "two-stage"), f"two-stage/{name}.txt", public_data.two_stage, best)
         for name, best in public_data.TWO_STAGE_BEST_KNOWN.items()
     ),
+    *EXAMPLE_CASES,
 )

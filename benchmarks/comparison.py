@@ -15,7 +15,7 @@ _LAST_WORD = 1.02
 
 @dataclass(frozen=True)
 class Comparison:
-    """All the benchmark's studies minimise, so a ratio below 1 favours `auto`."""
+    """The ratios take the study to minimise, so that one below 1 favours `auto`."""
 
     name: str
     published: float | None
@@ -73,6 +73,23 @@ def ratios_table(comparisons: Sequence[Comparison]) -> str:
         )
         for each in comparisons
     ]
+    return markdown(header, rows)
+
+
+def examples_table(comparisons: Sequence[Comparison]) -> str:
+    """`auto` beside one baseline that had the same time. A row holds for either sense."""
+    header = ("Example", "Lanes", "Seconds", "Value", "Gap", "Textbook seconds", "Textbook value", "Textbook gap")
+    rows = []
+    for each in comparisons:
+        ours, (theirs, seconds) = each.answer, _checkpoints(each.baselines[0], each)[0]
+        rows.append(
+            (
+                each.name,
+                f"{each.loading.lanes:,}",
+                *(f"{ours.seconds:.1f}", _figure(ours.value, ",.0f"), _figure(ours.gap, ".2%")),
+                *(seconds, _figure(theirs.value, ",.0f"), _figure(theirs.gap, ".2%")),
+            )
+        )
     return markdown(header, rows)
 
 

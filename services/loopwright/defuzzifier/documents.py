@@ -79,7 +79,7 @@ def program_document(program: Program) -> dict[str, object]:
 def _entry(line: Line) -> dict[str, object]:
     coefficients = dict(zip(line.variables, map(plain_number, line.coefficients.tolist()), strict=True))
     entry: dict[str, object] = {"name": line.name, "coefficients": coefficients, "sense": line.sense}
-    return entry | {"rhs": plain_number(value) for value in line.rhs.tolist()}
+    return entry | {"rhs": plain_number(float(line.rhs[0]))} if len(line.rhs) else entry
 
 
 def _lines(document: Mapping[str, object], part: str, problems: list[Problem]) -> tuple[Line, ...]:
