@@ -60,7 +60,7 @@ def value_study(
         "value",
         *_ending(cases, stop),
         seconds=round(clock.elapsed, 3),
-        warnings=tuple(map(str, network.warnings)),
+        warnings=(*map(str, network.warnings), *_doubts(cases)),
         objective=ResultObjective(objective.name, objective.sense),
         figures={row["figure"]: row["value"] for row in worth},
         tables={
@@ -119,6 +119,12 @@ def _tightened(solved: Mapping[str, Case]) -> dict[str, Case]:
     for name in kept:
         cases[name] = cases[name].no_better_than(cases["study"])
     return cases
+
+
+def _doubts(cases: Mapping[str, Case]) -> Iterator[str]:
+    for name, values in (("mean_value", "mean values"), ("most_likely", "the most likely values")):
+        if name in cases and cases[name].status == "feasible":
+            yield f"The design for {values} is not proved the best for them, and the best one may fare differently."
 
 
 def _ending(cases: Mapping[str, Case], stop: threading.Event) -> tuple[Status, str]:

@@ -25,7 +25,7 @@ def check_appraisal_destination(kind: Kind, folder: Path, study: Path | None) ->
 
 
 def write_appraisal(appraisal: Appraisal, folder: Path, study: Path | None) -> None:
-    """Replaces an earlier appraisal of the same kind, once all files are complete. Raises `InvalidInput` if it cannot."""
+    """Replaces an earlier one of the same kind, once all files are complete. Raises `InvalidInput` if it cannot."""
     check_appraisal_destination(appraisal.kind, folder, study)
     destination = folder.resolve()
     try:
