@@ -9,7 +9,7 @@ from loopwright.plans.describe import describe_plan
 from loopwright.plans.result import TABLE_COLUMNS
 from loopwright.plans.verify import UnsoundPlan
 from loopwright.study.expand import resolve_objective
-from tests.plans import fridges
+from tests.plans import bottles, fridges
 from tests.plans.fridges import row_of
 
 COST, PROFIT = 646.25, 1290 - 646.25
@@ -47,7 +47,9 @@ def test_each_table_of_decisions_has_just_the_rows_that_are_not_zero(network, pl
 
 def test_every_row_has_its_tables_columns_in_order_and_is_strict_json(network, plan):
     result = described(network, plan, bound=-np.inf, gap=np.inf)
-    assert {name: {tuple(row) for row in rows} for name, rows in result.tables.items()} == {
+    bottling = load_network(bottles.study())
+    other = describe_plan(bottling, fridges.plan_of(bottling, bottles.decisions()), objectives=bottling.objectives)
+    assert {name: {tuple(row) for row in rows + other.tables[name]} for name, rows in result.tables.items()} == {
         name: {columns} for name, columns in TABLE_COLUMNS.items()
     }
     assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["gap"] is None

@@ -11,11 +11,12 @@ from loopwright.plans.plan import Plan
 from loopwright.plans.recover import recover_plan, verify_result
 from loopwright.plans.result import TABLE_COLUMNS, Result, ResultObjective
 from loopwright.problems import InvalidInput
-from tests.plans import fridges
+from tests.plans import bottles, fridges
 from tests.plans.fridges import row_of
 
 LIMITS = [{"limit": "clean", "what": "co2", "max": 40, "penalty": 2}]
 PROFIT = 1290 - 646.25 - 13
+ONLY_IN_BOTTLES = ("machines", "yields", "buyback", "scenarios")
 
 
 @pytest.fixture(scope="module")
@@ -32,12 +33,38 @@ def content(network):
     return json.loads(json.dumps(result.to_dict()))
 
 
+@pytest.fixture(scope="module")
+def bottling():
+    network = load_network(bottles.study())
+    stated = describe_plan(network, fridges.plan_of(network, bottles.decisions()), objectives=network.objectives)
+    return network, json.dumps(Result("feasible", plans=(stated,)).to_dict())
+
+
+@pytest.fixture
+def filled(network, content, bottling, table):
+    """A network and its sound result, in which `table` has rows."""
+    return (bottling[0], json.loads(bottling[1])) if table in ONLY_IN_BOTTLES else (network, content)
+
+
 def rules(network, content) -> set[str]:
     return {violation.rule for violation in verify_result(network, Result.from_dict(content))}
 
 
 def test_a_written_result_verifies(network, content):
     assert rules(network, content) == set()
+
+
+def test_options_are_verified_in_every_period(bottling):
+    network, content = bottling[0], json.loads(bottling[1])
+    assert rules(network, content) == set()
+    options = content["plans"][0]["sites"][1]["options"]
+    del options["size"]
+    assert rules(network, content) == {"option"}
+    options["size"] = "small"
+    assert rules(network, content) >= {"option", "capacity"}
+    options["size"] = ["large"]
+    with pytest.raises(InvalidInput, match="object of names"):
+        rules(network, content)
 
 
 def test_the_order_of_rows_does_not_matter(network, content):
@@ -50,8 +77,9 @@ def test_the_order_of_rows_does_not_matter(network, content):
 
 
 @pytest.mark.parametrize("table", TABLE_COLUMNS)
-def test_changing_any_stated_figure_or_name_is_caught(network, content, table):
+def test_changing_any_stated_figure_or_name_is_caught(filled, table):
     """A limit's own min and max are the study's to say, so they are not read."""
+    network, content = filled
     rows = content["plans"][0][table]
     assert rows
     for row in rows:
@@ -64,13 +92,15 @@ def test_changing_any_stated_figure_or_name_is_caught(network, content, table):
 
 
 @pytest.mark.parametrize("table", [name for name in TABLE_COLUMNS if name != "limits"])
-def test_leaving_out_a_row_is_caught(network, content, table):
+def test_leaving_out_a_row_is_caught(filled, table):
+    network, content = filled
     del content["plans"][0][table][0]
     assert rules(network, content)
 
 
 @pytest.mark.parametrize("table", TABLE_COLUMNS)
-def test_repeating_a_row_is_caught(network, content, table):
+def test_repeating_a_row_is_caught(filled, table):
+    network, content = filled
     rows = content["plans"][0][table]
     rows.append(dict(rows[0]))
     assert rules(network, content) & {"duplicate", "stated"}

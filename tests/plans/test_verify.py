@@ -103,7 +103,7 @@ def test_what_is_no_number_is_caught(network, plan, field, value):
 
 @pytest.mark.parametrize("field", [field.name for field in fields(Plan)])
 def test_a_plan_of_the_wrong_shape_is_caught(network, plan, field):
-    spoiled = replace(plan, **{field: getattr(plan, field)[1:]})
+    spoiled = replace(plan, **{field: getattr(plan, field)[None]})
     assert [violation.rule for violation in verify_plan(network, spoiled)] == ["shape"]
 
 
