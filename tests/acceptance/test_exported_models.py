@@ -1,5 +1,6 @@
 """An exported model, read by a solver that knows nothing of Loopwright, has the study's optimum."""
 
+from functools import cache
 from pathlib import Path
 
 import highspy
@@ -59,8 +60,12 @@ def test_an_infeasible_study_stays_infeasible(exported_optimum, cases, name):
     assert exported_optimum(cases / name) is None
 
 
+@cache
+def reference_optimum(seed: int) -> float | None:
+    return next(iter(reference.solve(rich_study(seed)).objectives.values()), None)
+
+
 @pytest.mark.parametrize("seed", range(1000, 1005))
 def test_a_random_study_has_the_optimum_of_the_reference(exported_optimum, seed):
-    tables = rich_study(seed)
-    best = next(iter(reference.solve(tables).objectives.values()), None)
-    assert exported_optimum(tables) == pytest.approx(best, rel=1e-5, abs=1e-3)
+    best = reference_optimum(seed)
+    assert exported_optimum(rich_study(seed)) == (None if best is None else pytest.approx(best, rel=1e-5, abs=1e-3))

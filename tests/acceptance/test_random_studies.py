@@ -58,7 +58,7 @@ def compare_with_reference(tables: dict, solver: str, threads: int = 1) -> None:
 
 
 def test_the_tuned_search_agrees_with_the_reference(study_seed):
-    compare_with_reference(rich_study(study_seed), "auto", threads=2 if study_seed % 4 == 0 else 1)
+    compare_with_reference(rich_study(100 + study_seed), "auto", threads=2 if study_seed % 4 == 0 else 1)
 
 
 def test_each_back_end_agrees_with_the_reference(rare_seed):

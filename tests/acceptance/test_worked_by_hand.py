@@ -122,6 +122,24 @@ WORKED = {
         ),
         50 + 20,
     ),
+    "a process without its option earns nothing": (
+        mill(
+            10,
+            measures=[{"measure": "jobs"}],
+            objectives=[{"objective": "jobs", "sense": "max"}],
+            options=rows("site option", ("Plant", "furnace"), ("Plant", "crusher")),
+            processes=rows(
+                "process site option fixed_jobs", ("cast", "Plant", "furnace", 2), ("crush", "Plant", "crusher", 3)
+            ),
+            recipes=rows(
+                "process item input output",
+                ("cast", "ore", 1, None),
+                ("cast", "bar", None, 1),
+                ("crush", "ore", 1, None),
+            ),
+        ),
+        2,
+    ),
     "a group shares a capacity by volume": (cooled(("Plant", "fresh", "out", 30)), 5 * 5),
     "capacities of an item and its group both hold": (
         cooled(("Plant", "fresh", "out", 30), ("Plant", "eggs", "out", 4)),
@@ -170,6 +188,14 @@ WORKED = {
             items=rows("item integer", ("item", "yes")), buyback=rows("site level share price", ("Yard", "a", 0.25, 4))
         ),
         -(25 + 12) * 6,
+    ),
+    "an offer is taken only if it can be honoured in every scenario": (
+        towns(
+            uncollected_cost=0,
+            scenarios=rows("scenario", ("dry",), ("flood",)),
+            lanes=rows("from to scenario", ("A", "Yard", None), ("B", "Yard", "dry")),
+        ),
+        -60 * 5,
     ),
     "scenarios share one design": (futures("cost"), 10 + 0.25 * 160),
     "a limit holds in every scenario": (futures("cost", limits=rows("limit what max", ("budget", "cost", 100))), 60),
@@ -225,3 +251,11 @@ def test_loopwright_finds_the_answer(study, best, solver):
     assert result.status == "optimal"
     assert list(result.plans[0].objectives.values()) == pytest.approx([best], abs=1e-5)
     assert loopwright.verify(study, result) == []
+
+
+def test_the_worst_service_level_still_counts_demand_that_is_binding_or_zero():
+    demand = rows(
+        "site period quantity shortage_cost", ("Shop", "1", 5, None), ("Shop", "2", 5, 1), ("Shop", "3", 0, 1)
+    )
+    study = plant(demand=demand, objectives=rows("objective sense", ("service_level", "min")))
+    assert loopwright.solve(study, threads=1).plans[0].objectives == pytest.approx({"service_level": 2 / 3})

@@ -1,6 +1,7 @@
 """The reference's answer to a study, and its opinion of somebody else's plan."""
 
 from dataclasses import dataclass, field
+from itertools import product
 
 from tests.reference import buyback, design, goods, lanes, limits, machines, options, processes, sites
 from tests.reference.model import Model, Place
@@ -44,8 +45,8 @@ def formulate(tables: dict, most: float = MOST) -> list[Model]:
     scenarios: list[Model] = []
     for name, probability in probabilities(tables).items():
         scenarios.append(Model(Study(tables, name), most, probability, scenarios[0] if scenarios else None))
-        for rule in RULES:
-            rule(scenarios[-1])
+    for rule, model in product(RULES, scenarios):
+        rule(model)
     return scenarios
 
 

@@ -21,8 +21,9 @@ def make_offers(model: Model) -> None:
 
 def _respond(model: Model, way: Place, rows: list[dict]) -> None:
     study, home = model.study, replace(way, destination=None)
-    lanes = [amount for lane, amount in model.shipped.items() if replace(lane, mode=None) == way]
-    if not lanes or home not in model.streams:
+    if not any(home in each.streams for each in model.scenarios) or not any(
+        _lanes(each, way) for each in model.scenarios
+    ):
         return
     by_price = any("from" in row for row in rows)
     handed_over, taken = [], []
@@ -36,12 +37,17 @@ def _respond(model: Model, way: Place, rows: list[dict]) -> None:
         handed_over.append(_hand_over(model, way, cover, taken[-1]))
     if taken:
         model.responses[way] = total(taken)
-        model.equal(total(lanes), total(handed_over))
+        model.equal(total(_lanes(model, way)), total(handed_over))
+
+
+def _lanes(model: Model, way: Place) -> list[Linear]:
+    lanes = [replace(way, mode=mode) for mode in model.study.modes]
+    return [model.shipped[lane] for lane in lanes if lane in model.shipped]
 
 
 def _hand_over(model: Model, way: Place, cover: Cover, takes: Linear) -> Linear:
     parts = []
-    for stream in model.streams[replace(way, destination=None)]:
+    for stream in model.streams.get(replace(way, destination=None), []):
         share = cover.requirement("share") * stream.arising
         parts.append(model.only_if(takes, model.round_down(share) if model.study.whole(way.item) else share))
         model.equal(model.only_if(takes, stream.collected), parts[-1])

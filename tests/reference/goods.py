@@ -44,13 +44,12 @@ def collect(model: Model) -> None:
         streams.setdefault((row.get("of"), row.get("lag", 0)), []).append(row)
     for (of, lag), rows in streams.items():
         for place, cover in _covered(study, _add_up_duplicates(study, rows) + for_all_streams):
-            if cover.cell("quantity") is None and cover.cell("rate") is None:
+            sold_in = study.before(place.period, lag) if cover.cell("rate") is not None else None
+            sold = model.moved(place.site, of, sold_in, "delivered")
+            if cover.cell("quantity") is None and not sold.terms:
                 continue
             arising = model.between(cover.span("quantity", REQUIREMENT), total([1]))
-            if of is not None and (sold_in := study.before(place.period, lag)):
-                arising += model.between(
-                    cover.span("rate", REQUIREMENT), model.moved(place.site, of, sold_in, "delivered")
-                )
+            arising += model.between(cover.span("rate", REQUIREMENT), sold)
             if study.whole(place.item):
                 arising = model.round_down(arising)
             collected = _decide(model, "collected", place, cover, math.inf)

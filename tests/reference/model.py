@@ -47,6 +47,8 @@ class Model(Milp):
     def __init__(self, study: Study, most: float, probability: float = 1.0, sibling: "Model | None" = None):
         super().__init__()
         self._decisions: dict[tuple, Linear] = {}
+        self.scenarios: list[Model] = sibling.scenarios if sibling else []
+        self.scenarios.append(self)
         if sibling:
             self.columns, self.rows, self._decisions = sibling.columns, sibling.rows, sibling._decisions
         self.study = study
