@@ -8,7 +8,7 @@ from benchmarks.textbook import textbook_milp
 from benchmarks.trace import Point
 from loopwright.orchestrator.load import load_network
 from tests.reference import answer
-from tests.reference.generator import random_study
+from tests.reference.generator import random_study, rich_study
 
 KNOWN_COSTS = {
     "two-plants": 1610,
@@ -42,9 +42,10 @@ def test_the_baseline_finds_no_plan_for_an_infeasible_study(cases, back_end):
     assert trace_of(cases / "too-little-capacity.json", back_end)[-1].value is None
 
 
-@pytest.mark.parametrize("seed", range(25))
-def test_the_baseline_agrees_with_the_reference_on_random_studies(seed):
-    tables = random_study(seed)
+@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("draw", [random_study, rich_study])
+def test_the_baseline_agrees_with_the_reference_on_random_studies(draw, seed):
+    tables = draw(seed)
     expected = answer.solve(tables)
     if expected.status == "unbounded":
         pytest.skip("a big constant hides that a study is unbounded")

@@ -19,7 +19,7 @@ def check_choices(network: Network, plan: Plan) -> Iterator[Violation]:
     site = options.site[first]
     keys = Keys((Key("site", site, network.sites.names), Key("choice", choices, options.choice_names)))
     taken = np.bincount(choice[plan.chosen], minlength=len(choices)).astype(np.float64)
-    needed = plan.open.any(axis=1)[site].astype(np.float64)
+    needed = np.asarray(plan.open[site].any(axis=1), dtype=np.float64)
     text = "It takes {} of the options, and must take {}."
     yield from violations_where(taken != needed, "option", "sites", keys, text, taken, needed)
 
