@@ -61,21 +61,21 @@ def add_limit(
 ) -> list[Charges]:
     """lower <= sum + under - over <= upper, for each span and scenario. Returns what a soft limit charges."""
     counted, factors = _counted(milp, network, columns, charges, limit)
-    penalties = []
-    for span in limit.spans:
-        for scenario in range(len(network.scenarios)):
-            row = milp.rows(1, limit.lower, limit.upper)
-            for part in counted:
-                within = _passes_filters(part, limit) & np.isin(part.period, span) & (part.column >= 0)
-                if part.scenario is not None:
-                    within &= part.scenario == scenario
+    scenarios = len(network.scenarios)
+    rows = milp.rows(len(limit.spans) * scenarios, limit.lower, limit.upper).reshape(-1, scenarios)
+    for part in counted:
+        entries = np.flatnonzero(_passes_filters(part, limit) & (part.column >= 0))
+        entries = entries[part.measures[entries] @ factors != 0]
+        for span, by_scenario in zip(limit.spans, rows, strict=True):
+            within = entries[np.isin(part.period[entries], span)]
+            for row in by_scenario if part.scenario is None else [by_scenario[part.scenario[within]]]:
                 milp.add(row, part.column[within], part.measures[within] @ factors)
-            if limit.penalty is not None:
-                beyond, nowhere = milp.columns(2), np.zeros(2, dtype=np.int64)
-                milp.add(row, beyond, [1, -1])
-                cost = np.outer([limit.penalty] * 2, _unit(network, COST))
-                penalties.append(Charges(beyond, cost, nowhere, nowhere, np.full(2, scenario)))
-    return penalties
+    if limit.penalty is None:
+        return []
+    beyond = milp.columns(2 * rows.size)
+    milp.add(np.tile(rows.ravel(), 2), beyond, np.repeat([1, -1], rows.size))
+    cost, nowhere = np.outer(np.full(len(beyond), limit.penalty), _unit(network, COST)), np.zeros_like(beyond)
+    return [Charges(beyond, cost, nowhere, nowhere, np.arange(len(beyond)) % scenarios)]
 
 
 def _counted(
