@@ -88,6 +88,28 @@ def test_the_options_and_machines_of_the_plan_are_kept():
     assert delivered == pytest.approx([32] * len(delivered))
 
 
+def test_overlapping_rows_that_agree_still_agree_when_drawn():
+    lanes = [{"from": "plants", "to": "Town"}, {"from": "Large", "to": "towns", "cost": [1, 2, 3]}]
+    study = vague_town() | {"lanes": [lanes[0] | {"cost": [1, 2, 3]}, lanes[1]]}
+    study["sites"][2]["group"] = "towns"
+    assert stress(study, alpha=1, draws=3).figures["demand_met"] == 1
+
+
+def test_shares_beyond_the_whole_are_drawn_again():
+    study = vague_town() | {
+        "supply": [{"site": "plants", "item": "ore"}],
+        "processes": [{"process": "smelt", "site": "plants"}],
+        "recipes": [
+            {"process": "smelt", "item": "ore", "input": [0.5, 1, 1.5]},
+            {"process": "smelt", "item": "metal", "output": 0.9},
+            {"process": "smelt", "item": "slag", "output": "rest"},
+        ],
+        "outlets": [{"site": "plants", "item": "slag"}],
+        "demand": [{"site": "Town", "item": "metal", "quantity": 10}],
+    }
+    assert stress(study).figures["demand_met"] == 1
+
+
 def test_the_seed_decides_the_futures():
     first, again, other = (stress(vague_town(), 1, 3, seed=seed).tables for seed in (1, 1, 2))
     assert first == again != other

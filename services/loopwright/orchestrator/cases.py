@@ -11,7 +11,7 @@ import numpy as np
 from loopwright.arrays import Floats
 from loopwright.orchestrator.clock import Clock, seconds_for_search
 from loopwright.orchestrator.request import Request
-from loopwright.orchestrator.units import Runner, Solve
+from loopwright.orchestrator.units import Runner, Solve, is_small
 from loopwright.plans.describe import describe_plan
 from loopwright.plans.plan import Design
 from loopwright.plans.recover import recover_design
@@ -70,7 +70,9 @@ class Bench:
         left = self.clock.deadline - time.monotonic()
         seconds = seconds_for_search(share * left, networks[0], writes_files=False)
         cores, request = self.runner.cores, self.request
-        each, threads = seconds / math.ceil(len(networks) / cores), max(cores // len(networks), 1)
+        # A runner may take small solves one after another, and the last must not be starved.
+        rounds = len(networks) if is_small(networks[0]) else math.ceil(len(networks) / cores)
+        each, threads = seconds / rounds, max(cores // len(networks), 1)
         task = Task((), each, gap=float(request.gap), threads=threads, seed=int(request.seed), design=design)
         units = [Solve(one, replace(task, objectives=(resolve_objective(one, self.objective),))) for one in networks]
         cases = [Case()] * len(units)

@@ -53,22 +53,28 @@ def _spread(corners: Floats) -> Bools:
 
 
 def _drawn_network(study: Study, random: np.random.Generator) -> Network:
+    faulted: set[tuple[str | None, str | None]] = set()
     for _ in range(_ATTEMPTS):
-        tables = {name: _drawn_table(study.tables[name], random) for name in sorted(study.tables)}
+        tables = {name: _drawn_table(study.tables[name], random, faulted) for name in sorted(study.tables)}
         try:
             return expand(replace(study, tables=tables))
         except InvalidInput as invalid:
             problems = [problem for problem in invalid.problems if problem.severity == "error"]
+            faulted |= {(problem.table, problem.column) for problem in problems}
     raise InvalidInput([Problem(f"In {_ATTEMPTS} draws, the fuzzy numbers never made a valid study."), *problems])
 
 
-def _drawn_table(table: Table, random: np.random.Generator) -> Table:
+def _drawn_table(table: Table, random: np.random.Generator, faulted: set[tuple[str | None, str | None]]) -> Table:
     numbers = dict(table.numbers)
     for column, corners in sorted(numbers.items()):
         if (fuzzy := _spread(corners)).any():
             # A number with an unlimited end has no area to share out, and stays at its likeliest.
             values = corners[:, 1].copy()
             drawn = fuzzy & np.isfinite(corners).all(axis=1)
-            values[drawn] = quantiles(corners[drawn], random.random(int(drawn.sum())))
+            chance = random.random(int(drawn.sum()))
+            if (table.name, column) in faulted:
+                # Two rows may cover one thing because they agree, and must then still agree.
+                chance = chance[np.unique(corners[drawn], axis=0, return_inverse=True)[1].ravel()]
+            values[drawn] = quantiles(corners[drawn], chance)
             numbers[column] = np.broadcast_to(values[:, None], corners.shape)
     return replace(table, numbers=numbers)
