@@ -88,6 +88,7 @@ def formulate(
     choices = options.choose_options(model, ledger, network, openings)
     quantities = add_quantities(model, ledger, network, is_open)
     usage = add_usage(model, ledger, network, is_open, quantities)
+    options.use_only_with_option(model, network, choices, usage.process)
     fleet = add_machines(model, ledger, network, quantities.activity)
     buyback = buy_back(model, ledger, network, is_open, quantities)
     balances = balance_items(model, network, quantities)
@@ -155,5 +156,6 @@ def _structure(
         row_family=family,
         row_balance=np.where(family == position, reduction.rows - sum(sizes[:position]), -1),
         balance_item=balances.nodes.item,
+        balance_slice=balances.nodes.period * len(network.scenarios) + balances.nodes.scenario,
         balance_place=balances.place,
     )

@@ -21,7 +21,9 @@ class Role(IntEnum):
     DESIGN = 2
     """A lasting decision about a site."""
     SWITCH = 3
-    """Any other yes/no decision."""
+    """Any other yes/no decision, but for the next."""
+    USE = 4
+    """Whether a fixed charge is paid for using a lane, a supply or a process."""
 
 
 @dataclass(frozen=True)
@@ -122,5 +124,7 @@ class Structure:
     row_balance: Ints
     """The balance that a row states, or -1."""
     balance_item: Ints
+    balance_slice: Ints
+    """Period × the number of scenarios + scenario."""
     balance_place: Ints
     """A number for each balance, shared by those of one site, or of one side of a customer."""

@@ -94,7 +94,12 @@ def _parts(model: Model, gate: Ints, row: Ints, arising: Ints) -> tuple[Ints, Fl
     varies = model.lower[arising][row] < most
     column, source, layout = gate.copy(), arising[row[varies]], model.layout
     column[varies] = model.add_columns(
-        "part", most[varies], site=layout.site[source], period=layout.period[source], scenario=layout.scenario[source]
+        "part",
+        most[varies],
+        site=layout.site[source],
+        item=layout.item[source],
+        period=layout.period[source],
+        scenario=layout.scenario[source],
     )
     stream, first = group(source)
     terms = ((stream, column[varies], 1.0), (np.arange(len(first)), source[first], -1.0))

@@ -39,7 +39,7 @@ def bound_quantities(
     reach: float,
 ) -> Ceilings:
     """Tighten the columns' bounds. `costs` has a row for each objective to be minimised; `reach` scales estimates."""
-    nodes, rows = balances.nodes, model.rows()
+    nodes, rows = balances.nodes, model.rows(gated=False)
     balance = widened(balances.matrix, len(model))
     ceiling = outline.most_existing()[nodes.item, nodes.period, nodes.scenario]
     ceiling += _circulation(model, network, balances, rewarded)

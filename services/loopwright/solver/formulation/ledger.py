@@ -1,6 +1,7 @@
 """What each column counts in each measure, and where: the one source of objectives and limits."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -27,18 +28,23 @@ class Charges:
     mode: Ints | None = None
     option: Ints | None = None
 
+    @cached_property
+    def counts(self) -> Bools:
+        """By measure: whether any of these charges counts in it."""
+        return np.asarray(self.amounts.any(axis=0))
+
     def terms(self, row: Ints, amount: Floats, kept: Ints, scenarios: int) -> list[Term]:
         """The kept charges in rows that come one for each scenario, starting from `row`."""
         shifts = range(scenarios) if self.scenario is None else [self.scenario[kept]]
         return [(row + shift, self.column[kept], amount) for shift in shifts]
 
-    def within(self, limit: Limit) -> Bools:
+    def within(self, limit: Limit) -> Ints:
         """The charges that pass the limit's filters."""
         items = limit.item
         if items is not None and self.item_sets is not None:
             items = np.asarray(self.item_sets.any(axis=1) & ~(self.item_sets & ~items).any(axis=1))
         origin = None if self.destination is None else self.site
-        kept = np.ones(len(self.column), dtype=bool)
+        kept: Ints | None = None
         for mask, key in (
             (limit.site, self.site),
             (limit.origin, origin),
@@ -48,8 +54,10 @@ class Charges:
             (items, self.item),
         ):
             if mask is not None:
-                kept &= False if key is None else mask[key]
-        return kept
+                if key is None:
+                    return np.zeros(0, dtype=np.int64)
+                kept = np.flatnonzero(mask[key]) if kept is None else kept[mask[key[kept]]]
+        return np.arange(len(self.column)) if kept is None else kept
 
 
 class Ledger:

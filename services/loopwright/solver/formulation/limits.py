@@ -24,9 +24,10 @@ def add_limits(model: Model, ledger: Ledger, network: Network, is_open: Ints, ac
     """min <= sum <= max, in each span of periods and each scenario. A soft limit may be passed at its penalty."""
     limits = Limits([], [])
     scenarios = len(network.scenarios)
+    flow = lane_charges(network, shipped, np.broadcast_to(1.0, (len(shipped), 1)))
     for limit in network.limits:
         count = len(limit.spans) * scenarios
-        terms = _terms(ledger, network, limit, is_open, active, shipped)
+        terms = _terms(ledger, network, limit, is_open, active, flow)
         matrix = matrix_of(count, len(model), *terms)
         limits.rows.append(Rows(matrix, np.full(count, limit.lower), np.full(count, limit.upper)))
         each = np.arange(count)
@@ -41,10 +42,10 @@ def add_limits(model: Model, ledger: Ledger, network: Network, is_open: Ints, ac
     return limits
 
 
-def _terms(ledger: Ledger, network: Network, limit: Limit, is_open: Ints, active: Ints, shipped: Ints) -> list[Term]:
+def _terms(ledger: Ledger, network: Network, limit: Limit, is_open: Ints, active: Ints, flow: Charges) -> list[Term]:
     factors = np.ones(1)
     if limit.what == "flow":
-        counted = [lane_charges(network, shipped, np.ones((len(shipped), 1)))]
+        counted = [flow]
     elif limit.what == "open_sites" and limit.option is not None:
         option, period = (key.ravel() for key in np.indices(active.shape))
         counted = [
@@ -62,9 +63,11 @@ def _terms(ledger: Ledger, network: Network, limit: Limit, is_open: Ints, active
         span[list(periods)] = position
     terms: list[Term] = [(np.zeros(0, dtype=np.int64), 0, 0.0)]
     for charges in counted:
-        kept = np.flatnonzero(charges.within(limit) & (span[charges.period] >= 0))
-        row, amount = span[charges.period[kept]] * scenarios, charges.amounts[kept] @ factors
-        terms += charges.terms(row, amount, kept, scenarios)
+        if np.any(charges.counts * factors):
+            kept = charges.within(limit)
+            kept = kept[span[charges.period[kept]] >= 0]
+            row, amount = span[charges.period[kept]] * scenarios, charges.amounts[kept] @ factors
+            terms += charges.terms(row, amount, kept, scenarios)
     return terms
 
 

@@ -13,7 +13,7 @@ from loopwright.solver.milp import ONE, Layout, Role, Rows
 Term: TypeAlias = tuple[Ints, Ints | int, Floats | float]
 """Entries of a family of rows: each one's row within the family, its column and its coefficient."""
 
-_MOST_IMPLICATIONS = 10_000
+_MOST_GATED = 20_000
 
 
 def matrix_of(count: int, width: int, *terms: Term) -> sparse.csr_array:
@@ -48,6 +48,7 @@ class Model:
         self.row_families: list[tuple[str, Rows]] = []
         self.aliases: list[Alias] = []
         self.outlined: list[tuple[Rows, tuple[Ints, ...]]] = []
+        self._gating: set[str] = set()
         self.implications: list[sparse.csr_array] = []
         self.add_columns("one", np.ones(1), lower=1.0)
         self.add_columns("zero", np.zeros(1))
@@ -97,32 +98,40 @@ class Model:
         return rows
 
     def add_implications(self, family: str, columns: Ints, gate: Ints, case: Ints) -> None:
-        """column <= gate, for yes/no columns of which at most one in each case is yes.
-
-        Where those are too many rows, the model gets their sum for each gate, and the rows themselves wait in a pool.
-        """
+        """column <= gate, for yes/no columns of which at most one in each case is yes."""
         row, first = group(gate, case)
-        terms: tuple[Term, Term] = ((row, columns, 1.0), (np.arange(len(first)), gate[first], -1.0))
-        if len(first) > _MOST_IMPLICATIONS:
-            self.implications.append(matrix_of(len(first), len(self), *terms))
-            summed, first = group(gate[first])
-            terms = ((summed[row], columns, 1.0), (summed, terms[1][1], -1.0))
-        self.add_rows(family, len(first), *terms, upper=0.0)
+        self._add_gated(family, matrix_of(len(first), len(self), (row, columns, 1.0)), gate[first], np.ones(len(first)))
 
     def add_gates(self, family: str, gate: Ints, most: Floats, *terms: Term) -> None:
         """terms <= most × gate, for each row where the columns' own bounds leave something to say."""
         matrix = matrix_of(len(gate), len(self), *terms)
         reach = matrix @ self.upper
-        needed = np.flatnonzero((reach > most) | ((self.lower[gate] < 1) & (reach > 0)))
-        entries = matrix[needed].tocoo()
-        gating = (np.arange(len(needed)), gate[needed], -np.minimum(most, reach)[needed])
-        self.add_rows(family, len(needed), (entries.row, entries.col, entries.data), gating, upper=0.0)
+        limiting = reach > most
+        self._add_gated(family, matrix[limiting], gate[limiting], most[limiting], may_sum=False)
+        switching = ~limiting & (self.lower[gate] < 1) & (reach > 0)
+        self._add_gated(family, matrix[switching], gate[switching], reach[switching])
+
+    def _add_gated(self, family: str, matrix: sparse.csr_array, gate: Ints, most: Floats, may_sum: bool = True) -> None:
+        """Rows that only switch columns off mean the same when added up for each gate, but relax more loosely.
+
+        So where they are very many, the model gets the sums, and the rows themselves wait in a pool.
+        """
+        entries, each = matrix.tocoo(), np.arange(len(gate))
+        row, count = each, len(gate)
+        self._gating.add(family)
+        if may_sum and count > _MOST_GATED and np.bincount(gate).max() > 1:
+            flow = (entries.row, entries.col, entries.data / most[entries.row])
+            self.implications.append(matrix_of(count, len(self), flow, (each, gate, -1.0)))
+            row, first = group(gate)
+            count = len(first)
+        self.add_rows(family, count, (row[entries.row], entries.col, entries.data), (row, gate, -most), upper=0.0)
 
     def cap(self, columns: Ints, most: Floats | float) -> None:
         np.minimum.at(self.upper, columns, most)
 
-    def rows(self) -> Rows:
-        blocks = [rows for _, rows in self.row_families]
+    def rows(self, gated: bool = True) -> Rows:
+        """Without `gated`, those that only switch columns off are left out."""
+        blocks = [rows for family, rows in self.row_families if gated or family not in self._gating]
         matrix = sparse.vstack([widened(rows.matrix, len(self)) for rows in blocks], format="csr")
         lower, upper = np.concatenate([r.lower for r in blocks]), np.concatenate([r.upper for r in blocks])
         return Rows(sparse.csr_array(matrix), lower, upper)

@@ -10,7 +10,7 @@ from loopwright.solver.formulation.design import Openings
 from loopwright.solver.formulation.ledger import Charges, Ledger
 from loopwright.solver.formulation.model import Model
 from loopwright.solver.keys import group, join
-from loopwright.solver.milp import ZERO, Role
+from loopwright.solver.milp import ONE, ZERO, Role
 from loopwright.study.network import Network
 
 
@@ -118,3 +118,11 @@ def limit_by_option(
         (choices.active[runs.option[needs], runs.period[needs]], activity[needs]),
     ):
         model.add_gates("needs_option", gates, model.upper[columns], (np.arange(len(gates)), columns, 1.0))
+
+
+def use_only_with_option(model: Model, network: Network, choices: Choices, used: Ints) -> None:
+    """used <= active, for a process that has a fixed charge and needs an option."""
+    runs = network.processes
+    run = np.flatnonzero((runs.option >= 0) & (used != ONE))
+    gate = choices.active[runs.option[run], runs.period[run]]
+    model.add_implications("use_if_option", used[run], gate, np.arange(len(run)))

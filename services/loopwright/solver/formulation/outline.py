@@ -16,6 +16,8 @@ from loopwright.solver.milp import Milp, Role, Rows
 from loopwright.study.network import Network
 
 _MOST_PROBES = 400
+_WORK = 1_000_000
+"""The probes times the rows of the outline, at most."""
 _MARGIN = 1e-7
 
 
@@ -70,12 +72,13 @@ class Outline:
         """Scenarios share no row here, so that one LP finds a row's extreme in all of them."""
         found = np.full(probes.shape, unknown)
         things, periods, _ = probes.shape
-        if things * periods <= _MOST_PROBES:
+        allowed = int(np.clip(_WORK / self._matrix.shape[0], 8, _MOST_PROBES))
+        if things * periods <= allowed:
             for thing, period in np.ndindex(things, periods):
                 if (values := self._optimum(probes[thing, period], sign)) is not None:
                     found[thing, period] = values
         elif sign < 0:
-            for batch in np.array_split(np.arange(things), min(things, _MOST_PROBES)):
+            for batch in np.array_split(np.arange(things), min(things, allowed)):
                 if (values := self._optimum(probes[batch].ravel(), sign)) is not None:
                     found[batch] = values.reshape(-1, probes.shape[2]).sum(axis=0)
         return np.asarray(np.maximum(found, 0.0))

@@ -52,7 +52,7 @@ def _switches(
         "use",
         np.ones(len(first)),
         integer=True,
-        role=Role.SWITCH,
+        role=Role.USE,
         site=site[first],
         destination=far_end,
         period=period[first],

@@ -1,5 +1,7 @@
 """From a relaxation to a plan, by settling its decisions a few at a time."""
 
+import time
+
 import numpy as np
 
 from loopwright.arrays import Floats, Ints
@@ -15,17 +17,17 @@ def fractional(values: Floats, columns: Ints) -> Ints:
     return columns[np.abs(values[columns] - np.round(values[columns])) > _WHOLE]
 
 
-def dive(board: Board, relaxation: Relaxation, deadline: float, pace: float = 0.25) -> Floats | None:
+def dive(board: Board, relaxation: Relaxation, deadline: float, hurry: float = np.inf) -> Floats | None:
     """Round up the decisions nearest to it, the design first, and solve again, until all are whole.
 
-    `pace` is the share of the open decisions that each step settles. A step that leaves no solution is taken back:
-    many decisions are then tried one at a time, and a single one the other way. Returns the last LP's values.
+    A step settles a quarter of the open decisions, or after the time `hurry` all. A step that leaves no solution is
+    taken back: the next is smaller, and a single decision goes the other way. Returns the last LP's values.
     """
     milp = relaxation.milp
     design = np.flatnonzero(milp.integer & (relaxation.lanes.layout.role == Role.DESIGN))
     whole = np.flatnonzero(milp.integer)
     values = relaxation.solve(deadline).values
-    reversals = 0
+    reversals, pace = 0, 1.0
     while values is not None and not board.done():
         undecided = fractional(values, design)
         if not len(undecided):
@@ -35,13 +37,17 @@ def dive(board: Board, relaxation: Relaxation, deadline: float, pace: float = 0.
             board.offer(values)
             break
         undecided = undecided[np.argsort(np.floor(values[undecided]) - values[undecided], kind="stable")]
-        step = undecided[: max(1, int(pace * len(undecided)))]
+        if (undecided_share := values[undecided] % 1)[0] > 0.5:
+            # Rivals cannot all be rounded up, and at most one of them is past a half.
+            undecided = undecided[undecided_share > 0.5]
+        step = undecided[: max(1, int(pace * len(undecided) * (1 if time.monotonic() > hurry else 0.25)))]
         lower = relaxation.lower[step]
         relaxation.lower[step] = np.ceil(values[step])
         relaxed = relaxation.solve(deadline)
+        pace = min(1.0, pace * 1.5)
         if relaxed.bound == np.inf:
             relaxation.lower[step] = lower
-            reversals, pace = reversals + 1, pace / 3
+            reversals, pace = reversals + (len(step) == 1), pace / 6
             if len(step) == 1:
                 relaxation.upper[step] = np.floor(values[step])
             relaxed = relaxation.solve(deadline)

@@ -35,7 +35,7 @@ def fold(milp: Milp, structure: Structure) -> Fold | None:
     """None where it would not be much smaller."""
     layout = structure.layout
     decision = milp.integer & ((layout.role >= Role.DESIGN) | (milp.upper <= 1))
-    if not np.any(layout.role == Role.DESIGN):
+    if not np.any(layout.role == Role.DESIGN) or np.count_nonzero(decision) * _WORTHWHILE > len(milp):
         return None
     summed, adder = _sum_rows(milp, structure, decision)
     matrix = sparse.csr_array(adder @ milp.rows.matrix)

@@ -49,12 +49,15 @@ class Improver:
         self._seen, self._failures = np.inf, 0
         self._barred: list[int] = []
 
-    def start(self, root: Relaxation, relaxed: Relaxed) -> None:
+    def start(self, root: Relaxation, relaxed: Relaxed, hurry: float = np.inf) -> None:
         """Find a first plan: by a dive, else with every doubtful site open, else in ever wider kernels."""
         board, self.root, self.guide = self.board, root, relaxed
         if relaxed.values is None:
             return
-        dive(board, root, time.monotonic() + board.seconds_left / 3)
+        last = dive(board, root, time.monotonic() + board.seconds_left / 3, hurry)
+        for share in (0.8, 0.5):
+            if board.best is None and last is not None and not board.done():
+                self._rescue(last, share)
         if board.best is None:
             complete(board, self.flows, np.ceil(relaxed.values - 1e-6), board.deadline)
         for width in (3, 6, 12, 40):
@@ -132,6 +135,31 @@ class Improver:
         relaxed = self.root.solve(min(self.board.deadline, time.monotonic() + self.patience))
         return self.guide if relaxed.values is None else relaxed
 
+    def _rescue(self, last: Floats, share: float) -> None:
+        """Where a dive has packed itself into a corner, keep a share of its assignments and decide the rest afresh."""
+        milp, lanes = self.board.milp, self.flows.lanes
+        held = milp.integer & ~self.parts.design & (milp.upper == 1) & (last > 1 - 1e-6)
+        held &= self.random.random(len(milp)) < share
+        if held.any():
+            usable = lanes.usable(self._sites_of(last))
+            free = np.flatnonzero(~held & usable)
+            self._solve(
+                self.board,
+                free,
+                np.where(held, 1.0, milp.lower),
+                deadline=time.monotonic() + self.board.seconds_left / 6,
+                first=True,
+            )
+
+    def _sites_of(self, values: Floats) -> Floats:
+        """Upper bounds that rule out the sites which the values leave closed."""
+        site = self.flows.lanes.layout.site
+        return np.where(
+            self.parts.design & ~np.isin(site, site[self.parts.design & (values > 1e-6)]),
+            self.board.milp.lower,
+            self.board.milp.upper,
+        )
+
     def _search_kernel(self, relaxed: Floats, width: int, deadline: float) -> None:
         """Search among the cheapest lanes; at first only those of sites that the relaxation uses."""
         milp, lanes, favoured = self.board.milp, self.flows.lanes, relaxed > 1e-6
@@ -139,7 +167,9 @@ class Improver:
         free = np.flatnonzero(usable & (~lanes.is_lane | favoured | lanes.cheapest(usable, width)))
         self._solve(self.board, free, milp.lower, deadline=deadline)
 
-    def _solve(self, board: Board, free: Ints, plan: Floats, worst: float = np.inf, deadline: float = 0.0) -> bool:
+    def _solve(
+        self, board: Board, free: Ints, plan: Floats, worst: float = np.inf, deadline: float = 0.0, first: bool = False
+    ) -> bool:
         """Offer the board the best values of the free columns. Returns whether the part was searched to its end."""
         held, before = plan.copy(), board.value
         held[free] = 0.0
@@ -151,7 +181,7 @@ class Improver:
 
         run = MipRun(
             deadline=min(deadline or time.monotonic() + self.patience, board.deadline),
-            gap=board.gap / 2,
+            gap=1.0 if first else board.gap / 2,
             seed=int(self.random.integers(2**30)),
             start=plan[free] if plan is board.best else None,
             on_solution=take,

@@ -94,7 +94,7 @@ class Neighbourhoods:
         already = lanes.usable(np.where(self.design, plan, milp.upper))
         cheap = lanes.cheapest(usable, _NEAR + int(zone.sum()) // 8) | lanes.cheapest(already, 3) | (relaxed > 0)
         free = np.select(
-            [lanes.is_lane, self.design, layout.role == Role.SWITCH],
+            [lanes.is_lane, self.design, layout.role >= Role.SWITCH],
             [(plan > 0) | (usable & cheap & nearby), touches, nearby | (layout.site < 0)],
             True,
         )

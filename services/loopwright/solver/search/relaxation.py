@@ -54,14 +54,15 @@ class Relaxation:
     def release(self) -> None:
         self.lower, self.upper = self.milp.lower.copy(), self.milp.upper.copy()
 
-    def solve(self, deadline: float, cutoff: float = np.inf) -> Relaxed:
+    def solve(self, deadline: float, cutoff: float = np.inf, interior: bool = False) -> Relaxed:
         """Add the lanes whose reduced costs ask for them until none does, or the bound reaches the cutoff."""
         usable = self.lanes.usable(self.upper)
         self._send_bounds()
         self._add_columns(self._absent((self.lower > 0) | self._lanes_for_design(usable)))
         bound = -np.inf
         while True:
-            status = run_until(self._highs, deadline)
+            self._highs.setOptionValue("solver", "ipx" if interior else "simplex")
+            status, interior = run_until(self._highs, deadline), False
             absent = self._absent(usable)
             if status in INFEASIBLE:
                 if not len(absent):

@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -17,9 +17,12 @@ from loopwright.solver.search.improver import Improver
 from loopwright.solver.search.lanes import LaneIndex
 from loopwright.solver.search.relaxation import Relaxation, Relaxed
 from loopwright.solver.search.root import tighten
+from loopwright.solver.search.slices import Slices
 
 _SMALL = 1500
 _LARGE = 120_000
+_OUT_OF_REACH = 1_000_000
+"""Rows of an LP that would take all the memory there is, and not be solved."""
 _FOLD_FROM = 8000
 
 
@@ -31,7 +34,9 @@ def search(board: Board, structure: Structure, threads: int, seed: int) -> None:
     team = _Team(board, structure, seed)
     if not milp.integer.any():
         team.solve_lp()
-    elif threads < 2:
+        return
+    team.build_by_slices(threads, again=False)
+    if threads < 2:
         team.work_alone()
     else:
         _together(board, team.prove, *(partial(team.improve, member) for member in range(threads - 1)))
@@ -55,11 +60,14 @@ class _Level:
 
     def __init__(self, board: Board, structure: Structure) -> None:
         self.board, self.structure = board, structure
-        self.lanes = LaneIndex(structure.layout, board.milp.cost)
         self.relaxed = Relaxed(-np.inf)
         """The latest round of the root."""
         self._root: Relaxation | None = None
         self._lock = threading.Lock()
+
+    @cached_property
+    def lanes(self) -> LaneIndex:
+        return LaneIndex(self.structure.layout, self.board.milp.cost)
 
     def root(self) -> Relaxation:
         """A copy, free to change."""
@@ -102,6 +110,8 @@ class _Team:
 
     def prove(self) -> None:
         board = self.board
+        if len(board.milp.rows) > _OUT_OF_REACH and board.best is not None:
+            return
         if self.folded is not None:
             if not self.large:
                 self.whole.root()
@@ -111,9 +121,25 @@ class _Team:
         if board.best is None or board.done():
             board.closed = True
 
+    def build_by_slices(self, threads: int, again: bool) -> None:
+        """With `again`, over and over with more time for the design, until the root can guide a better search."""
+        board = self.board
+        if not self.large or self.fold is not None:
+            return
+        slices, seconds = Slices(board, self.whole.structure), board.seconds_left / 8 if again else 0.0
+        while slices.count > 1 and self.whole.relaxed.values is None and not board.done():
+            self.seed += 1
+            slices.build(seconds, self.seed, threads)
+            if not again or board.best is None:
+                return
+
     def improve(self, member: int, until: float = np.inf) -> None:
         """Find a first plan, then better ones. The fold, where there is one, shares the time by how well it pays."""
         board, seed = self.board, self.seed + member
+        if until == np.inf:
+            self.build_by_slices(1, again=True)
+        if board.done():
+            return
         whole = Improver(board, self.whole.structure, self.whole.lanes, seed)
         scout = None if self.fold is None or self.folded is None else _Scout(self.fold, self.folded, whole, seed)
         if scout is not None:
