@@ -22,6 +22,9 @@ POLL = 0.05
 GRACE = 0.15
 """Seconds past its deadline in which a process may still hand in its answer."""
 
+# glibc then reuses the memory of large arrays. Fetching it afresh for each takes a third of the time to formulate.
+_KEEP_MEMORY = {"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(2**30)}
+
 
 class Child:
     """Runs a module, and puts whatever its `Parent` sends on a queue. Nothing here blocks but `kill`."""
