@@ -5,7 +5,9 @@ import numpy as np
 import pytest
 
 import loopwright
+from loopwright.examples.catalog import example_tables
 from loopwright.orchestrator.load import load_network
+from loopwright.plans.verify import verify_plan
 from loopwright.solver.backends.highs import MipRun, solve_mip
 from loopwright.solver.board import Board
 from loopwright.solver.formulate import formulate
@@ -13,11 +15,13 @@ from loopwright.solver.milp import Role
 from loopwright.solver.search.folding import fold
 from loopwright.solver.search.improver import Improver
 from loopwright.solver.search.lanes import LaneIndex
+from loopwright.solver.search.overview import rough_bound
 from loopwright.solver.search.relaxation import Relaxation
 from loopwright.solver.search.root import tighten
+from loopwright.solver.search.slices import Slices
 from tests.acceptance.test_random_studies import compare_with_reference
 from tests.reference import answer
-from tests.reference.generator import random_study
+from tests.reference.generator import random_study, rich_study
 from tests.solver.loops import closed_loop
 
 
@@ -69,6 +73,30 @@ def test_the_folded_model_is_far_smaller_and_bounds_the_optimum_closely(seed):
     assert 0.97 * cost < optimum(folded.milp) <= cost * (1 + 1e-7)
 
 
+def test_the_rough_bound_never_passes_the_relaxation(study_seed):
+    board, structure, _ = prepared(rich_study(study_seed))
+    relaxed = optimum(replace(board.milp, integer=board.milp.integer & False))
+    assert rough_bound(board.milp, structure, board.deadline) <= relaxed + 1e-6 * (1 + abs(relaxed))
+
+
+def test_the_rough_bound_counts_what_must_be_made_and_moved():
+    tables = closed_loop(0, customers=10)
+    board, structure, _ = prepared(tables)
+    bought = sum(row["quantity"] * (5 + int(row["item"][-1])) for row in tables["demand"])
+    assert bought < rough_bound(board.milp, structure, board.deadline) < true_cost(tables)
+
+
+@pytest.mark.parametrize("name", ["darestani", "khodadadian", "thesis-6", "saffar"])
+def test_a_plan_built_slice_by_slice_is_sound_and_near_the_optimum(name):
+    network = load_network(example_tables(name, "size-2" if name == "darestani" else "small"))
+    formulation = formulate(network)
+    board = Board(formulation.milp(), time.monotonic() + 60, 1e-4)
+    Slices(board, formulation.structure).build(0.0, seed=0, threads=2)
+    assert verify_plan(network, formulation.plan(board.best)) == []
+    bound = solve_mip(board.milp, MipRun(board.deadline, 0.01)).bound
+    assert bound <= board.value <= bound + 0.25 * abs(bound)
+
+
 def test_neighbourhoods_alone_lead_from_every_site_open_to_the_optimum():
     tables = closed_loop(1, customers=10)
     board, structure, lanes = prepared(tables)
@@ -102,7 +130,7 @@ def test_the_tuned_search_proves_the_optimum_of_a_plain_formulation(threads, sin
 @pytest.mark.usefixtures("tuned_at_any_size")
 def test_the_tuned_search_handles_every_feature(study_seed, monkeypatch):
     monkeypatch.setattr("loopwright.solver.search.folding._WORTHWHILE", 0)
-    compare_with_reference(random_study(study_seed), "auto")
+    compare_with_reference((rich_study if study_seed % 2 else random_study)(study_seed), "auto")
 
 
 def test_a_study_large_enough_to_be_folded_ends_as_it_does_on_plain_highs():

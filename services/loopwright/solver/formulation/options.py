@@ -39,7 +39,7 @@ def within_options(network: Network) -> Network:
         largest, least = np.zeros(len(options.choice_names)), np.full(len(own), np.inf)
         np.maximum.at(largest, options.choice, offered)
         np.minimum.at(least, options.site, largest[options.choice])
-        return np.minimum(own, least[:, None])
+        return np.asarray(np.minimum(own, least[:, None]))
 
     capacity, storage = bounded(sites.capacity, options.capacity), bounded(sites.storage, options.storage)
     return replace(network, sites=replace(sites, capacity=capacity, storage=storage))

@@ -45,7 +45,7 @@ def fold(milp: Milp, structure: Structure) -> Fold | None:
     size = abs(matrix).sum(axis=0) + 1e-30
     mark = matrix.T @ random.uniform(1, 2, matrix.shape[0]) + pool.T @ random.uniform(1, 2, pool.shape[0])
     own = np.where(decision | (layout.site < 0), np.arange(len(milp)), -1)
-    merged, first = group(own, layout.site, layout.destination, _digits(mark / size), _digits(milp.cost / size))
+    merged, first = group(own, layout.site, layout.destination, alike(mark / size), alike(milp.cost / size))
     if len(first) * _WORTHWHILE > len(milp):
         return None
     share = size / size[first][merged]
@@ -76,9 +76,7 @@ def _sum_rows(milp: Milp, structure: Structure, decision: Bools) -> tuple[Ints, 
     quantity = ~decision[entries.col]
 
     def greatest(place: Ints, among: Bools) -> Ints:
-        found = np.full(count, -1, dtype=np.int32)
-        np.maximum.at(found, entries.row[among], place[entries.col[among]].astype(np.int32))
-        return found
+        return greatest_in_rows(entries, place, among)
 
     known = len(structure.row_family)
     family = np.append(structure.row_family, structure.row_family.max(initial=0) + 1 + np.arange(count - known))
@@ -105,9 +103,17 @@ def _travelling_alike(milp: Milp, layout: Layout, items: int) -> Ints:
     mark = total(
         layout.item[lane], salt[0, layout.site[lane]] * salt[1, layout.destination[lane]] * (1 + milp.cost[lane]), items
     )
-    return np.append(group(np.where(mark == 0, np.arange(items), -1), _digits(mark))[0], -1)
+    return np.append(group(np.where(mark == 0, np.arange(items), -1), alike(mark))[0], -1)
 
 
-def _digits(values: Floats) -> Ints:
+def greatest_in_rows(entries: sparse.coo_array, place: Ints, among: Bools | None = None) -> Ints:
+    """For each row, the greatest place of its columns, or of those among its entries that are given."""
+    row, column = (entries.row, entries.col) if among is None else (entries.row[among], entries.col[among])
+    found = np.full(entries.shape[0], -1, dtype=np.int32)
+    np.maximum.at(found, row, place[column].astype(np.int32))
+    return found
+
+
+def alike(values: Floats) -> Ints:
     """Numbers that agree to about eleven digits get one label."""
     return np.unique((values + 0.0).view(np.int64) + 2**15 >> 16, return_inverse=True)[1]

@@ -15,6 +15,7 @@ from loopwright.solver.search.dive import complete
 from loopwright.solver.search.folding import Fold, fold
 from loopwright.solver.search.improver import Improver
 from loopwright.solver.search.lanes import LaneIndex
+from loopwright.solver.search.overview import rough_bound
 from loopwright.solver.search.relaxation import Relaxation, Relaxed
 from loopwright.solver.search.root import tighten
 from loopwright.solver.search.slices import Slices
@@ -110,6 +111,8 @@ class _Team:
 
     def prove(self) -> None:
         board = self.board
+        if self.large and self.fold is None:
+            board.prove(rough_bound(board.milp, self.whole.structure, board.deadline))
         if len(board.milp.rows) > _OUT_OF_REACH and board.best is not None:
             return
         if self.folded is not None:
