@@ -124,3 +124,11 @@ def test_a_size_or_seed_that_does_not_fit_is_refused_before_anything_is_written(
     with pytest.raises(InvalidInput, match=complaint):
         write_example(name, tmp_path / "new" / "study", **choice)
     assert not any(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_a_size_is_named_by_a_common_word_or_by_its_row(name):
+    sizes = example_sizes(name)
+    words = [size for row, size in enumerate(sizes, start=1) if size != f"size-{row}"]
+    assert words == [word for word in ("small", "medium", "large", "largest") if word in sizes]
+    assert (sizes[0], sizes[-1]) == ("small", "largest")

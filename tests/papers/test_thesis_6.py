@@ -22,7 +22,7 @@ def test_the_equations_give_the_same_optima_and_the_objectives_conflict(seed):
 
 @pytest.mark.parametrize("seed", range(3, 7))
 def test_the_published_size_is_feasible_at_the_strictest_alpha(seed):
-    assert_feasible_at_the_strictest_alpha(thesis_6.tables(thesis_6.SIZES["small-2"], seed))
+    assert_feasible_at_the_strictest_alpha(thesis_6.tables(thesis_6.SIZES["size-2"], seed))
 
 
 def test_too_few_sites_for_the_demand_are_widened_until_they_carry_it():

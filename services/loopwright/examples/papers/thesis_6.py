@@ -15,13 +15,13 @@ SUMMARY = "Thesis, chapter 6: cost, impact and jobs in the loop of chapter 4, at
 
 SIZES: Mapping[str, Size] = {
     "small": Size(3, 2, 3, 4, 3, 2, 2, 2, periods=6),
-    "small-2": Size(4, 2, 2, 5, 2, 2, 2, 2, periods=6),
-    "small-3": Size(2, 3, 3, 4, 3, 2, 3, 3, periods=6),
+    "size-2": Size(4, 2, 2, 5, 2, 2, 2, 2, periods=6),
+    "size-3": Size(2, 3, 3, 4, 3, 2, 3, 3, periods=6),
     "medium": Size(8, 8, 5, 10, 7, 5, 5, 5, periods=6),
-    "medium-2": Size(7, 9, 6, 8, 5, 6, 6, 6, periods=6),
-    "medium-3": Size(9, 8, 8, 8, 6, 6, 5, 5, periods=6),
+    "size-5": Size(7, 9, 6, 8, 5, 6, 6, 6, periods=6),
+    "size-6": Size(9, 8, 8, 8, 6, 6, 5, 5, periods=6),
     "large": Size(15, 15, 10, 20, 10, 8, 8, 8, periods=6),
-    "large-2": Size(15, 20, 10, 20, 8, 10, 10, 8, periods=6),
+    "size-8": Size(15, 20, 10, 20, 8, 10, 10, 8, periods=6),
     "largest": Size(20, 15, 15, 25, 10, 8, 8, 10, periods=6),
 }
 DEFAULT_SIZE = "small"
