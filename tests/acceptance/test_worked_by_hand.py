@@ -198,6 +198,18 @@ WORKED = {
         -60 * 5,
     ),
     "scenarios share one design": (futures("cost"), 10 + 0.25 * 160),
+    **{
+        f"a fixed charge on {table} in {scenario} alone is a decision for both": (
+            futures("cost", **{table: [row, {**row, "scenario": scenario, "fixed_cost": 1000}]}),
+            8 * (0.75 * 10 + 0.25 * 30),
+        )
+        for table, row in (("supply", {"site": "Plant"}), ("lanes", {"from": "Plant", "to": "Shop"}))
+        for scenario in ("calm", "boom")
+    },
+    "a lane's fixed charge is paid only in the scenario that has it": (
+        futures("cost", lanes=rows("from scenario fixed_cost", ("Plant", None, None), ("Plant", "boom", 20))),
+        10 + 0.25 * (160 + 20),
+    ),
     "a limit holds in every scenario": (futures("cost", limits=rows("limit what max", ("budget", "cost", 100))), 60),
     "the cautious pay for the large plant": (futures("cvar"), 60),
     "a wide tail takes part of a scenario": (
@@ -259,3 +271,20 @@ def test_the_worst_service_level_still_counts_demand_that_is_binding_or_zero():
     )
     study = plant(demand=demand, objectives=rows("objective sense", ("service_level", "min")))
     assert loopwright.solve(study, threads=1).plans[0].objectives == pytest.approx({"service_level": 2 / 3})
+
+
+def test_the_verifier_rejects_a_process_that_is_used_without_its_option():
+    study, _ = WORKED["a process without its option earns nothing"]
+    unbound = {**study, "processes": [study["processes"][0], {"process": "crush", "site": "Plant", "fixed_jobs": 3}]}
+    result = loopwright.solve(unbound, threads=1)
+    assert result.plans[0].objectives == {"jobs": 5}
+    (violation,) = loopwright.verify(study, result)
+    assert "crush" in violation
+    assert "has not taken the option" in violation
+
+
+def test_the_verifier_rejects_flow_on_an_unused_lane_that_another_scenario_charges_for():
+    lanes = rows("from scenario fixed_cost", ("Plant", None, None), ("Plant", "boom", 1000))
+    result = loopwright.solve(futures("cost", lanes=rows("from scenario", ("Plant", "calm"))), threads=1)
+    (violation,) = loopwright.verify(futures("cost", lanes=lanes), result)
+    assert "is not listed as used" in violation

@@ -14,7 +14,8 @@ from tests.reference.study import Cover, Study, gives_an_amount
 def buy(model: Model) -> None:
     for place, cover in _covered(model.study, model.study.rows("supply")):
         bought = _decide(model, "bought", place, cover, cover.resource("capacity"))
-        model.charge_use(("supply",), cover, place, [bought])
+        model.carry(("supply",), place, bought)
+        model.charge_use(("supply",), cover, place, [place])
 
 
 def send_to_outlets(model: Model) -> None:

@@ -65,6 +65,7 @@ def _ship_item(model: Model, lane: Place, cover: Cover) -> None:
         return
     amount = model.shipped[lane] = model.quantity(lane.site, lane.period, lane.item, math.inf)
     model.needs(amount, model.open[lane.destination, lane.period])
+    model.carry(("lane",), lane, amount)
     model.move("shipped", lane, amount)
     model.move("received", Place(lane.destination, lane.period, lane.item), amount)
     model.charge(cover, lane, amount)
@@ -78,7 +79,7 @@ def _share_link(model: Model, link: Place, cover: Cover) -> None:
     amounts = [model.shipped[lane] for lane in lanes if lane in model.shipped]
     if cover and amounts:
         model.at_most(total(amounts), min(cover.resource("capacity"), model.most * len(amounts)))
-        model.charge_use(("lane",), cover, link, amounts)
+        model.charge_use(("lane",), cover, link, lanes)
 
 
 def _distance(study: Study, lane: Place) -> float:

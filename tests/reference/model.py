@@ -51,6 +51,8 @@ class Model(Milp):
         self.scenarios.append(self)
         if sibling:
             self.columns, self.rows, self._decisions = sibling.columns, sibling.rows, sibling._decisions
+        self._carried: dict[tuple, list[Linear]] = sibling._carried if sibling else defaultdict(list)
+        self._uses: dict[tuple, list[Linear]] = sibling._uses if sibling else defaultdict(list)
         self.study = study
         self.probability = probability
         self.most = most
@@ -124,13 +126,21 @@ class Model(Milp):
             if rate := cover.coefficient(prefix + measure):
                 self.charges.append((measure, place, rate * amount))
 
-    def charge_use(self, what: tuple, cover: Cover, place: Place, amounts: list[Linear]) -> None:
-        """Fixed charges hang on a yes/no decision that the amounts need, and that needs open sites."""
+    def carry(self, what: tuple, place: Place, amount: Linear) -> None:
+        """The amount needs every use of its place that any scenario charges for, whether earlier or later."""
+        self._carried[what, place].append(amount)
+        for used in self._uses[what, place]:
+            self.needs(amount, used)
+
+    def charge_use(self, what: tuple, cover: Cover, place: Place, covered: list[Place]) -> None:
+        """Fixed charges hang on a yes/no decision that all amounts at the covered places need. It needs open sites."""
         if not any(cover.coefficient(f"fixed_{measure}") for measure in self.study.measures):
             return
         used = self.decision("used", what, place)
-        for amount in amounts:
-            self.needs(amount, used)
+        for each in covered:
+            self._uses[what, each].append(used)
+            for amount in self._carried[what, each]:
+                self.needs(amount, used)
         for site in filter(None, [place.site, place.destination]):
             self.at_most(used, self.open[site, place.period])
         self.charge(cover, place, used, "fixed_")

@@ -16,7 +16,8 @@ def run_processes(model: Model) -> None:
             continue
         activity = model.quantity(site, period, None, cover.resource("capacity"))
         model.charge(cover, place, activity)
-        model.charge_use(("process", process), cover, place, [activity])
+        model.carry(("process", process), place, activity)
+        model.charge_use(("process", process), cover, place, [place])
         if option := cover.cell("option"):
             model.needs(activity, model.has_option[site, option, period])
             model.at_most(

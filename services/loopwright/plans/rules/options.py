@@ -39,8 +39,11 @@ def check_option_capacities(network: Network, plan: Plan) -> Iterator[Violation]
 
 
 def check_process_options(network: Network, plan: Plan) -> Iterator[Violation]:
-    """A process that names an option runs only under it."""
+    """A process that names an option runs, and is used, only under it."""
     # Position -1, for a process that needs no option, finds the appended True.
-    barred = ~np.append(plan.chosen, True)[network.processes.option] & (plan.activity > TOLERANCE)
+    lacking, runs = ~np.append(plan.chosen, True)[network.processes.option], plan.activity > TOLERANCE
+    keys = process_keys(network)
     text = "The quantity is {}, but the site has not taken the option that this process needs."
-    yield from violations_where(barred, "option", "processes", process_keys(network), text, plan.activity)
+    yield from violations_where(lacking & runs, "option", "processes", keys, text, plan.activity)
+    text = "This process is listed as used, but the site has not taken the option that it needs."
+    yield from violations_where(lacking & ~runs & plan.process_used, "option", "used", keys, text)

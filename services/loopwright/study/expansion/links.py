@@ -1,5 +1,7 @@
 """The capacities and fixed charges that the lanes of several items share."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from loopwright.arrays import Bools, Ints
@@ -35,7 +37,7 @@ def expand_links(study: Study, lanes: Lanes, findings: Findings) -> Links:
     capacity, fixed = entries.numbers("capacity", np.inf), entries.measures(study.measures, "fixed_{}")
     binds = np.isfinite(capacity) | fixed.any(axis=1)
     entries, link, lane = entries.only(binds), _renumbered(link[binds[link]], binds), lane[binds[link]]
-    return Links(
+    links = Links(
         origin=entries.members("from"),
         destination=entries.members("to"),
         scope=entries.members("item"),
@@ -49,14 +51,56 @@ def expand_links(study: Study, lanes: Lanes, findings: Findings) -> Links:
         member_link=link,
         member_lane=lane,
     )
+    return _in_every_scenario(links, lanes)
+
+
+def _in_every_scenario(links: Links, lanes: Lanes) -> Links:
+    """A fixed charge in any scenario makes use a decision, which the same lanes need in the other scenarios too."""
+    charged = links.fixed.any(axis=1)
+    if not charged.any() or not lanes.scenario.any():
+        return links
+    lane, scope = _scopes_of(lanes, links.scope_items)
+    own = (links.origin, links.destination, links.scope, links.mode, links.period, links.scenario)
+    ends = (lanes.origin[lane], lanes.destination[lane])
+    wanted = (*ends, scope, lanes.mode[lane], lanes.period[lane], lanes.scenario[lane])
+    shape = tuple(int(key.max()) + 1 for key in wanted)
+    known, codes = np.ravel_multi_index(own, shape), np.ravel_multi_index(wanted, shape)
+    missing = np.isin(codes // shape[-1], known[charged] // shape[-1]) & ~np.isin(codes, known)
+    if not missing.any():
+        return links
+    every = np.union1d(known, codes[missing])
+    kept, added = (np.searchsorted(every, some).astype(np.int32) for some in (known, codes[missing]))
+    capacity, fixed = np.full(len(every), np.inf), np.zeros((len(every), links.fixed.shape[1]))
+    capacity[kept], fixed[kept] = links.capacity, links.fixed
+    origin, destination, scope, mode, period, scenario = (
+        key.astype(np.int32) for key in np.unravel_index(every, shape)
+    )
+    return replace(
+        links,
+        origin=origin,
+        destination=destination,
+        scope=scope,
+        mode=mode,
+        period=period,
+        scenario=scenario,
+        capacity=capacity,
+        fixed=fixed,
+        member_link=np.concatenate([kept[links.member_link], added]),
+        member_lane=np.concatenate([links.member_lane, lane[missing]]),
+    )
+
+
+def _scopes_of(lanes: Lanes, scope_items: Bools) -> tuple[Ints, Ints]:
+    """The pairs of a lane and a scope that covers its item."""
+    scopes_of_items = [(BLANK, np.flatnonzero(covers).tolist()) for covers in scope_items.T]
+    return build_key("item", (), lanes.item, scopes_of_items).spread(lanes.item)
 
 
 def _members(entries: Coverage, lanes: Lanes, scope_items: Bools) -> tuple[Ints, Ints]:
     """The pairs of an entry and a lane that it covers."""
     if not len(entries):
         return np.zeros(0, dtype=np.int32), np.zeros(0, dtype=np.int32)
-    scopes_of_items = [(BLANK, np.flatnonzero(covers).tolist()) for covers in scope_items.T]
-    lane, scope = build_key("item", (), lanes.item, scopes_of_items).spread(lanes.item)
+    lane, scope = _scopes_of(lanes, scope_items)
     link = entries.find(
         lanes.origin[lane], lanes.destination[lane], scope, lanes.mode[lane], lanes.period[lane], lanes.scenario[lane]
     )
