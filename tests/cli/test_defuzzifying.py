@@ -79,3 +79,22 @@ def test_bad_usage_is_a_clear_error(defuzzify, study, arguments, complaint):
     code, out, err = defuzzify(*arguments)
     assert (code, out) == (2, "")
     assert complaint in err
+
+
+def test_a_flag_may_stand_between_the_study_and_the_path(defuzzify, study):
+    assert defuzzify(study, "--alpha", 1, "sure")[0] == 0
+    assert Path("sure/demand.csv").read_text().split() == ["site,quantity", "Nice,40"]
+    code, _, err = defuzzify(study, "--alpha", 1, "one", "two")
+    assert code == 2
+    assert 'does not take "two"' in err
+
+
+def test_a_limit_whose_ends_cross_once_crisp_is_refused_by_row(defuzzify, study):
+    limits = [{"what": "cost", "min": [0, 10, 20], "max": [4, 12, 20]}]
+    Path(study).write_text(json.dumps(json.loads(Path(study).read_text()) | {"limits": limits}))
+    assert defuzzify(study, "--alpha", 0.5, "--json")[0] == 0
+    code, _, err = defuzzify(study, "--alpha", 1)
+    assert code == 2
+    assert "column min" in err
+    assert "min of 15 is above its max of 8" in " ".join(err.split())
+    assert not Path("nice-crisp").exists()

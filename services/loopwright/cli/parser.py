@@ -21,6 +21,9 @@ class _Parser(argparse.ArgumentParser):
     def parse_known_args(self, args=None, namespace=None):  # type: ignore[no-untyped-def]
         """Refuses a stray word here, in the command that met it, so that its flags can be suggested."""
         parsed, strays = super().parse_known_args(args, namespace)
+        # Older versions of argparse give up on an optional PATH at the first flag.
+        if strays and getattr(parsed, "path", "") is None and strays[0][:1] not in ("", "-"):
+            parsed.path = Path(strays.pop(0))
         if strays:
             near = get_close_matches(strays[0].partition("=")[0], self._option_string_actions, n=1, cutoff=0.7)
             advice = f'Did you mean "{near[0]}"?' if near else f'See "{self.prog} --help".'

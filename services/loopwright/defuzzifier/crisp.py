@@ -2,10 +2,13 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from loopwright.defuzzifier.bands import widen_to_bands
 from loopwright.defuzzifier.corners import as_corners, is_fuzzy
 from loopwright.defuzzifier.numbers import crisp_values, has_bands
 from loopwright.defuzzifier.split import split_objectives
+from loopwright.problems import InvalidInput, Problem
 from loopwright.study.schema import TABLES
 from loopwright.study.study import Study, Table
 
@@ -19,7 +22,9 @@ def defuzzify(study: Study) -> Study:
         study = split_objectives(study)
     if has_bands(study.settings):
         study = widen_to_bands(study)
-    return replace(study, tables={name: _crisp_table(study, table) for name, table in study.tables.items()})
+    crisp = replace(study, tables={name: _crisp_table(study, table) for name, table in study.tables.items()})
+    _check_limits(crisp.table("limits"))
+    return crisp
 
 
 def _crisp_table(study: Study, table: Table) -> Table:
@@ -28,3 +33,22 @@ def _crisp_table(study: Study, table: Table) -> Table:
         if column.role is not None and column.name in numbers and is_fuzzy(numbers[column.name]):
             numbers[column.name] = as_corners(crisp_values(numbers[column.name], column.role, study.settings))
     return replace(table, numbers=numbers)
+
+
+def _check_limits(limits: Table) -> None:
+    """Caution raises a fuzzy min and lowers a fuzzy max, so two that overlap can pass each other."""
+    least, most = limits.values("min"), limits.values("max")
+    problems = [
+        Problem(
+            f"Once crisp, the limit's min of {least[row]:.12g} is above its max of {most[row]:.12g}.",
+            table="limits",
+            row=int(limits.rows[row]),
+            column="min",
+            value=f"{least[row]:.12g}",
+            suggestion="Move the two apart, or choose a less cautious alpha or fuzzy method.",
+            source=limits.source,
+        )
+        for row in np.flatnonzero(least > most)
+    ]
+    if problems:
+        raise InvalidInput(problems)
