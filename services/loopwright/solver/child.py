@@ -51,10 +51,11 @@ def solve_in_child(network: Network, task: Task, report: Callable[[Progress], No
 
 
 def is_worse(outcome: Outcome, other: Outcome, task: Task) -> bool:
-    """Whether `other` has a plan that is better on the first objective."""
+    """Whether `other` has a plan that is better on the first objective. Under an aim, the later plan is the better."""
     if not other.values or not outcome.values:
         return bool(other.values)
-    return task.objectives[0].sign * (outcome.values[0] - other.values[0]) > 1e-9 * abs(other.values[0])
+    worse = task.objectives[0].sign * (outcome.values[0] - other.values[0]) > 1e-9 * abs(other.values[0])
+    return worse and task.aim is None
 
 
 def _main() -> None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
+from loopwright.arrays import Floats, Ints
 from loopwright.plans.plan import Design, Plan
 from loopwright.study.network import Objective
 
@@ -12,6 +13,34 @@ StopReason: TypeAlias = Literal["gap", "time_limit", "interrupted", "infeasible"
 
 BRIEF = 2.0
 """Seconds. A run this short need not report along the way, nor be open to interruption."""
+
+
+@dataclass(frozen=True)
+class Aim:
+    """What to minimise in place of the objectives one by one.
+
+    Each stage and row has a factor for each objective's *loss* (its value, negated if it is maximised), and then one
+    for each of the aim's own continuous columns. No factor of a loss may be negative.
+    """
+
+    stages: tuple[tuple[float, ...], ...]
+    """The first is minimised, and the others break its ties in order."""
+    rows: tuple[tuple[float, ...], ...] = ()
+    upper: tuple[float, ...] = ()
+    """Each row is at most this."""
+    bounds: tuple[tuple[float, float], ...] = ()
+    """Of the aim's own columns: finite."""
+    constant: float = 0.0
+    """Added to the first stage, whose gap is relative to its value."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A plan as the MILP has it. It means the same in every task with the same network, objectives and design."""
+
+    width: int
+    columns: Ints
+    values: Floats
 
 
 @dataclass(frozen=True)
@@ -25,6 +54,12 @@ class Task:
     seed: int = 0
     design: Design | None = None
     """With one, the outcome's status and bound speak of that design alone."""
+    aim: Aim | None = None
+    """With one, the outcome's bound and gap are those of its first stage."""
+    strict: bool = False
+    """Ties get all the time that is left, and the outcome is optimal only if they too are proved."""
+    starts: tuple[Solution, ...] = ()
+    """Decisions to try first, the likeliest first. One that does not fit is passed over."""
 
 
 @dataclass(frozen=True)
@@ -48,3 +83,4 @@ class Outcome:
     bound: float | None = None
     gap: float | None = None
     warnings: tuple[str, ...] = ()
+    solution: Solution | None = None

@@ -1,0 +1,1 @@
+"""Sets of plans that trade objectives off: dominance, measures of quality, and choosing among them."""

@@ -1,0 +1,65 @@
+"""An aim as rows and costs on a formulation's MILP."""
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+from scipy import sparse
+
+from loopwright.arrays import Floats
+from loopwright.solver.formulate import Formulation
+from loopwright.solver.formulation.model import widened
+from loopwright.solver.milp import ONE, Layout, Milp, Role, Rows, Structure
+from loopwright.solver.task import Aim
+
+
+@dataclass(frozen=True)
+class Aimed:
+    milp: Milp
+    """Its first columns are the formulation's, and the aim's own follow."""
+    structure: Structure
+    costs: Floats
+    """By stage."""
+
+
+def cost_scale(cost: Floats) -> float:
+    """Solvers' tolerances are absolute, and made for costs of a middling size."""
+    sizes = np.abs(cost[cost != 0])
+    typical = float(np.median(sizes)) if len(sizes) else 1.0
+    if 0.1 <= typical <= 1e6:
+        return 1.0
+    return float(2.0 ** -np.round(np.log2(max(typical, sizes.max() / 1e10))))
+
+
+def aimed(formulation: Formulation, aim: Aim | None) -> Aimed:
+    """Without an aim, the stages are the objectives in their order."""
+    milp, structure = formulation.reduction.milp, formulation.structure
+    objectives = np.array([formulation.cost(position) for position in range(len(formulation.goals))])
+    if aim is None:
+        return Aimed(milp, structure, objectives)
+    count, own = len(objectives), len(aim.bounds)
+    width = len(milp) + own
+
+    def spread(factors: Floats) -> Floats:
+        factors = factors.reshape(-1, count + own)
+        return np.hstack([factors[:, :count] @ objectives, factors[:, count:]])
+
+    costs = spread(np.array(aim.stages, dtype=float))
+    costs[0, ONE] += aim.constant
+    rows, upper = spread(np.array(aim.rows, dtype=float)), np.array(aim.upper, dtype=float)
+    scale = np.array([cost_scale(row) for row in rows])
+    scale *= np.minimum(1.0, 1e7 / np.maximum(np.abs(upper) * scale, 1.0))
+    bounds = np.array(aim.bounds, dtype=float).reshape(own, 2)
+    milp = Milp(
+        np.zeros(width),
+        replace(milp.rows, matrix=widened(milp.rows.matrix, width)),
+        np.append(milp.lower, bounds[:, 0]),
+        np.append(milp.upper, bounds[:, 1]),
+        np.pad(milp.integer, (0, own)),
+    ).with_rows(Rows.at_most(sparse.csr_array(rows * scale[:, None]), upper * scale))
+    given = {"role": Role.QUANTITY.value, "tail_gate": ONE, "head_gate": ONE}
+    places = (
+        np.pad(getattr(structure.layout, field.name), (0, own), constant_values=given.get(field.name, -1))
+        for field in fields(Layout)
+    )
+    links = tuple(widened(pool, width) for pool in structure.links)
+    return Aimed(milp, replace(structure, layout=Layout(*places), links=links), costs)

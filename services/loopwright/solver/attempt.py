@@ -1,0 +1,164 @@
+"""One formulation, solved: its first stage, then the ties."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from loopwright.arrays import Floats
+from loopwright.solver.aiming import aimed, cost_scale
+from loopwright.solver.backends.direct import hand_over
+from loopwright.solver.backends.highs import MipRun, solve_mip
+from loopwright.solver.board import Board, relative_gap
+from loopwright.solver.formulate import Formulation
+from loopwright.solver.milp import Milp, Role, Rows
+from loopwright.solver.search.lanes import LaneIndex
+from loopwright.solver.search.team import search
+from loopwright.solver.task import Outcome, Progress, Solution, StopReason, Task
+
+_SHARE_FOR_TIES = 0.04
+_SHARE_FOR_STRICT_TIES = 0.25
+_TINY = 400
+_TOO_LARGE_TO_REPLAN = 500_000
+
+
+@dataclass(frozen=True)
+class Watcher:
+    stop: threading.Event
+    on_progress: Callable[[Progress], object] = lambda _: None
+    on_plan: Callable[[Callable[[], Outcome]], object] = lambda _: None
+    """Told of each better plan, with a way to get the outcome as if the task had run out of time there."""
+
+
+class Attempt:
+    def __init__(self, formulation: Formulation, task: Task, deadline: float, watcher: Watcher) -> None:
+        self.formulation, self.task, self.deadline, self.watcher = formulation, task, deadline, watcher
+        self.started = time.monotonic()
+        self.aimed, self.width = aimed(formulation, task.aim), len(formulation.reduction.milp)
+        cost = self.aimed.costs[0]
+        self.scale = cost_scale(cost)
+        share = 0.0 if len(self.aimed.costs) == 1 else _SHARE_FOR_STRICT_TIES if task.strict else _SHARE_FOR_TIES
+        milp = replace(self.aimed.milp, cost=cost * self.scale)
+        self.board = Board(milp, deadline - share * (deadline - self.started), task.gap, watcher.stop)
+        self.board.on_change = self._report
+        self.solution: Floats | None = None
+        self.roomy = False
+        """No estimated bound holds the first stage back."""
+        self.ties_proved = len(self.aimed.costs) == 1
+        self.reason: StopReason = "time_limit"
+
+    def optimise(self) -> None:
+        self._try_starts()
+        self._search(self.board)
+        self.solution = self.board.best
+        if self.watcher.stop.is_set():
+            self.reason = "interrupted"
+        elif self.board.seconds_left > 0.05:
+            self.reason = "solver_limit"
+
+    def may_be_cramped(self) -> bool:
+        best = self.board.best
+        return self.formulation.has_estimates and (best is None or self._strains(best))
+
+    def break_ties(self) -> None:
+        """Hold each stage at its value and improve the next: first by its flows alone, then by its design too.
+
+        A tie can be as hard to settle as the study was, so unless the task is strict it gets a part of that time.
+        """
+        milp, proved = self.board.milp, True
+        allowed = 10.0 if len(milp) < _TINY else 0.1 + 0.2 * (time.monotonic() - self.started)
+        for position, cost in enumerate(self.aimed.costs[1:], 1):
+            if self.solution is None or self.watcher.stop.is_set() or time.monotonic() > self.deadline:
+                return
+            if not cost[milp.lower < milp.upper].any():
+                continue
+            milp = replace(milp.with_rows(_no_worse(milp, self.solution)), cost=cost * cost_scale(cost))
+            left = self.deadline - time.monotonic()
+            seconds = left / min(len(self.aimed.costs) - position, 2) if self.task.strict else min(left, allowed)
+            board = Board(milp, time.monotonic() + seconds, self.task.gap, self.watcher.stop)
+            board.offer(self.solution)
+            if len(milp) >= _TINY:
+                self._settle_flows(board, self.solution)
+            if (self.board.proved or self.task.strict) and not board.done():
+                self._search(board)
+            proved &= board.proved
+            if board.best is not None:
+                self.solution = board.best
+                self.watcher.on_plan(self.outcome)
+        self.ties_proved = proved
+
+    def outcome(self) -> Outcome:
+        solution = self.board.best if self.solution is None else self.solution
+        if solution is None:
+            if self.board.proved:
+                return Outcome("infeasible", "infeasible")
+            return Outcome("cancelled" if self.reason == "interrupted" else "no_solution", self.reason)
+        own = solution[: self.width]
+        values, support = self.formulation.values(own), np.flatnonzero(own)
+        found = Outcome("feasible", self.reason, self.formulation.plan(own), values)
+        found = replace(found, solution=Solution(self.width, support, own[support]))
+        if not self.roomy and self._strains(solution):
+            return found
+        first = self.aimed.costs[0] @ solution if self.task.aim else values[0] * self.task.objectives[0].sign
+        progress = self._progress(float(first))
+        found = replace(found, bound=progress.bound, gap=progress.gap)
+        if self.board.proved and (self.ties_proved or not self.task.strict):
+            return replace(found, status="optimal", stop_reason="gap")
+        return replace(found, stop_reason="time_limit") if self.board.proved else found
+
+    def _strains(self, solution: Floats) -> bool:
+        return self.formulation.strains_estimates(solution[: self.width])
+
+    def _try_starts(self) -> None:
+        """Keep each start's decisions and plan its flows for this aim, for a fifth of the time at most."""
+        board = self.board
+        until = time.monotonic() + board.seconds_left / 5
+        for start in self.task.starts:
+            if start.width == self.width and time.monotonic() < until and not board.done():
+                values = board.milp.lower.copy()
+                values[: self.width] = 0.0
+                values[start.columns] = start.values
+                if board.milp.holds(board.milp.rounded(values)):
+                    board.offer(values)
+                if self.width < _TOO_LARGE_TO_REPLAN:
+                    board.offer(values, rough=True)
+
+    def _search(self, board: Board) -> None:
+        if self.task.solver == "auto":
+            search(board, self.aimed.structure, self.task.threads, self.task.seed)
+        else:
+            hand_over(board, board.milp, self.task.solver, self.task.seed, self.task.threads)
+
+    def _settle_flows(self, board: Board, solution: Floats) -> None:
+        """The best flows for the design, along the lanes that are in use or cheap."""
+        milp, layout = board.milp, self.aimed.structure.layout
+        lanes = LaneIndex(layout, self.board.milp.cost)
+        near = lanes.cheapest(lanes.usable(np.where(layout.role == Role.DESIGN, solution, milp.upper)), 2)
+        free = np.flatnonzero(~milp.integer & (~lanes.is_lane | near | (solution > 0)))
+        answer = solve_mip(milp.restricted(free, solution), MipRun(board.deadline, board.gap))
+        if answer.values is not None:
+            values = solution.copy()
+            values[free] = answer.values
+            board.offer(values)
+
+    def _progress(self, value: float) -> Progress:
+        sign = 1.0 if self.task.aim else self.task.objectives[0].sign
+        bound = self.board.bound / self.scale
+        has_value, has_bound = bool(np.isfinite(value)), bool(np.isfinite(bound))
+        gap = relative_gap(value, bound) if has_value and has_bound else None
+        bound = value if gap == 0 else bound
+        return Progress(sign * value + 0.0 if has_value else None, sign * bound + 0.0 if has_bound else None, gap)
+
+    def _report(self) -> None:
+        self.watcher.on_progress(self._progress(self.board.value / self.scale))
+        if self.board.best is not None:
+            self.watcher.on_plan(self.outcome)
+
+
+def _no_worse(milp: Milp, solution: Floats) -> Rows:
+    size = float(np.abs(milp.cost) @ np.abs(solution))
+    scale = min(1.0, 1e6 / max(size, 1.0))
+    return Rows.at_most(sparse.csr_array(milp.cost[None, :] * scale), (milp.cost @ solution + 1e-13 * size) * scale)
