@@ -1,7 +1,8 @@
 """Published location problems as ordinary tables, with their published optima.
 
 The files are not part of this project. `LOOPWRIGHT_DATA` names a folder that holds them in `orlib/` (Beasley's
-OR-Library), `holmberg/` (Holmberg, Rönnqvist and Yuan, 1999) and `two-stage/` (Fernandes and others, 2014).
+OR-Library), `holmberg/` (Holmberg, Rönnqvist and Yuan, 1999), `two-stage/` (Fernandes and others, 2014) and
+`two-objective/` (vOptLib).
 """
 
 import os
@@ -81,6 +82,26 @@ def two_stage(path: Path) -> Tables:
     sites += _facilities(depots, "depots", numbers)
     lanes += _lanes(depots, customers, [_take(numbers, customer_count) for _ in depots])
     return _study(sites, lanes, customers, demand)
+
+
+def two_objective(path: Path) -> Tables:
+    """Warehouses without a capacity, of which each customer uses exactly one. The objectives are cost and co2."""
+    numbers = _numbers(path)
+    customer_count, warehouse_count = map(int, _take(numbers, 2))
+    warehouses, customers = _names("warehouse", warehouse_count), _names("customer", customer_count)
+    costs, emissions = ([_take(numbers, warehouse_count) for _ in customers] for _ in range(2))
+    fixed_costs, fixed_emissions = (_take(numbers, warehouse_count) for _ in range(2))
+    sites: list[Row] = [
+        {"site": name, "group": "warehouses", "fixed_cost": cost, "fixed_co2": co2}
+        for name, cost, co2 in zip(warehouses, fixed_costs, fixed_emissions, strict=True)
+    ]
+    lanes: list[Row] = [
+        {"from": warehouse, "to": customer, "cost": cost, "co2": co2}
+        for customer, *rows in zip(customers, costs, emissions, strict=True)
+        for warehouse, cost, co2 in zip(warehouses, *rows, strict=True)
+    ]
+    study = _study(sites, lanes, customers, [1.0] * customer_count, single_source="yes")
+    return study | {"objectives": [{"objective": "cost"}, {"objective": "co2"}]}
 
 
 def _numbers(path: Path, capacity: float | None = None) -> Iterator[float]:
