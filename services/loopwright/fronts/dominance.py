@@ -1,0 +1,39 @@
+"""Which points are worth keeping."""
+
+import numpy as np
+
+from loopwright.arrays import Floats, Ints
+
+
+def nondominated(losses: Floats, tolerance: float = 1e-9) -> Ints:
+    """The positions, in rising order, of the points that no other beats. Of repeats, the earliest stays.
+
+    Two losses count as equal if they differ by at most `tolerance` times their size, or times 1 if they are smaller.
+    So a point that is better by round-off on one objective, and worse on another, is dropped.
+    """
+    import moocore
+
+    losses = np.asarray(losses, dtype=float)
+    if not len(losses):
+        return np.zeros(0, dtype=np.int64)
+    levels = np.column_stack([_levels(column, tolerance) for column in losses.T])
+    first = np.sort(np.unique(levels, axis=0, return_index=True)[1])
+    if losses.shape[1] == 1:
+        return first[levels[first, 0] == 0]
+    kept: Ints = first[moocore.is_nondominated(levels[first])]
+    return kept
+
+
+def _levels(column: Floats, tolerance: float) -> Floats:
+    """Ranks that are the same for equal losses. Unlike nearness itself they are transitive."""
+    values, places = np.unique(column, return_inverse=True)
+    reach = values + tolerance * np.maximum(np.abs(values), 1.0)
+    opens = np.concatenate([[True], values[1:] > reach[:-1]])
+    # A long chain of near values is cut, so that no level is wider than the tolerance.
+    lowest = 0
+    for place in np.flatnonzero(~opens):
+        if opens[place - 1]:
+            lowest = place - 1
+        opens[place] = values[place] > reach[lowest]
+    ranks: Floats = (np.cumsum(opens) - 1.0)[places]
+    return ranks

@@ -1,0 +1,25 @@
+"""Puts objectives of any unit and size on one scale."""
+
+import numpy as np
+
+from loopwright.arrays import Floats
+
+_NOISE = 1e-9
+
+
+def spans(ideal: Floats, nadir: Floats) -> Floats:
+    """Each objective's range. One that does not vary gets its size instead, so that round-off stays small."""
+    size = np.maximum(np.abs(ideal), np.abs(nadir))
+    span = np.subtract(nadir, ideal, dtype=float)
+    return np.where(span > _NOISE * np.maximum(size, 1e-3), span, np.maximum(size, 1.0))
+
+
+def scaled(losses: Floats, ideal: Floats | None = None, nadir: Floats | None = None) -> Floats:
+    """0 at the ideal and 1 at the nadir, which are the points' own unless given."""
+    losses = np.asarray(losses, dtype=float)
+    if not len(losses):
+        return losses
+    ideal = losses.min(axis=0) if ideal is None else np.asarray(ideal, dtype=float)
+    nadir = losses.max(axis=0) if nadir is None else np.asarray(nadir, dtype=float)
+    shares: Floats = (losses - ideal) / spans(ideal, nadir)
+    return shares
