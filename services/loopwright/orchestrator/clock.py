@@ -17,6 +17,7 @@ LONGEST_LIMIT = 30 * 24 * 3600.0
 _POLL_SECONDS = 0.05
 _LEAST_READING = 0.3
 _SECONDS_TO_SUM_UP = 0.6
+_SECONDS_TO_START_VERIFYING = 0.008
 _SECONDS_TO_VERIFY_A_LANE = 2e-7
 _SECONDS_TO_DESCRIBE_A_ROW = 4e-6
 _SECONDS_TO_WRITE_A_ROW = 5e-5
@@ -50,15 +51,24 @@ class Clock:
         return self.started + limit - min(_SECONDS_TO_SUM_UP, limit / 10)
 
 
-def seconds_for_search(remaining: float, network: Network, *, writes_files: bool) -> float:
-    """What remains, less an estimate for verifying and writing the plan. The search always keeps half."""
+def seconds_for_search(remaining: float, network: Network, *, writes_files: bool, plans: int = 1) -> float:
+    """What remains, less an estimate for verifying and writing that many plans. The search always keeps half."""
+    reserve = plans * seconds_for_a_plan(network, writes_files=writes_files)
+    reserve += (plans - 1) * _SECONDS_TO_START_VERIFYING + (_SECONDS_TO_START_WRITING if writes_files else 0.0)
+    return max(remaining - reserve, remaining / 2, 0.0)
+
+
+def plans_within(seconds: float, network: Network, *, writes_files: bool) -> int:
+    """About how many plans can be verified and written in that time."""
+    return int(seconds / (_SECONDS_TO_START_VERIFYING + seconds_for_a_plan(network, writes_files=writes_files)))
+
+
+def seconds_for_a_plan(network: Network, *, writes_files: bool) -> float:
     balances = len(network.demand) + len(network.returns) + len(network.processes) + len(network.stock)
     # A basic solution has about one flow for each balance, beside the row of the balance's own table.
     rows = network.sites.status.size + balances + min(balances, len(network.lanes))
-    reserve = len(network.lanes) * _SECONDS_TO_VERIFY_A_LANE + rows * _SECONDS_TO_DESCRIBE_A_ROW
-    if writes_files:
-        reserve += _SECONDS_TO_START_WRITING + rows * _SECONDS_TO_WRITE_A_ROW
-    return max(remaining - reserve, remaining / 2, 0.0)
+    for_a_row = _SECONDS_TO_DESCRIBE_A_ROW + (_SECONDS_TO_WRITE_A_ROW if writes_files else 0.0)
+    return len(network.lanes) * _SECONDS_TO_VERIFY_A_LANE + rows * for_a_row
 
 
 def finish_within(seconds: float, stop: threading.Event, work: Callable[[], T]) -> T | None:

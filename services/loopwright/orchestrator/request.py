@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 
@@ -30,6 +30,8 @@ class Request:
     seed: int = 0
     fuzzy_method: str | None = None
     alpha: float | None = None
+    objectives: Sequence[str] | None = None
+    """Those to trade off, in place of the study's own."""
 
     def __post_init__(self) -> None:
         if problems := list(self._problems()):
@@ -52,6 +54,8 @@ class Request:
     def _problems(self) -> Iterator[Problem]:
         if not isinstance(self.objective, str | None):
             yield _refusal("The objective", self.objective, "a name")
+        if self.objectives is not None and not _are_names(self.objectives):
+            yield _refusal("The objectives", self.objectives, "a list of names")
         if self.solver not in SOLVERS:
             yield _refusal("The solver", self.solver, f"one of {', '.join(SOLVERS)}")
         if not _within(self.gap, Real, 0, 1):
@@ -64,6 +68,10 @@ class Request:
             yield _refusal("The seed", self.seed, f"a whole number from 0 to {MAX_SEED}")
         if self.alpha is not None and not _within(self.alpha, Real, 0, 1):
             yield _refusal("Alpha", self.alpha, "a number from 0 to 1")
+
+
+def _are_names(names: object) -> bool:
+    return isinstance(names, list | tuple) and all(isinstance(name, str) for name in names)
 
 
 def _within(value: float, kind: type, lowest: float, highest: float) -> bool:

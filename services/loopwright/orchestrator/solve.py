@@ -40,7 +40,7 @@ def solve_study(
     stop = stop or threading.Event()
     network = finish_within(clock.patience, stop, lambda: load_network(source, request.settings))
     if network is None:
-        return Answer(_unread(clock, interrupted=stop.is_set()))
+        return Answer(unread(clock, interrupted=stop.is_set()))
     task = Task(
         objectives=ranked_objectives(network, request.objective),
         seconds=max(seconds_for_search(clock.remaining, network, writes_files=writes_files), _LEAST_SEARCH),
@@ -85,7 +85,8 @@ def _verified_plans(network: Network, task: Task, outcome: Outcome) -> Iterable[
         )
 
 
-def _unread(clock: Clock, *, interrupted: bool) -> Result:
+def unread(clock: Clock, *, interrupted: bool) -> Result:
+    """The result of a run that ended before its study was read."""
     return Result(
         status="cancelled" if interrupted else "no_solution",
         stop_reason="interrupted" if interrupted else "time_limit",

@@ -11,6 +11,7 @@ from loopwright.plans.result import (
     TABLE_COLUMNS,
     PlanResult,
     Result,
+    ResultKind,
     ResultObjective,
     Row,
     Status,
@@ -41,6 +42,12 @@ class _Head(BaseModel):
     causes: tuple[dict[str, Any], ...] = ()
     units: dict[str, str | None] = {}
     settings: dict[str, Any] = {}
+    kind: ResultKind = "solve"
+    complete: StrictBool | None = None
+    payoff: tuple[dict[str, Any], ...] = ()
+    compromise: dict[str, Any] | None = None
+    front: dict[str, Any] | None = None
+    cases: tuple[dict[str, Any], ...] = ()
 
 
 class _PlanHead(BaseModel):
@@ -49,6 +56,8 @@ class _PlanHead(BaseModel):
     bound: StrictFloat | None = None
     gap: StrictFloat | None = None
     verified: StrictBool = False
+    satisfaction: dict[str, StrictFloat] | None = None
+    case: dict[str, Any] | None = None
 
 
 _Model = TypeVar("_Model", bound=BaseModel)

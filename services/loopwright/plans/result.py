@@ -11,6 +11,7 @@ FORMAT = 1
 
 Row: TypeAlias = dict[str, Any]
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unbounded", "no_solution", "cancelled", "invalid"]
+ResultKind: TypeAlias = Literal["solve", "compromise", "front", "sweep"]
 
 TABLE_COLUMNS: Mapping[str, tuple[str, ...]] = {
     "sites": ("site", "period", "open", "options", "throughput"),
@@ -57,6 +58,10 @@ class PlanResult:
     gap: float | None = None
     verified: bool = False
     tables: Mapping[str, list[Row]] = field(default_factory=dict, repr=False)
+    satisfaction: Mapping[str, float] | None = None
+    """In a compromise, by objective: 1 at its ideal and 0 at its anti-ideal."""
+    case: Mapping[str, Any] | None = None
+    """In a sweep, the value of each thing that was varied."""
 
     @staticmethod
     def columns(table: str) -> tuple[str, ...]:
@@ -71,6 +76,8 @@ class PlanResult:
             "bound": self.bound,
             "gap": self.gap,
             "verified": self.verified,
+            **({} if self.satisfaction is None else {"satisfaction": dict(self.satisfaction)}),
+            **({} if self.case is None else {"case": dict(self.case)}),
             **{name: list(self.tables.get(name, ())) for name in TABLE_COLUMNS},
         }
 
@@ -100,6 +107,17 @@ class Result:
     """By measure."""
     settings: Mapping[str, Any] = field(default_factory=dict)
     """The study's settings as they were applied, flags included."""
+    kind: ResultKind = "solve"
+    complete: bool | None = None
+    """Of a front or a sweep: whether all that was asked for was proved."""
+    payoff: tuple[Row, ...] = ()
+    """A row for each objective that was put first: `objective`, the `values` of all by name, and `proved`."""
+    compromise: Row | None = None
+    """`method`, `gamma`, and by objective `weights`, `ideal` and `anti_ideal`."""
+    front: Row | None = None
+    """`method`, `knee` (a position in `plans`), `distance`, `metrics`, `steps` and `sites`."""
+    cases: tuple[Row, ...] = ()
+    """Of a sweep: what was `varied`, the `status`, and `plan`, which is a position in `plans` or None."""
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `result.json`."""
@@ -107,6 +125,8 @@ class Result:
             "format": FORMAT,
             "status": self.status,
             "stop_reason": self.stop_reason,
+            "kind": self.kind,
+            "complete": self.complete,
             "seconds": self.seconds,
             "warnings": list(self.warnings),
             "objectives": [asdict(objective) for objective in self.objectives],
@@ -114,6 +134,10 @@ class Result:
             "settings": dict(self.settings),
             "problems": [asdict(problem) for problem in self.problems],
             "causes": list(self.causes),
+            "payoff": list(self.payoff),
+            "compromise": self.compromise,
+            "front": self.front,
+            "cases": list(self.cases),
             "plans": [plan.to_dict() for plan in self.plans],
         }
 

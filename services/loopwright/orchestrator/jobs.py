@@ -1,0 +1,143 @@
+"""How every workflow over several objectives begins and ends: from a study to a job, and from points to a result."""
+
+import threading
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, replace
+from typing import Any, NoReturn, cast
+
+import numpy as np
+
+from loopwright.defuzzifier.crisp import defuzzify
+from loopwright.orchestrator.clock import Clock, finish_within, seconds_for_search
+from loopwright.orchestrator.load import StudySource
+from loopwright.orchestrator.request import Request
+from loopwright.orchestrator.tradeoffs import Job, Payoff, Point
+from loopwright.orchestrator.units import Runner
+from loopwright.plans.describe import describe_plan
+from loopwright.plans.result import PlanResult, Result, ResultKind, ResultObjective, Row
+from loopwright.plans.tolerance import rounded_figure
+from loopwright.problems import InvalidInput, Problem
+from loopwright.solver.task import SolverName, SolveStatus
+from loopwright.study.expand import expand, resolve_objective
+from loopwright.study.network import Network, Objective
+from loopwright.study.read import read_study
+from loopwright.study.study import Study
+
+MOST_OBJECTIVES = 5
+
+_LEAST_SEARCH = 0.05
+_CO2_COLUMNS = (
+    "co2",
+    "co2_per_km",
+    *(f"{at}_co2" for at in ("fixed", "opening", "closing", "shortage", "uncollected")),
+)
+
+
+def open_job(
+    source: StudySource,
+    request: Request,
+    runner: Runner,
+    *,
+    clock: Clock,
+    stop: threading.Event,
+    writes_files: bool = False,
+    plans: int = 1,
+    on_step: Callable[[str], object] | None = None,
+) -> Job | None:
+    """A job that leaves time to verify and write that many plans, or None if the run ends while the study is read."""
+    loaded = finish_within(clock.patience, stop, lambda: _load(source, request))
+    if loaded is None:
+        return None
+    network, objectives = loaded
+    deadline = search_deadline(clock, network, writes_files=writes_files, plans=plans)
+    solver = cast(SolverName, request.solver)
+    job = Job(network, objectives, runner, deadline, stop, float(request.gap), int(request.seed), solver)
+    return job if on_step is None else replace(job, tell=on_step)
+
+
+def search_deadline(clock: Clock, network: Network, *, writes_files: bool, plans: int) -> float:
+    now = time.monotonic()
+    seconds = seconds_for_search(clock.deadline - now, network, writes_files=writes_files, plans=plans)
+    return now + max(seconds, _LEAST_SEARCH)
+
+
+def described(job: Job, point: Point, **extra: Any) -> PlanResult:
+    """The point's plan, verified. `extra` sets further fields, such as `satisfaction`."""
+    return replace(describe_plan(job.network, point.plan, objectives=job.objectives, claimed=point.values), **extra)
+
+
+def payoff_rows(job: Job, payoff: Payoff) -> tuple[Row, ...]:
+    """The payoff table as a result has it, without the rows that time did not allow."""
+    names = [objective.name for objective in job.objectives]
+    return tuple(
+        {
+            "objective": name,
+            "values": dict(zip(names, map(rounded_figure, row.values), strict=True)),
+            "proved": payoff.status == "optimal",
+        }
+        for name, row in zip(names, payoff.rows, strict=False)
+        if row is not None
+    )
+
+
+def job_result(
+    job: Job, kind: ResultKind, status: SolveStatus, clock: Clock, warnings: Sequence[str] = (), **fields: Any
+) -> Result:
+    """A result with all that follows from the job. `fields` are its others, such as `plans`."""
+    return Result(
+        status="cancelled" if status == "no_solution" and job.stop.is_set() else status,
+        stop_reason=_stop_reason(job, status),
+        kind=kind,
+        seconds=round(clock.elapsed, 3),
+        warnings=tuple(dict.fromkeys((*map(str, job.network.warnings), *warnings))),
+        objectives=tuple(ResultObjective(objective.name, objective.sense) for objective in job.objectives),
+        units=dict(zip(job.network.measures, job.network.units, strict=True)),
+        settings=asdict(job.network.settings),
+        **fields,
+    )
+
+
+def _stop_reason(job: Job, status: SolveStatus) -> str:
+    if status in ("optimal", "infeasible", "unbounded"):
+        return "gap" if status == "optimal" else status
+    return "interrupted" if job.stop.is_set() else "time_limit"
+
+
+def _load(source: StudySource, request: Request) -> tuple[Network, tuple[Objective, ...]]:
+    study = defuzzify(read_study(source, request.settings))
+    network = expand(study)
+    if request.objectives is not None:
+        objectives = tuple(resolve_objective(network, name) for name in request.objectives)
+    elif not len(study.table("objectives")) and _counts_co2(study):
+        objectives = (*network.objectives, resolve_objective(network, "co2"))
+    else:
+        objectives = network.objectives
+    _check_objectives([objective.name for objective in objectives], chosen=request.objectives is not None)
+    return network, objectives
+
+
+def _counts_co2(study: Study) -> bool:
+    return any(
+        np.nan_to_num(table.numbers[column]).any()
+        for table in study.tables.values()
+        for column in _CO2_COLUMNS
+        if column in table.numbers
+    )
+
+
+def _check_objectives(names: Sequence[str], *, chosen: bool) -> None:
+    def refuse(message: str, suggestion: str) -> NoReturn:
+        table = None if chosen else "objectives"
+        raise InvalidInput([Problem(message, table, value=", ".join(names), suggestion=suggestion)])
+
+    example = 'such as "--objectives cost,co2"'
+    if repeated := [name for position, name in enumerate(names) if name in names[:position]]:
+        refuse(f'The objective "{repeated[0]}" is named twice.', "Name each one once.")
+    if len(names) < 2:
+        only = f'there is only "{names[0]}"' if names else "none is named"
+        advice = f"Give each a row in the table objectives, or name them, {example}."
+        refuse(f"A trade-off needs two objectives or more, and {only}.", advice)
+    if len(names) > MOST_OBJECTIVES:
+        message = f"A trade-off takes at most {MOST_OBJECTIVES} objectives, and there are {len(names)}."
+        refuse(message, f"Name those that matter most, {example}.")
