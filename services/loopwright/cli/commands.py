@@ -17,6 +17,8 @@ def perform(given: Namespace, started: float) -> ExitCode:
         return _version()
     if given.command == "solve":
         return _solve(given, started)
+    if given.command in ("compromise", "front", "sweep"):
+        return _trade(given, started)
     if given.command in ("value", "stress"):
         return _appraise(given, started)
     if given.command == "defuzzify":
@@ -75,6 +77,14 @@ def _solve(given: Namespace, started: float) -> ExitCode:
         from loopwright.cli.solving import solve_and_show
 
         return solve_and_show(given.study, request, given.out, as_json=given.json, started=started, stop=stop)
+
+
+def _trade(given: Namespace, started: float) -> ExitCode:
+    request = _request(given)
+    with stop_on_signals() as stop:
+        from loopwright.cli.trading import trade_and_show
+
+        return trade_and_show(given, request, started, stop)
 
 
 def _appraise(given: Namespace, started: float) -> ExitCode:

@@ -9,6 +9,8 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import NoReturn
 
+from loopwright.evolver.settings import Evolution
+from loopwright.orchestrator import compromising, tracing
 from loopwright.orchestrator.request import DEFAULT_DRAWS, DEFAULT_GAP, DEFAULT_TIME_LIMIT, SOLVERS
 from loopwright.problems import InvalidInput, Problem
 
@@ -67,13 +69,51 @@ def _check(command: argparse.ArgumentParser) -> None:
 def _solve(command: argparse.ArgumentParser) -> None:
     command.epilog = "At the time limit or on Ctrl-C, the best plan so far is kept and written."
     _add_objective(command)
-    command.add_argument("--solver", metavar="NAME", default="auto", help=f"{', '.join(SOLVERS)} (default: auto)")
-    _add_effort(command, "for the search")
-    _add_study(command)
+    _add_solving(command)
+
+
+def _compromise(command: argparse.ArgumentParser) -> None:
+    command.epilog = "At the time limit or on Ctrl-C, the best compromise so far is kept and written."
+    _add_compromising(command, "th")
+    _add_objectives(command)
+    _add_solving(command)
+
+
+def _front(command: argparse.ArgumentParser) -> None:
+    command.epilog = "At the time limit or on Ctrl-C, the plans so far are kept and written."
+    methods = ", ".join(tracing.METHODS)
+    command.add_argument("--method", metavar="NAME", default="auto", help=f"{methods} (default: auto)")
+    usual = f"{tracing.EPSILON_POINTS} for epsilon, otherwise {tracing.USUAL_POINTS}"
+    command.add_argument("--points", metavar="N", type=_points, help=f'the most plans, or "all" (default: {usual})')
+    _add_objectives(command)
+    _add_solving(command)
+    evolving = command.add_argument_group("for nsga2 and nrga")
+    for name, metavar, kind, meaning in (
+        ("population", "N", _whole_number, "designs on each island"),
+        ("islands", "N", _whole_number, "populations that evolve side by side"),
+        ("crossover", "P", _number, "the chance that a child has two parents"),
+        ("mutation", "P", _number, "the chance that a child is changed at random"),
+    ):
+        evolving.add_argument(
+            f"--{name}", metavar=metavar, type=kind, help=f"{meaning} (default: {getattr(Evolution, name)})"
+        )
+    evolving.add_argument("--generations", metavar="N", type=_whole_number, help="default: as many as time allows")
+    evolving.add_argument("--checkpoint", metavar="FILE", type=_path, help="keeps the run, and resumes one kept there")
+
+
+def _sweep(command: argparse.ArgumentParser) -> None:
+    command.epilog = "Each case is a plain solve, unless a compromise's method, gamma or weights are given or varied."
     command.add_argument(
-        "--out", metavar="DIR", type=_path, help="folder for the files (default: STUDY-result, or none with --json)"
+        "--vary",
+        metavar="NAME=VALUES",
+        action="append",
+        required=True,
+        help="such as alpha=0.1:0.9:0.2, gamma=0,0.5,1 or price.co2=0:100:25; repeat it for every combination",
     )
-    _add_json(command)
+    _add_compromising(command, "none")
+    _add_objective(command)
+    _add_objectives(command)
+    _add_solving(command)
 
 
 def _verify(command: argparse.ArgumentParser) -> None:
@@ -136,6 +176,9 @@ COMMANDS = {
     "example": ("list the examples, or write one out to edit", _example),
     "check": ("find every problem in a study's tables at once", _check),
     "solve": ("find the best plan, verify it and write it out", _solve),
+    "compromise": ("find one plan that balances several objectives", _compromise),
+    "front": ("find the plans that trade objectives off, and recommend one", _front),
+    "sweep": ("find a plan for each value of alpha, gamma, a weight or a price", _sweep),
     "verify": ("check a result against a study, without a solver", _verify),
     "value": ("find what planning for scenarios or fuzzy numbers is worth", _value),
     "stress": ("try a result's design in many drawn futures", _stress),
@@ -150,6 +193,39 @@ def _add_study(command: argparse.ArgumentParser, *, required: bool = True) -> No
     command.add_argument("--fuzzy-method", metavar="NAME", help="how fuzzy numbers become crisp; beats the setting")
     command.add_argument(
         "--alpha", metavar="A", type=_number, help="caution about fuzzy numbers, from 0 to 1; beats the setting"
+    )
+
+
+def _add_solving(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--solver", metavar="NAME", default="auto", help=f"{', '.join(SOLVERS)} (default: auto)")
+    _add_effort(command, "for the search")
+    _add_study(command)
+    command.add_argument(
+        "--out", metavar="DIR", type=_path, help="folder for the files (default: STUDY-result, or none with --json)"
+    )
+    _add_json(command)
+
+
+def _add_compromising(command: argparse.ArgumentParser, usual_method: str) -> None:
+    methods = ", ".join(compromising.METHODS)
+    command.add_argument("--method", metavar="NAME", help=f"of compromise: {methods} (default: {usual_method})")
+    command.add_argument(
+        "--gamma",
+        metavar="G",
+        type=_number,
+        help=f"for th and so: the stress on the least satisfied, from 0 to 1 (default: {compromising.DEFAULT_GAMMA})",
+    )
+    for flag, meaning in (
+        ("--weights", "such as cost=0.7,co2=0.3 (default: the study's, or equal)"),
+        ("--ideals", "values that satisfy fully (default: the study's, or the best possible)"),
+        ("--anti-ideals", "values that do not satisfy at all (default: the study's, or from the payoff table)"),
+    ):
+        command.add_argument(flag, metavar="NAME=N,...", type=_numbers_by_name, help=meaning)
+
+
+def _add_objectives(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--objectives", metavar="A,B", type=_names, help="two to five, such as cost,co2 (default: the study's)"
     )
 
 
@@ -194,6 +270,21 @@ def _assignment(text: str) -> tuple[str, str]:
     if not value.strip():
         raise argparse.ArgumentTypeError(f'"{text}" is not of the form NAME=VALUE')
     return name.strip(), value.strip()
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(name.strip() for name in text.split(",") if name.strip())
+
+
+def _numbers_by_name(text: str) -> dict[str, float]:
+    pairs = [_assignment(part) for part in text.split(",")]
+    if len(dict(pairs)) < len(pairs):
+        raise argparse.ArgumentTypeError(f'"{text}" gives a name twice')
+    return {name: _number(value) for name, value in pairs}
+
+
+def _points(text: str) -> int | str:
+    return "all" if text.strip().lower() == "all" else _whole_number(text)
 
 
 def _number(text: str) -> float:

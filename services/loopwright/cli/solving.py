@@ -1,7 +1,8 @@
-"""A solve as the terminal sees it: where its files go, its progress and its answer."""
+"""A run that ends in a result, as the terminal sees it: where its files go, its progress and its answer."""
 
 import os
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -14,19 +15,36 @@ from loopwright.orchestrator.solve import Answer, solve_study
 from loopwright.problems import InvalidInput
 from loopwright.report.files import check_destination, write_result
 from loopwright.report.summary import summary_text
+from loopwright.report.tradeoff_text import compromise_text, front_text
+from loopwright.solver.task import Progress
 
 
 def solve_and_show(
     study: Path, request: Request, out: Path | None, *, as_json: bool, started: float, stop: threading.Event
 ) -> ExitCode:
+    def work(writes_files: bool, on_progress: Callable[[Progress], None]) -> Answer:
+        return solve_study(
+            study, request, started=started, writes_files=writes_files, on_progress=on_progress, stop=stop
+        )
+
+    return run_and_show(work, study, out, as_json=as_json, started=started)
+
+
+def run_and_show(
+    work: Callable[[bool, Callable[[Progress | str], None]], Answer],
+    study: Path,
+    out: Path | None,
+    *,
+    as_json: bool,
+    started: float,
+) -> ExitCode:
+    """`work` is told whether files will be written, and where to send its progress."""
     folder = out or (None if as_json else default_folder(study))
     if folder is not None:
         check_destination(folder, study)
     try:
         with live_progress(started) as on_progress:
-            found = solve_study(
-                study, request, started=started, writes_files=folder is not None, on_progress=on_progress, stop=stop
-            )
+            found = work(folder is not None, on_progress)
     except InvalidInput as invalid:
         # A script that reads the folder it named must not find the answer to an earlier study there.
         if out is not None:
@@ -60,4 +78,17 @@ def _show(found: Answer, *, as_json: bool) -> None:
     if as_json:
         answer_json(found.result.to_dict())
     else:
-        answer(*summary_text(found.result, found.network).splitlines())
+        answer(*_text(found).splitlines())
+
+
+def _text(found: Answer) -> str:
+    result = found.result
+    if result.cases:
+        from loopwright.report.sweep_text import sweep_text
+
+        return sweep_text(result)
+    if result.plans and result.front:
+        return front_text(result, result.front, found.network)
+    if result.plans and result.compromise:
+        return compromise_text(result, result.compromise, found.network)
+    return summary_text(result, found.network)

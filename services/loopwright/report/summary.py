@@ -38,15 +38,26 @@ def summary_text(result: Result, network: Network | None) -> str:
         plan = result.plans[0]
         parts = [
             [_verdict(result, plan)],
-            _aligned(list(_total_lines(result, plan))),
-            _site_lines(plan, network),
-            *_design_lines(plan),
-            _scenario_lines(result, plan),
-            list(_service_lines(plan, network)),
+            aligned(list(total_lines(result, plan))),
+            *plan_parts(result, plan, network),
         ]
     else:
         reasons = [str(cause["message"]) for cause in result.causes] + [str(problem) for problem in result.problems]
         parts = [[f"{headline(result)}. {explanation(result)}"], _first_lines([f"  {line}" for line in reasons])]
+    return paragraphs(parts)
+
+
+def plan_parts(result: Result, plan: PlanResult, network: Network | None) -> list[list[str]]:
+    """A plan's design and service, as paragraphs of lines."""
+    return [
+        _site_lines(plan, network),
+        *_design_lines(plan),
+        _scenario_lines(result, plan),
+        list(_service_lines(plan, network)),
+    ]
+
+
+def paragraphs(parts: Sequence[Sequence[str]]) -> str:
     return "\n\n".join("\n".join(map(harmless, lines)) for lines in parts if lines)
 
 
@@ -55,7 +66,7 @@ def _verdict(result: Result, plan: PlanResult) -> str:
     return verdict if result.status == "optimal" else f"{verdict} {explanation(result)}"
 
 
-def _total_lines(result: Result, plan: PlanResult) -> Iterator[tuple[str, str]]:
+def total_lines(result: Result, plan: PlanResult) -> Iterator[tuple[str, str]]:
     for position, (name, value) in enumerate(totals(plan).items()):
         text = f"{figure(value)} {unit_of(result, name) or ''}".rstrip()
         if position == 0 and plan.bound is not None:
@@ -67,15 +78,15 @@ def _total_lines(result: Result, plan: PlanResult) -> Iterator[tuple[str, str]]:
 def _site_lines(plan: PlanResult, network: Network | None) -> list[str]:
     choices = site_choices(plan, find_echelons(network) if network else [])
     lines = [
-        (choice.echelon, f"{len(choice.opened)} of {choice.among}{': ' if choice.opened else ''}{_few(choice.opened)}")
+        (choice.echelon, f"{len(choice.opened)} of {choice.among}{': ' if choice.opened else ''}{few(choice.opened)}")
         for choice in choices
     ]
-    return _section("Open sites", lines)
+    return section("Open sites", lines)
 
 
 def _design_lines(plan: PlanResult) -> list[list[str]]:
     machines = [
-        (machine, f"{sites.total():,}: {_few([f'{site} ({count:,})' for site, count in sites.items()])}")
+        (machine, f"{sites.total():,}: {few([f'{site} ({count:,})' for site, count in sites.items()])}")
         for machine, sites in machines_bought(plan).items()
     ]
     prices = [
@@ -83,9 +94,9 @@ def _design_lines(plan: PlanResult) -> list[list[str]]:
         for offer in buyback_prices(plan)
     ]
     return [
-        _section("Options", [(option, _few(sites)) for option, sites in options_taken(plan).items()]),
-        _section("Machines bought", machines),
-        _section("Buy-back prices", prices),
+        section("Options", [(option, few(sites)) for option, sites in options_taken(plan).items()]),
+        section("Machines bought", machines),
+        section("Buy-back prices", prices),
     ]
 
 
@@ -95,11 +106,11 @@ def _scenario_lines(result: Result, plan: PlanResult) -> list[str]:
         (row["scenario"], f"{figure(row['amount'])}{unit}  (probability {figure(row['probability'])})")
         for row in scenario_costs(plan)
     ]
-    return _section("Cost by scenario (other figures are expected values)", lines)
+    return section("Cost by scenario (other figures are expected values)", lines)
 
 
-def _section(title: str, lines: Sequence[tuple[str, str]]) -> list[str]:
-    return [title, *_first_lines(_aligned(lines))] if lines else []
+def section(title: str, lines: Sequence[tuple[str, str]]) -> list[str]:
+    return [title, *_first_lines(aligned(lines))] if lines else []
 
 
 def _service_lines(plan: PlanResult, network: Network | None) -> Iterator[str]:
@@ -109,12 +120,12 @@ def _service_lines(plan: PlanResult, network: Network | None) -> Iterator[str]:
     if units.collected or units.uncollected:
         yield f"Returns: {figure(units.collected)} units collected, {figure(units.uncollected)} left uncollected."
     if exceeded := exceeded_limits(plan):
-        yield f"Soft limits not kept: {_few(exceeded)}."
+        yield f"Soft limits not kept: {few(exceeded)}."
 
 
-def _aligned(lines: Sequence[tuple[str, str]]) -> list[str]:
-    width = max((len(_clipped(label)) for label, _ in lines), default=0)
-    return [f"  {_clipped(label):<{width}}  {text}" for label, text in lines]
+def aligned(lines: Sequence[tuple[str, str]]) -> list[str]:
+    width = max((len(clipped(label)) for label, _ in lines), default=0)
+    return [f"  {clipped(label):<{width}}  {text}" for label, text in lines]
 
 
 def _first_lines(lines: list[str]) -> list[str]:
@@ -122,12 +133,12 @@ def _first_lines(lines: list[str]) -> list[str]:
     return [*lines[:_MOST_LINES], f"  and {rest} more"] if rest > 1 else lines
 
 
-def _few(names: Sequence[str]) -> str:
-    ends = accumulate(len(_clipped(name)) + len(", ") for name in names)
-    shown = [_clipped(name) for name, end in zip(names, ends, strict=True) if end <= _ROOM_FOR_NAMES]
+def few(names: Sequence[str]) -> str:
+    ends = accumulate(len(clipped(name)) + len(", ") for name in names)
+    shown = [clipped(name) for name, end in zip(names, ends, strict=True) if end <= _ROOM_FOR_NAMES]
     rest = len(names) - len(shown)
     return ", ".join(shown) + (f" and {rest:,} more" if rest else "")
 
 
-def _clipped(name: str) -> str:
+def clipped(name: str) -> str:
     return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 3]}..."
