@@ -86,3 +86,20 @@ def test_a_stop_starts_nothing_more():
 def test_a_failure_in_a_worker_reaches_the_caller(what, error, message):
     with Pool(1) as pool, pytest.raises(error, match=message):
         run(pool, [Errand(what)])
+
+
+@dataclass(frozen=True)
+class Inspect:
+    network: object
+    light = False
+
+    def perform(self, shift):
+        self.network.append("seen")
+        return self.network
+
+
+def test_a_worker_keeps_its_network_until_it_is_sent_another():
+    first, second = ["first"], ["second"]
+    with Pool(1) as pool:
+        answers = run(pool, [Inspect(first), Inspect(first), Inspect(second)])
+    assert list(answers.values()) == [["first", "seen"], ["first", "seen", "seen"], ["second", "seen"]]

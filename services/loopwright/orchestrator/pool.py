@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, wait
+from copy import copy
 from dataclasses import dataclass
 from itertools import count
 from typing import Any, Self, TypeVar
@@ -15,7 +16,7 @@ from loopwright.solver.pipes import GRACE, POLL, Child, Message
 A = TypeVar("A")
 
 _WORTH_WORKERS = 2.0
-"""Seconds of light work ahead that repay starting processes."""
+"""Seconds of light work, done or ahead, that repay starting processes."""
 
 
 @dataclass
@@ -33,6 +34,9 @@ class Pool:
         self._idle: list[Child] = []
         self._busy: dict[int, _Assignment] = {}
         """By ticket, since a draft may arrive after its unit has ended."""
+        self._networks: dict[Child, object] = {}
+        """The one that each worker was last sent, and still has."""
+        self._light_seconds = 0.0
         self._tickets = count()
         self._messages: queue.SimpleQueue[Message] = queue.SimpleQueue()
 
@@ -46,19 +50,21 @@ class Pool:
         """Ends all workers. A later batch starts new ones."""
         for worker in (*self._idle, *(assignment.worker for assignment in self._busy.values())):
             worker.kill()
-        self._idle, self._busy, self._messages = [], {}, queue.SimpleQueue()
+        self._idle, self._busy, self._networks, self._messages = [], {}, {}, queue.SimpleQueue()
 
     def run(self, units: Sequence[Unit[A]], deadline: float, stop: threading.Event) -> Iterator[tuple[int, A]]:
         """As `Runner.run`. Light units run in this process, until their pace shows that workers would be quicker."""
         done, quickest = 0, 0.0
         while done < len(units) and units[done].light and not _is_over(deadline, stop):
             # The first unit pays for imports, so it says nothing of the pace.
-            if self.cores > 1 and done > 1 and quickest * (len(units) - done - 1) > _WORTH_WORKERS:
+            ahead = quickest * (len(units) - done - 1) if done > 1 else 0.0
+            if self.cores > 1 and len(units) - done > 1 and max(ahead, self._light_seconds) > _WORTH_WORKERS:
                 break
             started = time.monotonic()
             answer = _perform_here(units[done], deadline, stop)
             took = time.monotonic() - started
             quickest = min(quickest, took) if done else took
+            self._light_seconds += took
             yield done, answer
             done += 1
         try:
@@ -91,7 +97,14 @@ class Pool:
         worker = self._idle.pop() if self._idle else Child("loopwright.orchestrator.worker", self._messages)
         ticket = next(self._tickets)
         self._busy[ticket] = _Assignment(position, worker)
-        worker.send((ticket, unit, deadline))
+        network = getattr(unit, "network", None)
+        has_network = network is not None and self._networks.get(worker) is network
+        self._networks[worker] = network
+        request: Any = unit
+        if has_network:
+            request = copy(unit)
+            object.__setattr__(request, "network", None)
+        worker.send((ticket, request, deadline, has_network))
 
     def _take(self, kind: str, content: Any) -> Iterator[tuple[int, Any]]:
         if kind == "ended":

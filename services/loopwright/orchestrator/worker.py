@@ -20,9 +20,13 @@ def _perform(parent: Parent, ticket: int, unit: Unit[Any], deadline: float) -> N
 
 
 def _main() -> None:
-    parent = Parent()
+    parent, network = Parent(), None
     while True:
-        _perform(parent, *parent.receive())
+        ticket, unit, deadline, same_network = parent.receive()
+        if same_network:
+            object.__setattr__(unit, "network", network)
+        network = getattr(unit, "network", None)
+        _perform(parent, ticket, unit, deadline)
 
 
 if __name__ == "__main__":

@@ -3,20 +3,23 @@
 import time
 
 from loopwright.solver.attempt import Attempt, Watcher
-from loopwright.solver.formulate import formulate
+from loopwright.solver.formulate import Formulation, formulate
 from loopwright.solver.task import Outcome, Task
-from loopwright.study.network import Network
+from loopwright.study.network import Network, Objective
 
 __all__ = ["Watcher", "optimise"]
 
 _MOST_WIDENINGS = 8
 _VAST = 1e10
 
+_latest: list[tuple[tuple[Objective, ...], Network, Formulation]] = []
+"""One at most. Tasks with aims come in long runs on one network, and differ only in what is added to its MILP."""
+
 
 def optimise(network: Network, task: Task, watcher: Watcher) -> Outcome:
     """Where bounds are estimates, solve again with more room while that helps. If it always does, there is no end."""
     deadline = time.monotonic() + task.seconds
-    reach, formulation = 1.0, formulate(network, task.objectives, 1.0, task.design)
+    reach, formulation = 1.0, _formulation(network, task)
     milp = formulation.reduction.milp
     if (largest := milp.upper[formulation.structure.layout.site >= 0].max(initial=0.0)) > _VAST:
         # Solvers go wrong at such sizes. A plan of a smaller size is there to refute a false proof.
@@ -44,3 +47,14 @@ def optimise(network: Network, task: Task, watcher: Watcher) -> Outcome:
     attempt.roomy |= not attempt.may_be_cramped()
     attempt.break_ties()
     return attempt.outcome()
+
+
+def _formulation(network: Network, task: Task) -> Formulation:
+    reusable = task.aim is not None and task.design is None
+    if reusable and (kept := [each for goals, of, each in _latest if of is network and goals == task.objectives]):
+        return kept[0]
+    _latest.clear()
+    formulation = formulate(network, task.objectives, 1.0, task.design)
+    if reusable:
+        _latest[:] = [(task.objectives, network, formulation)]
+    return formulation
