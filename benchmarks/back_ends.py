@@ -16,11 +16,11 @@ Report: TypeAlias = Callable[[float, float], None]
 """Takes the best value and the bound, each infinite until there is one."""
 
 
-def solve_with_highs(milp: Milp, seconds: float, threads: int, report: Report) -> None:
+def load_highs(milp: Milp, threads: int, gap: float = GAP) -> Any:
     import highspy
 
     highs: Any = cast(Any, highspy).Highs()
-    for option, value in (("output_flag", False), ("time_limit", seconds), ("threads", threads), ("mip_rel_gap", GAP)):
+    for option, value in (("output_flag", False), ("threads", threads), ("mip_rel_gap", gap)):
         highs.setOptionValue(option, value)
     matrix = milp.matrix
     highs.addCols(len(milp.cost), milp.cost, milp.lower, milp.upper, 0, [], [], [])
@@ -29,6 +29,14 @@ def solve_with_highs(milp: Milp, seconds: float, threads: int, report: Report) -
     )
     whole = np.flatnonzero(milp.integer).astype(np.int32)
     highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), dtype=np.uint8))
+    return highs
+
+
+def solve_with_highs(milp: Milp, seconds: float, threads: int, report: Report) -> None:
+    import highspy
+
+    highs = load_highs(milp, threads)
+    highs.setOptionValue("time_limit", seconds)
     for event in (highs.cbMipImprovingSolution, highs.cbMipInterrupt):
         event.subscribe(lambda seen: report(seen.data_out.mip_primal_bound, seen.data_out.mip_dual_bound))
     highs.run()

@@ -1,6 +1,7 @@
 """Runs Python in a process of its own, and measures its time and memory."""
 
 import contextlib
+import math
 import subprocess
 import sys
 import tempfile
@@ -18,7 +19,7 @@ _SAMPLE_SECONDS = 0.1
 @dataclass(frozen=True)
 class Finished:
     exit_code: int | None
-    """None where it outlived its deadline and was killed."""
+    """None where it outlived its deadline, or outgrew its memory, and was killed."""
     output: str
     errors: str
     seconds: float
@@ -26,7 +27,7 @@ class Finished:
     """The most that the process and its children held together, sampled ten times a second."""
 
 
-def run_python(arguments: Sequence[object], deadline: float) -> Finished:
+def run_python(arguments: Sequence[object], deadline: float, most_bytes: float = math.inf) -> Finished:
     with (
         tempfile.TemporaryFile("w+", encoding="utf-8") as output,
         tempfile.TemporaryFile("w+", encoding="utf-8") as errors,
@@ -34,7 +35,7 @@ def run_python(arguments: Sequence[object], deadline: float) -> Finished:
         start, peak, exit_code = time.monotonic(), 0, None
         child = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=output, stderr=errors, cwd=_PROJECT)
         try:
-            while exit_code is None and time.monotonic() - start < deadline:
+            while exit_code is None and time.monotonic() - start < deadline and peak <= most_bytes:
                 peak = max(peak, sum(map(_resident_bytes, _family(child.pid))))
                 exit_code = _wait(child)
             seconds = time.monotonic() - start

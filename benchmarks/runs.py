@@ -49,7 +49,7 @@ def run_auto(study: Path, seconds: float, threads: int) -> Run:
     if finished.exit_code == _NO_PLAN_IN_TIME:
         return Run("auto", (Point(finished.seconds),), finished.peak_bytes)
     if finished.exit_code != 0:
-        return Run("auto", (), finished.peak_bytes, _failure(finished))
+        return Run("auto", (), finished.peak_bytes, failure_of(finished))
     result = json.loads(finished.output)
     plan = result["plans"][0]
     value = plan["objectives"][result["objectives"][0]["name"]]
@@ -60,7 +60,7 @@ def run_baseline(study: Path, back_end: str, seconds: float, threads: int) -> Ru
     finished = run_python(["-m", "benchmarks.baseline", study, back_end, seconds, threads], seconds + _GRACE_SECONDS)
     trace = tuple(Point(**json.loads(line)) for line in finished.output.splitlines() if line.startswith("{"))
     # Being killed for overshooting is no failure: the trace covers the time that was allowed.
-    failure = _failure(finished) if finished.exit_code else None
+    failure = failure_of(finished) if finished.exit_code else None
     return Run(f"textbook, {back_end}", trace, finished.peak_bytes, failure)
 
 
@@ -77,11 +77,11 @@ def time_command(*arguments: object, repeats: int = 5) -> float:
 
 def _succeeded(finished: Finished) -> Finished:
     if finished.exit_code != 0:
-        raise RunFailed(_failure(finished))
+        raise RunFailed(failure_of(finished))
     return finished
 
 
-def _failure(finished: Finished) -> str:
+def failure_of(finished: Finished) -> str:
     if finished.exit_code is None:
         return f"killed after {finished.seconds:.0f} s"
     return " ".join([f"exit code {finished.exit_code}.", *finished.errors.strip().splitlines()[-1:]])

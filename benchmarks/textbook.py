@@ -30,6 +30,11 @@ from loopwright.study.network import ItemBlock, Network, Objective, Sourcing
 
 def textbook_milp(network: Network, objective: Objective) -> Milp:
     """The model's value is `objective.sign` × the objective."""
+    return textbook_model(network, [objective])[0]
+
+
+def textbook_model(network: Network, objectives: Sequence[Objective]) -> tuple[Milp, Columns, Floats]:
+    """The MILP of the first objective, its columns, and a row of costs for each objective, of which less is better."""
     milp = MilpBuilder()
     columns = add_columns(milp, network)
     big = _big_constant(network)
@@ -49,7 +54,9 @@ def textbook_milp(network: Network, objective: Objective) -> Milp:
         *buy_back(milp, network, columns),
     ]
     penalties = [part for limit in network.limits for part in add_limit(milp, network, columns, charges, limit)]
-    return milp.finish(objective_row(milp, network, columns, charges + penalties, objective))
+    rows = [objective_row(milp, network, columns, charges + penalties, objective) for objective in objectives]
+    costs = np.array([np.pad(row, (0, milp.column_count - len(row))) for row in rows])
+    return milp.finish(costs[0]), columns, costs
 
 
 def _big_constant(network: Network) -> float:

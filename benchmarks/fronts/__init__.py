@@ -1,0 +1,1 @@
+"""The benchmark of trade-offs: `python -m benchmarks.fronts`."""
