@@ -16,14 +16,15 @@ class Evolution:
 
     method: str = "nsga2"
     generations: int | None = None
-    """None: until the time is up, or no new design turns up."""
+    """None: until the time is up, or the front stops improving."""
     population: int = 24
     """Of each island."""
     crossover: float = 0.7
     """The chance that a child has two parents."""
     mutation: float = 0.6
     """The chance that a child's decisions are changed at random."""
-    islands: int = 2
+    islands: int | None = None
+    """None: one for each core, or four if the generations are given."""
     checkpoint: Path | None = None
     """A file that keeps the run. If it is there already, the run goes on from it."""
 
@@ -34,7 +35,9 @@ class Evolution:
     def _problems(self) -> Iterator[Problem]:
         if self.method not in METHODS:
             yield _refusal("The evolver's method", self.method, f"one of {', '.join(METHODS)}")
-        counts = [("The population", self.population, 4, 10_000), ("The number of islands", self.islands, 1, 256)]
+        counts = [("The population", self.population, 4, 10_000)]
+        if self.islands is not None:
+            counts.append(("The number of islands", self.islands, 1, 256))
         if self.generations is not None:
             counts.append(("The number of generations", self.generations, 1, 1_000_000))
         for what, count, least, most in counts:

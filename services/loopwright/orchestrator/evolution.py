@@ -1,0 +1,161 @@
+"""A front by evolution: islands in batches of a few generations, with migration between the batches."""
+
+import hashlib
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import fields, is_dataclass, replace
+
+import numpy as np
+
+from loopwright.evolver import checkpoint
+from loopwright.evolver.archipelago import Archipelago
+from loopwright.evolver.genome import Individual, losses_of, span_of
+from loopwright.evolver.settings import Evolution
+from loopwright.fronts.thinning import thin
+from loopwright.orchestrator.islands import Evolve, Harvest, Unfold
+from loopwright.orchestrator.tradeoffs import Front, Job, Point
+from loopwright.orchestrator.units import Solve, is_small
+from loopwright.solver.task import Aim, Solution, SolveStatus, Task
+
+_BATCH = 5
+"""Generations between migrations."""
+_ISLANDS = 4
+_MOST_POINTS = 500
+_TINY = 30
+_GIANT = 150_000
+"""Lanes. Beyond this, a relaxation is too slow a way to a first plan."""
+_LANES_IN_MEMORY = 40_000_000
+_PATIENCE = 600.0
+
+
+def evolve_front(job: Job, evolution: Evolution, seeds: Sequence[Point] = (), points: int | None = None) -> Front:
+    """At most `points` plans, the seeds among them unless they are beaten. Nothing is proved of them."""
+    lanes = len(job.network.lanes)
+    count = points or int(np.clip(_LANES_IN_MEMORY // (lanes + 1), 10, _MOST_POINTS))
+    reserve = 0.3 + count * 1e-3 + lanes * (6e-6 + count * 3e-8)
+    search = _Search(replace(job, deadline=job.deadline - min(reserve, _left(job) / 3)), evolution)
+    search.add(seeds)
+    status = search.evolve()
+    if status != "feasible":
+        return Front(status)
+    archive = search.run.archive
+    chosen = sorted((archive[each] for each in thin(losses_of(archive), count)), key=lambda each: tuple(each.losses))
+    return Front("feasible", search.points(chosen), warnings=tuple(search.warnings))
+
+
+class _Search:
+    def __init__(self, job: Job, evolution: Evolution) -> None:
+        self.job, self.evolution, self.path = job, evolution, evolution.checkpoint
+        self.known: dict[bytes, Point] = {}
+        """The plans that came from elsewhere, by their losses."""
+        self.warnings: list[str] = []
+        # A run of so many generations must not depend on the machine.
+        islands = evolution.islands or (_ISLANDS if evolution.generations else job.runner.cores)
+        self.run = Archipelago(((),) * islands)
+        self.study = "" if self.path is None else _fingerprint((job.network, job.objectives))
+        if self.path is not None and self.path.exists():
+            self.run = checkpoint.load(self.path, self.study)
+        self._save()
+
+    def add(self, points: Sequence[Point]) -> None:
+        even = np.full(len(self.job.objectives), 1 / len(self.job.objectives))
+        found = tuple(
+            Individual(np.array(each.values) * self.job.signs, even, each.solution.columns, each.solution.values)
+            for each in points
+        )
+        self.known |= {each.losses.tobytes(): point for each, point in zip(found, points, strict=True)}
+        self.run = self.run.with_plans(found)
+
+    def evolve(self) -> SolveStatus:
+        job, last, asked = self.job, self.evolution.generations, False
+        while _left(job) > 0 and not job.stop.is_set() and (last is None or self.run.generation < last):
+            hopeless = not self.run.archive and len(job.network.lanes) > _GIANT
+            harvests = [] if hopeless else self._batch()
+            if not asked and (not self.run.archive or any(each.cramped for each in harvests)):
+                asked = True
+                if (verdict := self._ask_solver()) is not None:
+                    return verdict
+            self._save()
+            job.tell(f"Generation {max(self.run.generation, 0)}: {len(self.run.archive)} plans on the front")
+            genes = max((each.genes for each in harvests), default=0)
+            if not self.run.archive or (last is None and harvests and self.run.is_stagnant(genes)):
+                break
+        if last is not None and self.run.generation < last:
+            self.warnings.append(f"The evolver stopped after {max(self.run.generation, 0)} of {last} generations.")
+        return "feasible" if self.run.archive else "cancelled" if job.stop.is_set() else "no_solution"
+
+    def points(self, chosen: Sequence[Individual]) -> tuple[Point, ...]:
+        job = self.job
+        new = tuple(each for each in chosen if each.losses.tobytes() not in self.known)
+        units = [Unfold(job.network, job.objectives, new, light=True)] if new else []
+        # What was found is kept even after a stop.
+        for _, (width, plans) in job.runner.run(units, time.monotonic() + _PATIENCE, threading.Event()):
+            for each, plan in zip(new, plans, strict=True):
+                values = tuple((each.losses * job.signs + 0.0).tolist())
+                self.known[each.losses.tobytes()] = Point(values, plan, Solution(width, each.columns, each.values))
+        return tuple(self.known[key] for each in chosen if (key := each.losses.tobytes()) in self.known)
+
+    def _batch(self) -> list[Harvest]:
+        job, run = self.job, self.run
+        end = 0 if run.generation < 0 else (run.generation // _BATCH + 1) * _BATCH
+        end = min(end, self.evolution.generations or end)
+        # Without a plan yet, time is kept for the solver to find one.
+        deadline = job.deadline - (0.0 if run.archive else _left(job) / 2)
+        answers = dict(job.runner.run(list(self._units(end)), deadline, job.stop))
+        harvests = [answers[island] for island in sorted(answers)]
+        populations = (answers[at].population if at in answers else old for at, old in enumerate(run.populations))
+        run = replace(run, populations=tuple(populations))
+        run = run.with_plans(tuple(each for harvest in harvests for each in harvest.found))
+        finished = sum(each.finished for each in harvests) == len(run.populations)
+        self.run = run.at(end) if finished or end == 0 else run
+        return harvests
+
+    def _units(self, end: int) -> Iterator[Evolve]:
+        job, run, settings = self.job, self.run, replace(self.evolution, checkpoint=None)
+        span = span_of(losses_of(run.archive)) if run.archive and (end or len(run.archive) > 1) else None
+        light = is_small(job.network) and (job.runner.cores == 1 or len(job.network.lanes) <= _TINY)
+        for island in range(len(run.populations)):
+            seed = (job.seed, end, island)
+            population = run.with_migrants(island, settings.population, np.random.default_rng((*seed, 1)))
+            generations = end - max(run.generation, 0)
+            yield Evolve(job.network, job.objectives, settings, population, span, generations, seed, light)
+
+    def _ask_solver(self) -> SolveStatus | None:
+        """Seed each objective's best plan. Only the solver can tell that a study is infeasible or unbounded."""
+        job, count = self.job, len(self.job.objectives)
+        giant = len(job.network.lanes) > _GIANT
+        firsts = range(1 if giant else count)
+        at_once = min(len(firsts), job.runner.cores)
+        seconds = _left(job) * (0.9 if giant else 0.6 * at_once / count)
+        task = Task(job.objectives, seconds, job.solver, job.gap, job.runner.cores // at_once, job.seed)
+        orders = [np.eye(count)[[first, *(each for each in range(count) if each != first)]] for first in firsts]
+        units = [Solve(job.network, replace(task, aim=Aim(tuple(map(tuple, order.tolist()))))) for order in orders]
+        answers = dict(job.runner.run(units, job.deadline, job.stop))
+        for _, outcome in sorted(answers.items()):
+            if outcome.status in ("infeasible", "unbounded"):
+                return outcome.status
+            if outcome.plan is not None and outcome.solution is not None:
+                self.add([Point(outcome.values, outcome.plan, outcome.solution)])
+        return None
+
+    def _save(self) -> None:
+        if self.path is not None:
+            checkpoint.save(self.path, self.study, self.run)
+
+
+def _left(job: Job) -> float:
+    return max(job.deadline - time.monotonic(), 0.0)
+
+
+def _fingerprint(data: object) -> str:
+    digest = hashlib.sha256()
+    if is_dataclass(data):
+        data = tuple(getattr(data, field.name) for field in fields(data))
+    if isinstance(data, tuple | list):
+        digest.update(" ".join(map(_fingerprint, data)).encode())
+    elif isinstance(data, np.ndarray) and data.dtype != object:
+        digest.update(np.ascontiguousarray(data).tobytes())
+    else:
+        digest.update(repr(data.tolist() if isinstance(data, np.ndarray) else data).encode())
+    return digest.hexdigest()
