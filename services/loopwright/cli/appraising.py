@@ -2,6 +2,9 @@
 
 import threading
 from argparse import Namespace
+from collections.abc import Callable
+from functools import partial
+from typing import TypeAlias
 
 from loopwright.cli.exits import BY_STATUS, ExitCode
 from loopwright.cli.progress import live_progress
@@ -18,11 +21,25 @@ from loopwright.problems import InvalidInput
 from loopwright.report.appraisal_files import check_appraisal_destination, write_appraisal
 from loopwright.report.appraisal_text import appraisal_text
 
+Appraiser: TypeAlias = Callable[..., Appraisal]
+"""A workflow that still needs its runner, `clock`, `stop` and `on_step`."""
+
 
 def appraise_and_show(given: Namespace, request: Request, started: float, stop: threading.Event) -> ExitCode:
+    if given.command == "value":
+        work: Appraiser = partial(value_study, given.study, request)
+    else:
+        work = partial(stress_study, given.study, read_result(given.result), given.draws, request)
+    return run_and_show_appraisal(work, given, request, started, stop)
+
+
+def run_and_show_appraisal(
+    work: Appraiser, given: Namespace, request: Request, started: float, stop: threading.Event
+) -> ExitCode:
     if given.out is not None:
         check_appraisal_destination(given.command, given.out, given.study)
-    appraisal = _appraise(given, request, Clock(started, request.time_limit), stop)
+    with Pool(request.cores) as pool, live_progress(started) as on_step:
+        appraisal = work(pool, clock=Clock(started, request.time_limit), stop=stop, on_step=on_step)
     # The files come first, for whoever acts on the answer. If they fail, the answer is still shown.
     try:
         if given.out is not None:
@@ -34,14 +51,6 @@ def appraise_and_show(given: Namespace, request: Request, started: float, stop: 
     if given.out is not None:
         tell(f"Wrote {given.out}. The page is {given.out / f'{appraisal.kind}.html'}.")
     return BY_STATUS[appraisal.status]
-
-
-def _appraise(given: Namespace, request: Request, clock: Clock, stop: threading.Event) -> Appraisal:
-    with Pool(request.cores) as pool, live_progress(clock.started) as on_step:
-        if given.command == "value":
-            return value_study(given.study, request, pool, clock=clock, stop=stop, on_step=on_step)
-        result = read_result(given.result)
-        return stress_study(given.study, result, given.draws, request, pool, clock=clock, stop=stop, on_step=on_step)
 
 
 def _show(appraisal: Appraisal, *, as_json: bool) -> None:

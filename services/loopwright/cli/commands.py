@@ -21,6 +21,8 @@ def perform(given: Namespace, started: float) -> ExitCode:
         return _trade(given, started)
     if given.command in ("value", "stress"):
         return _appraise(given, started)
+    if given.command in ("compare", "tune"):
+        return _compare(given, started)
     if given.command == "defuzzify":
         return _defuzzify(given)
     return {"example": _example, "check": _check, "verify": _verify, "export": _export}[given.command](given)
@@ -93,6 +95,14 @@ def _appraise(given: Namespace, started: float) -> ExitCode:
         from loopwright.cli.appraising import appraise_and_show
 
         return appraise_and_show(given, request, started, stop)
+
+
+def _compare(given: Namespace, started: float) -> ExitCode:
+    request = _request(given)
+    with stop_on_signals() as stop:
+        from loopwright.cli.comparing import compare_and_show
+
+        return compare_and_show(given, request, started, stop)
 
 
 def _verify(given: Namespace) -> ExitCode:

@@ -87,6 +87,11 @@ def _front(command: argparse.ArgumentParser) -> None:
     command.add_argument("--points", metavar="N", type=_points, help=f'the most plans, or "all" (default: {usual})')
     _add_objectives(command)
     _add_solving(command)
+    evolving = _add_evolving(command)
+    evolving.add_argument("--checkpoint", metavar="FILE", type=_path, help="keeps the run, and resumes one kept there")
+
+
+def _add_evolving(command: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     evolving = command.add_argument_group("for nsga2 and nrga")
     for name, metavar, kind, meaning in (
         ("population", "N", _whole_number, "designs on each island"),
@@ -98,7 +103,7 @@ def _front(command: argparse.ArgumentParser) -> None:
             f"--{name}", metavar=metavar, type=kind, help=f"{meaning} (default: {getattr(Evolution, name)})"
         )
     evolving.add_argument("--generations", metavar="N", type=_whole_number, help="default: as many as time allows")
-    evolving.add_argument("--checkpoint", metavar="FILE", type=_path, help="keeps the run, and resumes one kept there")
+    return evolving
 
 
 def _sweep(command: argparse.ArgumentParser) -> None:
@@ -114,6 +119,42 @@ def _sweep(command: argparse.ArgumentParser) -> None:
     _add_objective(command)
     _add_objectives(command)
     _add_solving(command)
+
+
+def _compare(command: argparse.ArgumentParser) -> None:
+    methods = f"any of {', '.join(tracing.METHODS)} (default: %(default)s)"
+    command.add_argument("--methods", metavar="A,B", type=_names, default="nsga2,nrga", help=methods)
+    _add_trials(command, seeds=5)
+    _add_evolving(command)
+
+
+def _tune(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--method", metavar="NAME", help=f"nsga2 or nrga (default: {Evolution.method})")
+    command.add_argument(
+        "--levels",
+        metavar="NAME=A,B,C",
+        type=_assignment,
+        action="append",
+        default=[],
+        help="three values of population, crossover, mutation or islands; may be repeated",
+    )
+    command.add_argument("--generations", metavar="N", type=_whole_number, help="default: as many as time allows")
+    _add_trials(command, seeds=3)
+
+
+def _add_trials(command: argparse.ArgumentParser, seeds: int) -> None:
+    command.epilog = "The runs share the time limit equally. On Ctrl-C, those that are finished are the answer."
+    command.add_argument(
+        "--seeds", metavar="N", type=_whole_number, default=seeds, help="runs of each (default: %(default)d)"
+    )
+    command.add_argument(
+        "--points", metavar="N", type=_whole_number, default=50, help="the most plans in a run (default: %(default)d)"
+    )
+    _add_objectives(command)
+    _add_effort(command, "the first of the seeds")
+    _add_study(command)
+    command.add_argument("--out", metavar="DIR", type=_path, help="folder for the files (default: none are written)")
+    _add_json(command)
 
 
 def _verify(command: argparse.ArgumentParser) -> None:
@@ -179,6 +220,8 @@ COMMANDS = {
     "compromise": ("find one plan that balances several objectives", _compromise),
     "front": ("find the plans that trade objectives off, and recommend one", _front),
     "sweep": ("find a plan for each value of alpha, gamma, a weight or a price", _sweep),
+    "compare": ("run several front methods over seeds, then test and rank them", _compare),
+    "tune": ("find the evolver's best parameters for a study", _tune),
     "verify": ("check a result against a study, without a solver", _verify),
     "value": ("find what planning for scenarios or fuzzy numbers is worth", _value),
     "stress": ("try a result's design in many drawn futures", _stress),

@@ -1,4 +1,4 @@
-"""The answer to a question about uncertainty, as users and other programs see it, and the columns of its tables."""
+"""An answer that is figures and not plans, as users and other programs see it, and the columns of its tables."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
@@ -6,7 +6,19 @@ from typing import Any, Literal, TypeAlias
 
 from loopwright.plans.result import FORMAT, ResultObjective, Row, Status
 
-Kind: TypeAlias = Literal["value", "stress"]
+Kind: TypeAlias = Literal["value", "stress", "compare", "tune"]
+
+METRICS: Mapping[str, bool] = {
+    "hypervolume": True,
+    "igd": False,
+    "spacing": False,
+    "mean_ideal_distance": False,
+    "diversity": True,
+    "points": True,
+    "seconds": False,
+}
+"""What is measured of a front, and whether more is better."""
+PARAMETERS = ("population", "crossover", "mutation", "islands")
 
 APPRAISAL_COLUMNS: Mapping[Kind, Mapping[str, tuple[str, ...]]] = {
     "value": {
@@ -19,13 +31,24 @@ APPRAISAL_COLUMNS: Mapping[Kind, Mapping[str, tuple[str, ...]]] = {
         "futures": ("draw", "scenario", "outcome", "demand_met", "fill_rate", "short", "uncollected", "cost", "value"),
         "shortages": ("site", "item", "frequency", "mean", "most"),
     },
+    "compare": {
+        "methods": ("method", "rank", "score", "runs", *METRICS),
+        "tests": ("first", "second", "metric", "t", "p", "better"),
+        "runs": ("method", "seed", "status", *METRICS),
+    },
+    "tune": {
+        "trials": ("trial", *PARAMETERS, "hypervolume", "signal_to_noise"),
+        "effects": ("parameter", "level", "signal_to_noise", "best"),
+        "confirmation": ("settings", *PARAMETERS, "hypervolume", "signal_to_noise"),
+        "runs": ("settings", "seed", "status", *METRICS),
+    },
 }
 """The tables of each kind, in order. Each row has each column; one that does not apply is None."""
 
 
 @dataclass(frozen=True)
 class Appraisal:
-    """What `value` or `stress` found. A figure is None where it is unknown or has no limit."""
+    """What `value`, `stress`, `compare` or `tune` found. A figure is None where it is unknown or has no limit."""
 
     kind: Kind
     status: Status
@@ -37,7 +60,7 @@ class Appraisal:
     tables: Mapping[str, list[Row]] = field(default_factory=dict, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
-        """The content of `value.json` or `stress.json`."""
+        """The content of the JSON file that is named after its kind."""
         return {
             "format": FORMAT,
             "kind": self.kind,

@@ -1,13 +1,19 @@
 """What an appraisal says in words, for the terminal and the page alike."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 
 from loopwright.plans.appraisal import Appraisal
 from loopwright.plans.result import Result, Row
-from loopwright.report.wording import explanation, figure, harmless, headline
+from loopwright.report.section import Section
+from loopwright.report.trial_text import comparison_sections, tuning_sections
+from loopwright.report.wording import counted, explanation, figure, harmless, headline
 
-_TITLES = {"value": "What uncertainty is worth", "stress": "Stress test"}
+_TITLES = {
+    "value": "What uncertainty is worth",
+    "stress": "Stress test",
+    "compare": "Methods compared",
+    "tune": "Tuning the evolver",
+}
 _CASES = {
     "study": "Planned for the uncertainty",
     "mean_value": "Planned for mean values, if they came true",
@@ -33,19 +39,13 @@ _NO_VALUE = {"infeasible": "no plan is possible", "unbounded": "no limit"}
 _MOST_PLACES = 5
 
 
-@dataclass(frozen=True)
-class Section:
-    title: str
-    lines: list[tuple[str, str]]
-    """A label and its figure."""
-    notes: tuple[str, ...] = ()
-
-
 def title_of(appraisal: Appraisal) -> str:
     return _TITLES[appraisal.kind]
 
 
 def verdict_of(appraisal: Appraisal) -> str:
+    if appraisal.kind in ("compare", "tune") and appraisal.status in ("optimal", "feasible"):
+        return f"{counted(int(appraisal.figures['runs'] or 0), 'run')}, and every plan is verified."
     if appraisal.status == "optimal":
         return "Every plan is verified, and proved within the gap."
     if appraisal.status == "feasible":
@@ -57,16 +57,20 @@ def verdict_of(appraisal: Appraisal) -> str:
 def sections_of(appraisal: Appraisal) -> list[Section]:
     if appraisal.status not in ("optimal", "feasible"):
         return []
-    sections = _value_sections(appraisal) if appraisal.kind == "value" else _stress_sections(appraisal)
-    return [section for section in sections if section.lines]
+    writers = {
+        "value": _value_sections,
+        "stress": _stress_sections,
+        "compare": comparison_sections,
+        "tune": tuning_sections,
+    }
+    return [section for section in writers[appraisal.kind](appraisal) if section.lines]
 
 
 def appraisal_text(appraisal: Appraisal) -> str:
     """The few lines that a terminal shows. Warnings are left to the caller."""
     lines = [f"{title_of(appraisal)} ({appraisal.seconds:.1f} s). {verdict_of(appraisal)}"]
     for section in sections_of(appraisal):
-        width = max(len(label) for label, _ in section.lines)
-        lines += ["", section.title, *(f"  {label:<{width}}  {text}" for label, text in section.lines), *section.notes]
+        lines += ["", *section.text_lines()]
     return "\n".join(map(harmless, lines))
 
 

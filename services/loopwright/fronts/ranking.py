@@ -1,0 +1,45 @@
+"""Says which of several methods did better, and whether that could be chance."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from loopwright.arrays import Bools, Floats
+
+_NOISE = 1e-9
+
+
+def t_test(first: Sequence[float], second: Sequence[float]) -> tuple[float | None, float | None]:
+    """The statistic and two-sided p-value of Welch's (1947) test, which does not assume equal variances.
+
+    Samples that do not vary have no statistic, and p is 1 or 0 as they agree or not. A single value has neither.
+    """
+    from scipy.special import stdtr
+
+    if min(len(first), len(second)) < 2:
+        return None, None
+    samples = [np.array(first, dtype=float), np.array(second, dtype=float)]
+    difference = float(samples[0].mean() - samples[1].mean())
+    errors = [float(sample.var(ddof=1)) / len(sample) for sample in samples]
+    noise = _NOISE * max(1.0, *(float(np.abs(sample).max()) for sample in samples))
+    if math.sqrt(sum(errors)) <= noise:
+        return None, float(abs(difference) <= 10 * noise)
+    freedom = sum(errors) ** 2 / sum(e**2 / (len(sample) - 1) for e, sample in zip(errors, samples, strict=True))
+    statistic = difference / math.sqrt(sum(errors))
+    return statistic, float(2 * stdtr(freedom, -abs(statistic)))
+
+
+def additive_scores(figures: Floats, more_is_better: Bools) -> Floats:
+    """Simple additive weighting (Hwang and Yoon, 1981) of methods x metrics, none negative, with equal weights.
+
+    A figure scores its ratio to the best in its column. A missing one (NaN) scores 0, unless all are missing.
+    """
+    known = ~np.isnan(figures).all(axis=0)
+    figures, more = figures[:, known], more_is_better[known]
+    figures = np.where(figures < _NOISE, 0.0, figures)
+    best = np.where(more, np.nanmax(figures, axis=0), np.nanmin(figures, axis=0))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratios = np.where(figures == best, 1.0, np.minimum(figures, best) / np.maximum(figures, best))
+    scores: Floats = np.nan_to_num(ratios).mean(axis=1)
+    return scores

@@ -1,0 +1,128 @@
+"""The compare workflow: which method finds the better front of this study in equal time, over several seeds."""
+
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import combinations
+
+import numpy as np
+
+from loopwright.evolver.settings import METHODS as EVOLVERS
+from loopwright.evolver.settings import Evolution
+from loopwright.fronts.ranking import additive_scores, t_test
+from loopwright.orchestrator.clock import Clock
+from loopwright.orchestrator.jobs import open_job
+from loopwright.orchestrator.load import StudySource
+from loopwright.orchestrator.request import Request
+from loopwright.orchestrator.trials import (
+    Entrant,
+    count_problems,
+    has_plans,
+    measured,
+    rounded_or_none,
+    run_trials,
+    trial_appraisal,
+    unread,
+)
+from loopwright.orchestrator.units import Runner
+from loopwright.plans.appraisal import METRICS, Appraisal
+from loopwright.plans.result import Row
+from loopwright.problems import InvalidInput, Problem
+
+_METHODS = ("auto", "epsilon", *EVOLVERS)
+_SIGNIFICANCE = 0.05
+
+
+@dataclass(frozen=True)
+class Comparing:
+    """Making one with a bad value raises InvalidInput."""
+
+    methods: tuple[str, ...]
+    seeds: int
+    points: int
+    evolution: Evolution = field(default_factory=Evolution)
+
+    def __post_init__(self) -> None:
+        if problems := [*self._method_problems(), *count_problems(self.seeds, self.points)]:
+            raise InvalidInput(problems)
+
+    def _method_problems(self) -> Iterator[Problem]:
+        if not self.methods:
+            yield Problem("No method is named.", suggestion=f"Choose from {', '.join(_METHODS)}.")
+        for method in dict.fromkeys(self.methods):
+            if method not in _METHODS:
+                yield Problem(f'A method must be one of {", ".join(_METHODS)}, not "{method}".', value=method)
+            elif self.methods.count(method) > 1:
+                yield Problem(f'The method "{method}" is named twice.', value=method)
+
+
+def compare_study(
+    source: StudySource,
+    request: Request,
+    choice: Comparing,
+    runner: Runner,
+    *,
+    clock: Clock,
+    stop: threading.Event,
+    on_step: Callable[[str], object] | None = None,
+) -> Appraisal:
+    """On `stop`, the runs that were finished are the answer."""
+    job = open_job(source, request, runner, clock=clock, stop=stop, on_step=on_step)
+    if job is None:
+        return unread("compare", clock, stopped=stop.is_set())
+    entrants = [
+        Entrant(method, method, replace(choice.evolution, method=method) if method in EVOLVERS else choice.evolution)
+        for method in choice.methods
+    ]
+    runs = run_trials(job, entrants, range(choice.seeds), choice.points, clock.deadline)
+    tables = {}
+    if has_plans(runs):
+        rows: list[Row] = [{"method": run.entrant, **row} for run, row in zip(runs, measured(runs), strict=True)]
+        by_method = {name: own for name in choice.methods if (own := [row for row in rows if row["method"] == name])}
+        tables = {
+            "methods": _ranking(by_method),
+            "tests": list(_tests(by_method)),
+            "runs": [row for own in by_method.values() for row in own],
+        }
+    return replace(trial_appraisal("compare", job, runs, len(entrants) * choice.seeds, clock), tables=tables)
+
+
+def _sample(rows: Sequence[Row], metric: str) -> list[float]:
+    return [row[metric] for row in rows if row[metric] is not None]
+
+
+def _ranking(by_method: Mapping[str, Sequence[Row]]) -> list[Row]:
+    """The mean of each metric, best method first."""
+    means = np.array(
+        [[np.mean(_sample(rows, metric) or np.nan) for metric in METRICS] for rows in by_method.values()], dtype=float
+    )
+    scores = additive_scores(means, np.array(list(METRICS.values())))
+    ranking: list[Row] = [
+        {
+            "method": method,
+            "rank": 1 + int((scores > score).sum()),
+            "score": rounded_or_none(score),
+            "runs": len(rows),
+            **dict(zip(METRICS, map(rounded_or_none, own), strict=True)),
+        }
+        for (method, rows), score, own in zip(by_method.items(), scores, means, strict=True)
+    ]
+    return sorted(ranking, key=lambda row: row["rank"])
+
+
+def _tests(by_method: Mapping[str, Sequence[Row]]) -> Iterator[Row]:
+    for first, second in combinations(by_method, 2):
+        for metric, more_is_better in METRICS.items():
+            ours, theirs = _sample(by_method[first], metric), _sample(by_method[second], metric)
+            statistic, chance = t_test(ours, theirs)
+            better = None
+            if chance is not None and chance < _SIGNIFICANCE:
+                better = first if (np.mean(ours) > np.mean(theirs)) == more_is_better else second
+            yield {
+                "first": first,
+                "second": second,
+                "metric": metric,
+                "t": rounded_or_none(statistic),
+                "p": rounded_or_none(chance),
+                "better": better,
+            }

@@ -1,0 +1,117 @@
+import json
+import threading
+import time
+
+import numpy as np
+import pytest
+
+from loopwright.cli.run import run
+from loopwright.orchestrator.clock import Clock
+from loopwright.orchestrator.compare import Comparing, compare_study
+from loopwright.orchestrator.pool import Pool
+from loopwright.orchestrator.request import Request
+from loopwright.orchestrator.trials import Run, measured
+from tests.orchestrator.studies import saved
+
+
+def three_plants(demand=10):
+    """One plant serves the town, and the front is (10, 100), (40, 40), (110, 0). Scaled: (0, 1), (0.3, 0.4), (1, 0)."""
+    plants = {"Coal": (10, 10), "Gas": (40, 4), "Wind": (110, 0)}
+    return {
+        "sites": [
+            *(
+                {"site": site, "group": "plants", "fixed_cost": cost, "capacity": 10}
+                for site, (cost, _) in plants.items()
+            ),
+            {"site": "Town", "single_source": "yes"},
+        ],
+        "supply": [{"site": site, "co2": co2} for site, (_, co2) in plants.items()],
+        "lanes": [{"from": "plants", "to": "Town"}],
+        "demand": [{"site": "Town", "quantity": demand}],
+    }
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    saved(three_plants(), tmp_path / "study.json")
+    return lambda line: (run([*line.split(), "--threads", "1"], time.monotonic()), *capsys.readouterr())
+
+
+def test_methods_that_find_the_same_front_do_not_differ(command, tmp_path):
+    code, out, _ = command("compare study.json --methods epsilon,nrga --seeds 2 --seed 7 --generations 3 --out both")
+    found = json.loads((tmp_path / "both" / "compare.json").read_text())
+    assert code == 0
+    assert "epsilon against nrga" in out
+    assert [(row["method"], row["seed"]) for row in found["runs"]] == [
+        (m, s) for m in ("epsilon", "nrga") for s in (7, 8)
+    ]
+    for row in found["methods"]:
+        assert (row["hypervolume"], row["igd"], row["points"]) == (1, 0, 3)
+        assert row["mean_ideal_distance"] == pytest.approx(2.5 / 3)
+    assert {(row["p"], row["better"]) for row in found["tests"] if row["metric"] != "seconds"} == {(1, None)}
+    assert "Hypervolume</th>" in (tmp_path / "both" / "compare.html").read_text()
+
+
+def test_runs_are_measured_against_the_best_of_all_their_points():
+    fronts = [[(10, 100), (110, 0), (90, 90)], [(40, 40)], []]
+    ends, middle, empty = measured([Run("", 0, "feasible", np.reshape(each, (-1, 2)) * 1.0, 1) for each in fronts])
+    assert ends["hypervolume"] == pytest.approx((0.21 + 0.2 * 0.1) / 0.63)
+    assert middle["hypervolume"] == pytest.approx(0.8 * 0.7 / 0.63)
+    assert middle["spacing"] is None
+    assert (empty["hypervolume"], empty["igd"], empty["points"]) == (0, None, 0)
+
+
+def test_a_stop_keeps_the_finished_runs():
+    stop = threading.Event()
+    with Pool(1) as pool:
+        found = compare_study(
+            three_plants(),
+            Request(),
+            Comparing(("epsilon",), seeds=5, points=10),
+            pool,
+            clock=Clock(time.monotonic(), 300),
+            stop=stop,
+            on_step=lambda step: step.startswith("run 3 ") and stop.set(),
+        )
+    assert (found.status, found.stop_reason) == ("feasible", "interrupted")
+    assert [row["seed"] for row in found.tables["runs"]] == [0, 1]
+    assert "Only 2 of the 5 runs were made." in found.warnings
+
+
+@pytest.mark.parametrize("line", ["compare study.json --methods epsilon,nsga2", "tune study.json"])
+def test_an_impossible_study_ends_after_one_run(command, tmp_path, line):
+    saved(three_plants(demand=100), tmp_path / "study.json")
+    code, out, _ = command(f"{line} --json --out none")
+    assert (code, json.loads(out)["status"], json.loads(out)["figures"]["runs"]) == (3, "infeasible", 1)
+
+
+def test_tune_runs_nine_trials_and_confirms_its_advice_on_fresh_seeds(command, tmp_path):
+    code, out, _ = command("tune study.json --seeds 1 --generations 3 --levels population=8,9,10 --out tuned")
+    found = json.loads((tmp_path / "tuned" / "tune.json").read_text())
+    assert code == 0
+    assert [row["population"] for row in found["trials"]] == [8] * 3 + [9] * 3 + [10] * 3
+    assert {row["hypervolume"] for row in found["trials"]} == {1}
+    assert "--population 10 " in out
+    assert [(row["settings"], row["seed"]) for row in found["runs"][9:]] == [("default", 1), ("tuned", 1)]
+
+
+@pytest.mark.parametrize(
+    ("line", "complaint"),
+    [
+        ("compare study.json --methods nsga3", 'not "nsga3"'),
+        ("compare study.json --methods nrga,nrga", "named twice"),
+        ("compare study.json --methods ,", "No method"),
+        ("compare study.json --seeds 0", "number of seeds"),
+        ("compare study.json --objectives cost", "two objectives"),
+        ("tune study.json --method epsilon", 'not "epsilon"'),
+        ("tune study.json --levels size=1,2,3", 'not "size"'),
+        ("tune study.json --levels islands=1,2", "three different levels"),
+        ("tune study.json --levels islands=1,2,many", 'not "many"'),
+        ("tune study.json --levels mutation=0,1,2", "from 0 to 1, not 2"),
+    ],
+)
+def test_a_bad_choice_is_refused_by_name(command, line, complaint):
+    code, _, errors = command(line)
+    assert code == 2
+    assert complaint in errors
