@@ -63,7 +63,7 @@ def split_objectives(study: Study) -> Study:
             terms += _own_terms(study, objective)
     tables = {name: separate_spreads(table, measures) for name, table in study.tables.items()}
     tables["measures"] = _measures_table(study.table("measures"), measures, likeliest_prices=bool(counted[COST]))
-    tables["objectives"] = _objectives_table(study.table("objectives"), terms)
+    tables["objectives"] = _objectives_table(study.table("objectives"), terms, objectives)
     warnings = (*study.warnings, *(_penalty_warnings(study.table("limits")) if counted[COST] else ()))
     return replace(study, tables=tables, measures=(*study.measures, *added), warnings=warnings)
 
@@ -111,11 +111,14 @@ def _weight(objective: Objective) -> float:
     return np.nan if objective.weight is None else objective.weight
 
 
-def _objectives_table(table: Table, terms: Sequence[_Term]) -> Table:
+def _objectives_table(table: Table, terms: Sequence[_Term], objectives: Sequence[Objective]) -> Table:
     text = {column: tuple(getattr(term, column) for term in terms) for column in ("objective", "measure", "sense")}
     numbers = {
         column: as_corners(np.array([getattr(term, column) for term in terms])) for column in ("factor", "weight")
     }
+    for column in ("ideal", "anti_ideal"):
+        given = {objective.name: getattr(objective, column) for objective in objectives}
+        numbers[column] = as_corners(np.array([given.get(term.objective) for term in terms], dtype=float))
     return replace(table, rows=np.arange(1, len(terms) + 1), text=text, numbers=numbers)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -80,6 +81,6 @@ def _proofs(job: Job, first: int, outcome: Outcome) -> Iterator[Proof]:
         yield Proof(_only(first, count), tuple(limits), outcome.bound)
     if outcome.status == "optimal":
         losses, order = (job.signs * outcome.values).tolist(), _order(first, count)
-        for held, later in zip(order, order[1:], strict=False):
+        for held, later in pairwise(order):
             limits[held] = losses[held]
             yield Proof(_only(later, count), tuple(limits), losses[later] - job.gap * abs(losses[later]))

@@ -12,7 +12,8 @@ from loopwright.study.network import Network
 
 _SECONDS_A_LANE = 1.5e-5
 """For a first plan, on two cores."""
-_SETTLED = ("optimal", "infeasible", "unbounded")
+SETTLED = ("optimal", "infeasible", "unbounded")
+_UNTRIED = Outcome("no_solution", "time_limit")
 _MOST_ROUNDS = 3
 _MOST_STARTS = 3
 
@@ -28,18 +29,21 @@ def seconds_for_a_plan(network: Network) -> float:
 
 
 def solve_in_time(
-    job: Job, solves: Sequence[Solve], on_done: Callable[[int], object] = lambda _: None
+    job: Job,
+    solves: Sequence[Solve],
+    on_done: Callable[[int], object] = lambda _: None,
+    earlier: Sequence[Outcome] = (),
 ) -> list[Outcome]:
     """An outcome for each solve. Time that some leave over goes to the others, which start from the plans found.
 
     Where time would not give each of them a plan, the first come first. `on_done` is told how many have been tried.
     """
-    outcomes = [Outcome("no_solution", "time_limit")] * len(solves)
+    outcomes = list(earlier) or [_UNTRIED] * len(solves)
     given = [0.0] * len(solves)
-    tried: set[int] = set()
+    tried = {position for position, outcome in enumerate(outcomes) if outcome is not _UNTRIED}
     for _ in range(_MOST_ROUNDS):
         left = job.deadline - time.monotonic()
-        waiting = [position for position, outcome in enumerate(outcomes) if outcome.status not in _SETTLED]
+        waiting = [position for position, outcome in enumerate(outcomes) if outcome.status not in SETTLED]
         if not waiting or left <= 0 or job.stop.is_set():
             break
         waiting.sort(key=lambda position: outcomes[position].plan is not None)
@@ -59,6 +63,19 @@ def solve_in_time(
     if job.stop.is_set():
         return [_interrupted(outcome) for outcome in outcomes]
     return outcomes
+
+
+def solve_neighbours(job: Job, solves: Sequence[Solve], on_done: Callable[[int], object]) -> list[Outcome]:
+    """As `solve_in_time`, for solves that are each like the next: a few go ahead, and lend the others their plans."""
+    count, left = max(job.runner.cores, 2), job.deadline - time.monotonic()
+    if len(solves) <= 2 * count or left < len(solves) * seconds_for_a_plan(solves[0].network):
+        return solve_in_time(job, solves, on_done)
+    ahead = [(2 * each + 1) * len(solves) // (2 * count) for each in range(count)]
+    early = replace(job, deadline=time.monotonic() + left * count / len(solves))
+    outcomes = [_UNTRIED] * len(solves)
+    for position, outcome in zip(ahead, solve_in_time(early, [solves[each] for each in ahead], on_done), strict=True):
+        outcomes[position] = outcome
+    return solve_in_time(job, solves, on_done, outcomes)
 
 
 def _nearest(outcomes: Sequence[Outcome], position: int) -> list[Solution]:
@@ -86,6 +103,6 @@ def _better(earlier: Outcome, later: Outcome, task: Task) -> Outcome:
 
 
 def _interrupted(outcome: Outcome) -> Outcome:
-    if outcome.status in _SETTLED:
+    if outcome.status in SETTLED:
         return outcome
     return replace(outcome, status="cancelled" if outcome.plan is None else "feasible", stop_reason="interrupted")

@@ -367,6 +367,8 @@ class Objective:
 
     The two of service have factors of zero, and are 1 where nothing is demanded.
     """
+    ideal: float | None = None
+    anti_ideal: float | None = None
 
     @property
     def sign(self) -> float:

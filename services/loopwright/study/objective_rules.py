@@ -30,7 +30,8 @@ def check_objectives(study: Study, sheet: Sheet, findings: Findings) -> None:
             findings.in_cell(sheet, "objective", index, message, "Keep one of the rows.")
     _check_risk_and_service(table, sheet, findings)
     _check_agreement(table, sheet, "sense", table.names("sense"), findings)
-    _check_agreement(table, sheet, "weight", [None if np.isnan(w) else w for w in table.values("weight")], findings)
+    for column in ("weight", "ideal", "anti_ideal"):
+        _check_agreement(table, sheet, column, [None if np.isnan(v) else v for v in table.values(column)], findings)
 
 
 def _check_risk_and_service(table: Table, sheet: Sheet, findings: Findings) -> None:

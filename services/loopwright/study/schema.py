@@ -268,6 +268,8 @@ _OBJECTIVES = (
     Column("factor", "number", default=1.0, meaning="Multiplies the term."),
     _choice("sense", ("min", "max"), None, "Blank is `max` for revenue, profit and service, and otherwise `min`."),
     Column("weight", "number", meaning="The objective's importance beside the others.", minimum=0),
+    Column("ideal", "number", meaning="A value that satisfies fully in a compromise. Blank is the best possible."),
+    Column("anti_ideal", "number", meaning="A value that does not satisfy at all. Blank follows the setting."),
 )
 
 TABLES: dict[str, TableSchema] = {

@@ -34,7 +34,7 @@ def expand_objectives(study: Study, findings: Findings) -> tuple[Objective, ...]
     names, term = number_terms([str(name) for name in table.names("objective")])
     key = build_key("objective", names, term, [(NAME, (position,)) for position in range(len(names))])
     entries = cover(table, [key], findings)
-    senses, weights = entries.rows_for("sense"), entries.numbers("weight", np.nan)
+    senses = entries.rows_for("sense")
     factors = np.zeros((len(names), len(study.measures)))
     np.add.at(factors, term, _row_factors(study))
 
@@ -45,15 +45,21 @@ def expand_objectives(study: Study, findings: Findings) -> tuple[Objective, ...]
             return _usual_sense(names[position])
         return "max" if table.names("sense")[senses[position]] == "max" else "min"
 
+    def number(column: str, position: int) -> float | None:
+        value = float(entries.numbers(column, np.nan)[position])
+        return None if np.isnan(value) else value
+
     return tuple(
         Objective(
             name,
             sense(position),
             tuple(factors[position].tolist()),
-            None if np.isnan(weight) else weight,
+            number("weight", position),
             kinds.get(name, "expected"),
+            number("ideal", position),
+            number("anti_ideal", position),
         )
-        for position, (name, weight) in enumerate(zip(names, weights.tolist(), strict=True))
+        for position, name in enumerate(names)
     )
 
 

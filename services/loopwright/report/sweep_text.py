@@ -1,0 +1,67 @@
+"""The lines that a terminal shows of a sweep."""
+
+from collections.abc import Sequence
+
+from loopwright.plans.result import PlanResult, Result, Row
+from loopwright.report.summary import clipped
+from loopwright.report.wording import counted, explanation, figure, harmless, unit_of
+
+_MOST_ROWS = 60
+_MOST_MEASURES = 3
+_STATUSES = {"feasible": "not proved", "no_solution": "no plan in time", "cancelled": "stopped"}
+
+
+def sweep_text(result: Result) -> str:
+    """A row for each case: what was varied, each objective with its satisfaction, and the measures that differ."""
+    cases, shown = result.cases[:_MOST_ROWS], _quantities(result)
+    varied = list(cases[0]["varied"]) if cases else []
+    rated = any(plan.satisfaction for plan in result.plans)
+    header = ["case", *map(clipped, varied), *(_label(result, name) for name in shown), "open sites", "status"]
+    rows = [[str(number), *_row(result, case, shown)] for number, case in enumerate(cases, 1)]
+    lines = [_verdict(result), "", *_table([header, *rows])]
+    if rated:
+        lines.append("  In brackets: satisfaction, from 0 at the anti-ideal to 1 at the ideal.")
+    if len(cases) < len(result.cases):
+        lines.append(f"  These are the first {len(cases)} of {counted(len(result.cases), 'case')}.")
+    return "\n".join(map(harmless, lines))
+
+
+def _verdict(result: Result) -> str:
+    verdict = f"Sweep of {counted(len(result.cases), 'case')}, {counted(len(result.plans), 'verified plan')}"
+    verdict = f"{verdict} ({result.seconds:.1f} s)."
+    return verdict if result.status == "optimal" else f"{verdict} {explanation(result)}"
+
+
+def _quantities(result: Result) -> list[str]:
+    objectives = [objective.name for objective in result.objectives]
+    measures = [
+        name
+        for name in (result.plans[0].measures if result.plans else ())
+        if name not in objectives and len({figure(plan.measures.get(name, 0.0)) for plan in result.plans}) > 1
+    ]
+    return [*objectives, *measures[:_MOST_MEASURES]]
+
+
+def _label(result: Result, name: str) -> str:
+    unit = unit_of(result, name)
+    return f"{clipped(name)} ({clipped(unit)})" if unit else clipped(name)
+
+
+def _row(result: Result, case: Row, quantities: Sequence[str]) -> list[str]:
+    varied = [value if isinstance(value, str) else f"{value:.10g}" for value in case["varied"].values()]
+    status = _STATUSES.get(case["status"], case["status"])
+    if case["plan"] is None:
+        return [*varied, *[""] * (len(quantities) + 1), status]
+    plan = result.plans[case["plan"]]
+    opened = {row["site"] for row in plan.tables.get("sites", ()) if row["open"]}
+    return [*varied, *(_cell(plan, name) for name in quantities), f"{len(opened):,}", status]
+
+
+def _cell(plan: PlanResult, name: str) -> str:
+    value = figure({**plan.measures, **plan.objectives}.get(name, 0.0))
+    return f"{value} ({plan.satisfaction[name]:.4f})" if plan.satisfaction and name in plan.satisfaction else value
+
+
+def _table(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  " + "  ".join([*map(str.rjust, row[:-1], widths), row[-1]]) for row in rows]
