@@ -10,7 +10,7 @@ INSTALLED := .venv/.installed
 setup: $(INSTALLED)
 
 demo: $(INSTALLED) | out/appliances
-	$(BIN)/loopwright solve out/appliances --time-limit 30 --out out/appliances-result
+	$(BIN)/loopwright front out/appliances --objectives cost,co2 --time-limit 50 --out out/appliances-result
 
 test: $(INSTALLED)
 	$(BIN)/pytest $(ARGS)

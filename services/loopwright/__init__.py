@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from loopwright.examples.catalog import write_example
     from loopwright.orchestrator.api import check, defuzzify, export, solve, stress, value, verify
+    from loopwright.orchestrator.tradeoff_api import compromise, front, sweep
     from loopwright.plans.appraisal import Appraisal
     from loopwright.plans.result import PlanResult, Result
     from loopwright.problems import InvalidInput, Problem
@@ -17,10 +18,13 @@ __all__ = [
     "Problem",
     "Result",
     "check",
+    "compromise",
     "defuzzify",
     "export",
+    "front",
     "solve",
     "stress",
+    "sweep",
     "value",
     "verify",
     "write_example",
@@ -34,10 +38,13 @@ _HOMES = {
     "Problem": "problems",
     "Result": "plans.result",
     "check": "orchestrator.api",
+    "compromise": "orchestrator.tradeoff_api",
     "defuzzify": "orchestrator.api",
     "export": "orchestrator.api",
+    "front": "orchestrator.tradeoff_api",
     "solve": "orchestrator.api",
     "stress": "orchestrator.api",
+    "sweep": "orchestrator.tradeoff_api",
     "value": "orchestrator.api",
     "verify": "orchestrator.api",
     "write_example": "examples.catalog",

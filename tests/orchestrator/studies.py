@@ -43,3 +43,22 @@ def hard_to_prove(plants=40, shops=160):
 def saved(content, path):
     path.write_text(json.dumps(content))
     return path
+
+
+def four_sources():
+    """One source serves ten units, and opens for 1. (cost, co2): Coal (11, 90), Gas (21, 30), Wind (61, 10).
+
+    Peat, at (31, 80), is beaten by Gas. The study has no table of objectives.
+    """
+    sources = {"Coal": (1, 9), "Gas": (2, 3), "Peat": (3, 8), "Wind": (6, 1)}
+    return {
+        "measures": [{"measure": "co2", "unit": "t"}],
+        "items": [{"item": "unit", "integer": "yes"}],
+        "sites": [
+            *({"site": site, "group": "sources", "fixed_cost": 1} for site in sources),
+            {"site": "Town", "single_source": "yes"},
+        ],
+        "supply": [{"site": site, "cost": cost, "co2": co2} for site, (cost, co2) in sources.items()],
+        "lanes": [{"from": "sources", "to": "Town"}],
+        "demand": [{"site": "Town", "quantity": 10}],
+    }

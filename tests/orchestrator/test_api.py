@@ -22,6 +22,7 @@ def test_the_public_names_are_exactly_the_documented_ones():
         "stress",
         "value",
         *("solve", "check", "defuzzify", "verify", "export", "write_example"),
+        *("compromise", "front", "sweep"),
         *("Result", "PlanResult", "Problem", "InvalidInput"),
     }
     for name in loopwright.__all__:

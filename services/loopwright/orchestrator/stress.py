@@ -80,10 +80,11 @@ def _check_draws(draws: int) -> None:
 
 
 def _design_of(result: Result) -> PlanResult:
-    """Without the flows, which each worker would otherwise be sent."""
+    """A front's knee, or else the first plan. Without the flows, which each worker would otherwise be sent."""
     if not result.plans:
         raise InvalidInput([Problem(f"The result has no plan to stress: its status is {result.status}.")])
-    plan = result.plans[0]
+    knee = (result.front or {}).get("knee")
+    plan = result.plans[knee if type(knee) is int and 0 <= knee < len(result.plans) else 0]
     return replace(plan, tables={name: plan.tables.get(name, []) for name in ("sites", "machines")})
 
 

@@ -1,6 +1,6 @@
 """From a written result back to a plan, so that anyone can check it against the study without a solver."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -73,14 +73,20 @@ def _barred_lanes(network: Network, plan: Plan, flows: Sequence[Row]) -> Bools:
     return barred
 
 
-def verify_result(network: Network, result: Result) -> list[Violation]:
-    """Every broken rule and every misstated figure. Raises `InvalidInput` if the result has no plan to check."""
+def verify_result(
+    network: Network, result: Result, varied: Callable[[Mapping[str, object]], Network] | None = None
+) -> list[Violation]:
+    """Every broken rule and every misstated figure. Raises `InvalidInput` if the result has no plan to check.
+
+    `varied` gives the network of a sweep's case.
+    """
     if not result.plans:
         raise InvalidInput([Problem(f"The result has no plan to verify: its status is {result.status}.")])
     violations = []
     for number, plan_result in enumerate(result.plans, start=1):
         prefix = f"plan {number}, " if len(result.plans) > 1 else ""
-        found = _check_plan_result(network, plan_result, result.objectives)
+        own = varied(plan_result.case) if varied and plan_result.case else network
+        found = _check_plan_result(own, plan_result, result.objectives)
         violations += [replace(each, message=prefix + each.message) for each in found]
     return violations
 

@@ -4,10 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 
 from loopwright.plans.result import TABLE_COLUMNS, Result, Row
+from loopwright.report.tradeoff_sheets import TRADEOFF_COLUMNS, tradeoff_tables
 from loopwright.report.wording import unit_of
 
 LEADING_COLUMNS: Mapping[str, tuple[str, ...]] = {
     "summary": ("kind", "name", "value", "unit"),
+    **TRADEOFF_COLUMNS,
     **TABLE_COLUMNS,
     "causes": ("message", "table", "amount"),
     "problems": ("severity", "table", "row", "column", "value", "message", "suggestion"),
@@ -24,11 +26,12 @@ class Sheet:
 
 
 def result_sheets(result: Result) -> list[Sheet]:
-    """The summary, then every table of the plans or the reasons for having none.
+    """The summary and any trade-offs, then every table of the plans or the reasons for having none.
 
     Where there are several plans, a last column `plan` numbers them from 1.
     """
     sheets = [Sheet("summary", LEADING_COLUMNS["summary"], list(_summary_rows(result)))]
+    sheets += [Sheet(name, TRADEOFF_COLUMNS[name], rows) for name, rows in tradeoff_tables(result).items()]
     if result.plans:
         sheets += [Sheet(name, columns, _plan_rows(result, name)) for name, columns in TABLE_COLUMNS.items()]
     if result.causes:
@@ -53,6 +56,16 @@ def _summary_rows(result: Result) -> Iterator[Row]:
     yield fact("run", "status", result.status)
     yield fact("run", "stop_reason", result.stop_reason)
     yield fact("run", "seconds", result.seconds)
+    if result.complete is not None:
+        yield fact("run", "complete", result.complete)
+    if result.front:
+        for name in ("method", "distance"):
+            yield fact("front", name, result.front[name])
+        for name, value in result.front["metrics"].items():
+            yield fact("front", name, value)
+    if result.compromise:
+        for name in ("method", "gamma"):
+            yield fact("compromise", name, result.compromise.get(name))
     for number, plan in enumerate(result.plans, 1):
         for kind, values in (("objective", plan.objectives), ("measure", plan.measures)):
             for name, value in values.items():

@@ -25,6 +25,14 @@ _EXPLANATIONS = {
     "cancelled": "A plan may still exist.",
     "invalid": "Mend these problems and solve it again.",
 }
+_TRADEOFF_EXPLANATIONS = {
+    ("front", "optimal"): "Each plan is proved efficient, within the gap.",
+    ("front", "feasible"): "The front is not proved complete.",
+    ("compromise", "optimal"): "No plan is a better compromise by more than the gap.",
+    ("compromise", "feasible"): "The plan is not proved to be the best compromise.",
+    ("sweep", "optimal"): "Each case is settled, within the gap.",
+    ("sweep", "feasible"): "Not every case is proved.",
+}
 _EARLY_STOPS = {
     "time_limit": "The time limit ended the search.",
     "interrupted": "The search was interrupted.",
@@ -36,13 +44,19 @@ _DIRECTION_CONTROLS = frozenset(map(chr, (*range(0x202A, 0x202F), *range(0x2066,
 
 
 def headline(result: Result) -> str:
+    if result.plans and result.kind == "front":
+        return f"Front of {counted(len(result.plans), 'plan')}"
+    if result.plans and result.kind == "sweep":
+        return f"Sweep of {counted(len(result.cases), 'case')}"
+    if result.plans and result.kind == "compromise":
+        return "Best compromise" if result.status == "optimal" else "Best compromise found"
     return _HEADLINES[result.status]
 
 
 def explanation(result: Result) -> str:
     """What the status means, and why the search ended if it ended early."""
     early_stop = _EARLY_STOPS.get(result.stop_reason or "")
-    meaning = _EXPLANATIONS[result.status]
+    meaning = _TRADEOFF_EXPLANATIONS.get((result.kind, result.status), _EXPLANATIONS[result.status])
     return f"{early_stop} {meaning}" if early_stop else meaning
 
 
