@@ -6,25 +6,35 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from loopwright.plans.result import Result
+from loopwright.report.page_choices import advice, plan_names, site_groups
 from loopwright.report.page_data import page_data
+from loopwright.report.page_grids import choices_grid, payoff_grid, satisfaction_grid
 from loopwright.report.wording import explanation, headline
 from loopwright.study.network import Network
 
-_SCRIPTS = ("elements.js", "geography.js", "layouts.js", "map.js", "breakdown.js", "tables.js", "report.js")
+_SCRIPTS = ("elements", "geography", "layouts", "map", "breakdown", "tables", "charts", "front", "sweep", "report")
 """In order: each uses what the earlier ones declare."""
 
 
 def render_page(result: Result, network: Network | None, study_name: str | None = None) -> str:
     """Without a network the sites have no coordinates or groups, and the map is a plain schematic."""
-    from jinja2 import Environment, StrictUndefined
+    from jinja2 import Environment, FunctionLoader, StrictUndefined
 
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-    return environment.from_string(_asset("report.html.jinja")).render(
+    environment = Environment(
+        loader=FunctionLoader(_asset), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    return environment.get_template("report.html.jinja").render(
         result=result,
         study_name=study_name,
         headline=headline(result),
         explanation=explanation(result),
         style=_asset("report.css"),
+        choices=choices_grid(result),
+        advice=advice(result),
+        plan_names=plan_names(result),
+        site_groups=site_groups(result),
+        satisfaction=satisfaction_grid(result),
+        payoff=payoff_grid(result),
         **(_interactive_parts(result, network) if result.plans else {}),
     )
 
@@ -37,7 +47,7 @@ def _interactive_parts(result: Result, network: Network | None) -> dict[str, str
         "data": json.dumps(data, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c"),
         "borders": _asset("world_50m.json") if has_coordinates else "null",
         "plotly": _plotly_script(),
-        "script": "\n".join(map(_asset, _SCRIPTS)),
+        "script": "\n".join(_asset(f"{name}.js") for name in _SCRIPTS),
     }
 
 

@@ -1,6 +1,9 @@
 """The data that the page's scripts draw from: the sites once, and figures and tables for each plan."""
 
+import base64
+import json
 import math
+import zlib
 from collections.abc import Iterator
 from typing import Any
 
@@ -14,6 +17,7 @@ from loopwright.report.overview import (
     service,
     site_choices,
 )
+from loopwright.report.page_choices import chart_data
 from loopwright.report.wording import counted, figure, figure_range, percentage, totals, unit_of
 from loopwright.study.network import Network
 
@@ -51,18 +55,25 @@ def page_data(result: Result, network: Network | None) -> dict[str, Any]:
         "echelons": [{"name": echelon.name, "customers": echelon.customers} for echelon in drawn],
         "sites": list(_sites(drawn, network)),
         "periods": list(network.periods if network else dict.fromkeys(row["period"] for row in site_rows)),
-        "plans": [
-            {
-                "figures": list(_figures(result, plan, network, echelons)),
-                "measures": [
-                    {"name": name, "unit": result.units.get(name), "total": total}
-                    for name, total in plan.measures.items()
-                ],
-                "tables": [_table(result, plan, name) for name in TABLE_COLUMNS],
-            }
-            for plan in result.plans
-        ],
+        "chart": chart_data(result),
+        "plans": [_packed(_plan_data(result, plan, network, echelons)) for plan in result.plans],
     }
+
+
+def _plan_data(result: Result, plan: PlanResult, network: Network | None, echelons: list[Echelon]) -> Row:
+    return {
+        "figures": list(_figures(result, plan, network, echelons)),
+        "measures": [
+            {"name": name, "unit": result.units.get(name), "total": total} for name, total in plan.measures.items()
+        ],
+        "tables": [_table(result, plan, name) for name in TABLE_COLUMNS],
+    }
+
+
+def _packed(content: Row) -> str:
+    """Compressed, so that a page of a hundred plans can still be mailed, and opens as quickly as a page of one."""
+    text = json.dumps(content, allow_nan=False, separators=(",", ":"))
+    return base64.b64encode(zlib.compress(text.encode(), level=3)).decode()
 
 
 def _sites(echelons: list[Echelon], network: Network | None) -> Iterator[Row]:
@@ -87,13 +98,16 @@ def _figures(result: Result, plan: PlanResult, network: Network | None, echelons
         return {"label": label, "value": value, "unit": unit, "note": note}
 
     aims = {objective.name: f"{objective.sense}imised" for objective in result.objectives}
+    traded = result.kind == "front" or plan.satisfaction is not None
     for position, (name, value) in enumerate(totals(plan).items()):
-        note = "measure" if name not in aims else aims[name] if position == 0 else "breaks ties"
+        note = "measure" if name not in aims else aims[name] if position == 0 or traded else "breaks ties"
+        if plan.satisfaction and name in plan.satisfaction:
+            note += f"; satisfaction {plan.satisfaction[name]:.2f}"
         yield card(name, figure(value), unit_of(result, name), note)
-    if plan.bound is None or plan.gap is None:
-        yield card("Proved gap", "unknown", None, "no bound" if plan.bound is None else f"bound {figure(plan.bound)}")
-    else:
+    if plan.bound is not None and plan.gap is not None:
         yield card("Proved gap", percentage(plan.gap), None, f"bound {figure(plan.bound)}")
+    elif not traded:
+        yield card("Proved gap", "unknown", None, "no bound" if plan.bound is None else f"bound {figure(plan.bound)}")
     if choices := site_choices(plan, echelons):
         opened, among = sum(len(choice.opened) for choice in choices), sum(choice.among for choice in choices)
         yield card("Open sites", f"{opened:,}", f"of {among:,}", "besides customers")

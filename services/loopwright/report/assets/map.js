@@ -166,7 +166,12 @@ class MapPanel {
     this.items = this.named("item").sort();
     this.schematic = schematicLayout(this.report, this.flows);
     // Flows of different scenarios are alternatives, and must not be added up.
-    Object.assign(this.view, { scenario: this.scenarios[0] ?? null, item: null, mode: null });
+    if (!this.scenarios.includes(this.view.scenario)) this.view.scenario = this.scenarios[0] ?? null;
+    // A filter outlasts a change of plan only while its control is there to undo it.
+    for (const key of ["item", "mode"]) {
+      const names = this.named(key);
+      if (names.length < 2 || !names.includes(this.view[key])) this.view[key] = null;
+    }
     this.drawControls();
     const plot = await this.draw();
     plot.removeAllListeners("plotly_click");

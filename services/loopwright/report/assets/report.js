@@ -3,6 +3,20 @@
 const report = JSON.parse(byId("report-data").textContent);
 const mapPanel = new MapPanel(report, JSON.parse(byId("borders").textContent));
 const tablePanel = new TablePanel();
+const chart = report.chart && new (report.chart.cases ? SweepChart : FrontChart)(report.chart);
+const KEY_STEPS = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1, Home: -Infinity, End: Infinity };
+
+let selected = null;
+let drawing = Promise.resolve();
+
+/** A plan is kept as compressed JSON until it is shown. */
+async function unpacked(text) {
+  const bytes = Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
+  const reader = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate")).pipeThrough(new TextDecoderStream()).getReader();
+  let json = "";
+  for (let part = await reader.read(); !part.done; part = await reader.read()) json += part.value;
+  return JSON.parse(json);
+}
 
 function figureCard({ label, value, unit, note }) {
   return element("div", {},
@@ -13,13 +27,53 @@ function figureCard({ label, value, unit, note }) {
 }
 
 async function showPlan(position) {
-  const plan = report.plans[position];
+  const [plan] = await Promise.all([unpacked(report.plans[position]), chart?.draw(position)]);
   byId("figures").replaceChildren(...plan.figures.map(figureCard));
+  const opened = new Set(rowsOf(plan, "sites").filter((row) => row.open).map((row) => row.site));
+  for (const chip of document.querySelectorAll("[data-site]")) chip.classList.toggle("open", opened.has(JSON.parse(chip.dataset.site)));
   showBreakdown(plan);
   tablePanel.show(plan);
   await mapPanel.show(plan);
   document.body.dataset.plan = position + 1;
 }
 
-byId("plan")?.addEventListener("change", ({ target }) => showPlan(target.selectedIndex));
-showPlan(byId("plan")?.selectedIndex ?? 0);
+function markSelected() {
+  if (!byId("plan")) return;
+  byId("plan").selectedIndex = selected;
+  byId("previous-plan").disabled = selected === 0;
+  byId("next-plan").disabled = selected === report.plans.length - 1;
+  for (const row of document.querySelectorAll("tr[data-position]")) row.ariaCurrent = String(Number(row.dataset.position) === selected);
+  const [list, row] = [byId("plan-list"), document.querySelector("tr[aria-current=true]")];
+  // Only the list scrolls: `scrollIntoView` would move the whole page as well.
+  if (row && (row.offsetTop < list.scrollTop + 60 || row.offsetTop + row.offsetHeight > list.scrollTop + list.clientHeight)) {
+    list.scrollTop = row.offsetTop - list.clientHeight / 2;
+  }
+}
+
+/** Plans that were passed over while another was being drawn are skipped, so a held key leaves no backlog. */
+function selectPlan(wanted) {
+  const position = Math.max(0, Math.min(wanted, report.plans.length - 1));
+  if (position === selected) return drawing;
+  selected = position;
+  markSelected();
+  drawing = drawing.then(() => position === selected && showPlan(position)).catch(reportError);
+  return drawing;
+}
+
+function stepByKey(event) {
+  if (!(event.key in KEY_STEPS) || event.altKey || event.ctrlKey || event.metaKey) return;
+  event.preventDefault();
+  selectPlan(selected + KEY_STEPS[event.key]);
+}
+
+byId("plan")?.addEventListener("change", ({ target }) => selectPlan(target.selectedIndex));
+byId("previous-plan")?.addEventListener("click", () => selectPlan(selected - 1));
+byId("next-plan")?.addEventListener("click", () => selectPlan(selected + 1));
+for (const id of ["chart", "plan-list"]) byId(id)?.addEventListener("keydown", stepByKey);
+for (const row of document.querySelectorAll("tr[data-position]")) row.onclick = () => selectPlan(Number(row.dataset.position));
+
+await selectPlan(report.chart?.recommended ?? 0);
+byId("chart")?.on("plotly_click", ({ points: [{ customdata: position }] }) => {
+  byId("chart").focus({ preventScroll: true });
+  selectPlan(position);
+});

@@ -1,0 +1,140 @@
+"""The page's tables that span plans: a front's plans, a sweep's cases, the payoff table and a compromise's terms."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from loopwright.fronts.choosing import marginal_rates
+from loopwright.plans.result import Result, ResultObjective
+from loopwright.report.page_choices import compared_totals, setting_text, varied_names
+from loopwright.report.wording import figure, percentage, unit_of
+
+
+@dataclass(frozen=True)
+class Heading:
+    name: str
+    unit: str | None = None
+    numeric: bool = True
+
+
+@dataclass(frozen=True)
+class Line:
+    cells: Sequence[str]
+    plan: int | None = None
+    """The position of the plan that a click on the line shows."""
+    share: float | None = None
+    """Drawn as a bar after the cells."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    headings: list[Heading]
+    lines: list[Line]
+    note: str
+
+
+def choices_grid(result: Result) -> Grid | None:
+    if result.kind == "sweep" and result.cases:
+        return _cases(result)
+    return _front(result) if result.kind == "front" and len(result.plans) > 1 else None
+
+
+def payoff_grid(result: Result) -> Grid | None:
+    if not result.payoff:
+        return None
+    names = [objective.name for objective in result.objectives]
+    headings = [Heading("best on", numeric=False), *(Heading(name, unit_of(result, name)) for name in names)]
+    columns = [_figures([row["values"].get(name) for row in result.payoff]) for name in names]
+    lines = [
+        Line([row["objective"], *cells, "yes" if row["proved"] else "no"])
+        for row, *cells in zip(result.payoff, *columns, strict=True)
+    ]
+    note = "Each row is the best plan found for one objective, with ties broken by the others."
+    return Grid([*headings, Heading("proved", numeric=False)], lines, note)
+
+
+def satisfaction_grid(result: Result) -> Grid | None:
+    if not (result.kind == "compromise" and result.compromise and result.plans):
+        return None
+    terms, plan = result.compromise, result.plans[0]
+    lines = []
+    for name, share in (plan.satisfaction or {}).items():
+        unit, weight = unit_of(result, name), (terms.get("weights") or {}).get(name)
+        levels = _figures([terms["anti_ideal"][name], plan.objectives[name], terms["ideal"][name]])
+        cells = [f"{name} ({unit})" if unit else name, *_figures([weight]), *levels, f"{share:.3f}"]
+        lines.append(Line(cells, share=min(max(share, 0), 1)))
+    headings = map(Heading, ("weight", "anti-ideal", "this plan", "ideal", "satisfaction"))
+    gamma = "" if terms.get("gamma") is None else f", with gamma = {setting_text(terms['gamma'])}"
+    note = f"Satisfaction is 0 at the anti-ideal and 1 at the ideal. The method is {terms['method']}{gamma}."
+    return Grid([Heading("objective", numeric=False), *headings, Heading("")], lines, note)
+
+
+def _front(result: Result) -> Grid:
+    values, (first, *others) = compared_totals(result), result.objectives
+    signs = [1 if objective.sense == "min" else -1 for objective in result.objectives]
+    losses = np.array([values[objective.name] for objective in result.objectives], dtype=float).T * signs
+    steps = {step.end: step for step in marginal_rates(losses)}
+    arrivals = [steps.get(position) for position in range(len(result.plans))]
+    headings = [Heading("plan", numeric=False), *(Heading(name, unit_of(result, name)) for name in values)]
+    columns = [_figures(own) for own in values.values()]
+    if len(others) > 1:
+        headings.append(Heading("from plan"))
+        columns.append([str(step.start + 1) if step else "" for step in arrivals])
+    for position, other in enumerate(others, start=1):
+        headings.append(_rate_heading(result, first, other))
+        columns.append(_figures([step.rates[position] if step else None for step in arrivals]))
+    knee = (result.front or {}).get("knee")
+    lines = [
+        Line([f"{plan + 1} ★" if plan == knee else str(plan + 1), *cells], plan)
+        for plan, cells in enumerate(zip(*columns, strict=True))
+    ]
+    origin = "the nearest plan that is better on it" if len(others) > 1 else "the plan before"
+    note = f"A price is the {first.name} {'added' if first.sense == 'min' else 'lost'} for each unit gained on"
+    return Grid(headings, lines, f"{note} another objective, in the step from {origin}. {_distance(result)}")
+
+
+def _rate_heading(result: Result, first: ResultObjective, other: ResultObjective) -> Heading:
+    paid = unit_of(result, first.name) or first.name
+    gain = "saved" if other.sense == "min" else "gained"
+    return Heading(f"price of {other.name}", f"{paid} per {unit_of(result, other.name) or 'unit'} {gain}")
+
+
+def _distance(result: Result) -> str:
+    distance = (result.front or {}).get("distance")
+    if distance is None:
+        return "Nothing is proved about how far these plans are from the true front."
+    return f"No plan beats these by more than {percentage(distance)} of each objective's range on all at once."
+
+
+def _cases(result: Result) -> Grid:
+    varied, values = varied_names(result), compared_totals(result)
+    headings = [Heading(name, numeric=False) for name in ("plan", *varied, "status")]
+    headings += [Heading(name, unit_of(result, name)) for name in values]
+    columns = [_figures(own) for own in values.values()]
+    for name in dict.fromkeys(name for plan in result.plans for name in plan.satisfaction or ()):
+        shares = [(plan.satisfaction or {}).get(name) for plan in result.plans]
+        headings.append(Heading(name, "satisfaction"))
+        columns.append(["" if share is None else f"{share:.3f}" for share in shares])
+    lines = []
+    for case in result.cases:
+        plan = case["plan"]
+        settings = [setting_text(case["varied"].get(name)) for name in varied]
+        figures = ["" if plan is None else column[plan] for column in columns]
+        number = "" if plan is None else str(plan + 1)
+        lines.append(Line([number, *settings, case["status"].replace("_", " "), *figures], plan))
+    return Grid(headings, lines, "")
+
+
+def _figures(values: Sequence[float | None]) -> list[str]:
+    """With the same decimals down a column, so that the digits line up."""
+    texts = ["" if value is None else figure(value) for value in values]
+    if any(abs(value or 0) >= 1e5 for value in values):
+        return [
+            f"{value:,.0f}" if value and abs(value) >= 100 else text for value, text in zip(values, texts, strict=True)
+        ]
+    decimals = min(2, max((len(text.partition(".")[2]) for text in texts), default=0))
+    return [
+        f"{value:,.{decimals}f}" if value and abs(value) >= 1 else text
+        for value, text in zip(values, texts, strict=True)
+    ]
