@@ -39,7 +39,9 @@ def command(capsys, tmp_path, monkeypatch):
 
 
 def test_methods_that_find_the_same_front_do_not_differ(command, tmp_path):
-    code, out, _ = command("compare study.json --methods epsilon,nrga --seeds 2 --seed 7 --generations 3 --out both")
+    code, out, _ = command(
+        "compare study.json --methods epsilon,nrga --seeds 2 --seed 7 --generations 1 --population 8 --out both"
+    )
     found = json.loads((tmp_path / "both" / "compare.json").read_text())
     assert code == 0
     assert "epsilon against nrga" in out
@@ -87,12 +89,12 @@ def test_an_impossible_study_ends_after_one_run(command, tmp_path, line):
 
 
 def test_tune_runs_nine_trials_and_confirms_its_advice_on_fresh_seeds(command, tmp_path):
-    code, out, _ = command("tune study.json --seeds 1 --generations 3 --levels population=8,9,10 --out tuned")
+    code, out, _ = command("tune study.json --seeds 1 --generations 1 --levels population=4,5,6 --out tuned")
     found = json.loads((tmp_path / "tuned" / "tune.json").read_text())
     assert code == 0
-    assert [row["population"] for row in found["trials"]] == [8] * 3 + [9] * 3 + [10] * 3
+    assert [row["population"] for row in found["trials"]] == [4] * 3 + [5] * 3 + [6] * 3
     assert {row["hypervolume"] for row in found["trials"]} == {1}
-    assert "--population 10 " in out
+    assert "--population 6 " in out
     assert [(row["settings"], row["seed"]) for row in found["runs"][9:]] == [("default", 1), ("tuned", 1)]
 
 

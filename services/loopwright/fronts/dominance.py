@@ -20,7 +20,7 @@ def nondominated(losses: Floats, tolerance: float = 1e-9) -> Ints:
     first = np.sort(np.unique(levels, axis=0, return_index=True)[1])
     if losses.shape[1] == 1:
         return first[levels[first, 0] == 0]
-    kept: Ints = first[moocore.is_nondominated(levels[first])]
+    kept: Ints = first[np.flatnonzero(moocore.is_nondominated(levels[first]))]
     return kept
 
 
@@ -31,7 +31,7 @@ def _levels(column: Floats, tolerance: float) -> Floats:
     opens = np.concatenate([[True], values[1:] > reach[:-1]])
     # A long chain of near values is cut, so that no level is wider than the tolerance.
     lowest = 0
-    for place in np.flatnonzero(~opens):
+    for place in np.flatnonzero(~opens).tolist():
         if opens[place - 1]:
             lowest = place - 1
         opens[place] = values[place] > reach[lowest]

@@ -139,9 +139,10 @@ def _summaries(column: str, entrants: Sequence[Entrant], runs: Sequence[Run]) ->
 
 
 def _effect_rows(levels: Mapping[str, Sequence[float]], ratios: Sequence[float], base: Evolution) -> Iterator[Row]:
-    """Of levels that tie, the one nearest to the present setting is best."""
+    """Of levels that tie, the one nearest to the present setting is best, or to the median if that is left open."""
     for (name, values), effects in zip(levels.items(), main_effects(ratios), strict=True):
         tied = [value for value, effect in zip(values, effects, strict=True) if effect >= effects.max() - _TIE]
-        best = tied[int(np.abs(np.array(tied) - getattr(base, name)).argmin())]
+        present = getattr(base, name)
+        best = tied[int(np.abs(np.array(tied) - (np.median(values) if present is None else present)).argmin())]
         for value, effect in zip(values, effects, strict=True):
             yield {"parameter": name, "level": value, "signal_to_noise": rounded_or_none(effect), "best": value == best}

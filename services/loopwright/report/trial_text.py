@@ -54,7 +54,7 @@ def _settings_section(title: str, column: str, rows: Sequence[Row], note: str) -
     lines = [
         (
             row[column],
-            *(f"{row[name]:g}" for name in PARAMETERS),
+            *("auto" if row[name] is None else f"{row[name]:g}" for name in PARAMETERS),
             _metric(row, "hypervolume"),
             f"{row['signal_to_noise']:.3f}",
         )
