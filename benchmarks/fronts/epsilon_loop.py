@@ -6,7 +6,7 @@ while time is left. Solves share the time, start from the best plan that fits, a
 
 import math
 import time
-from itertools import count, product
+from itertools import count, islice, product
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,7 @@ _PATIENCE = 3
 """A solve within the grid that has no plan yet may take this many times its share."""
 
 
-def epsilon_loop(model: Model, seconds: float, threads: int, found: Found) -> None:
+def epsilon_loop(model: Model, seconds: float, threads: int, found: Found, grids: int | None = None) -> None:
     loop = _Loop(model, time.monotonic() + seconds, threads, found)
     objectives = len(model.costs)
     levels = max(2, round(_FIRST_GRID ** (1 / (objectives - 1))))
@@ -34,7 +34,7 @@ def epsilon_loop(model: Model, seconds: float, threads: int, found: Found) -> No
         return
     best, span = payoff.min(axis=0), spans(payoff)
     weights = np.maximum(alone[0], _TIE_BREAK) / span
-    for refinement in count():
+    for refinement in islice(count(), grids):
         steps = levels * 2**refinement
         cells = steps ** (objectives - 1)
         # Loosest first. A finer grid holds the last one, whose cells are skipped.

@@ -1,6 +1,6 @@
 """pymoo's NSGA-II on the priority encoding.
 
-The genome fixes the design, and a warm LP finds the best flows for its weights. Whole numbers that are left, such as
+The genome fixes the design, and an LP finds the best flows for its weights. Whole numbers that are left, such as
 assignments and machines, are rounded up, or else found by a short MILP. A design that cannot carry the demand opens
 more sites. Every plan that passes the check counts, and not only those of the last population.
 """
@@ -8,6 +8,7 @@ more sites. Every plan that passes the check counts, and not only those of the l
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ _POPULATION = 40
 """A minute allows hundreds or thousands of LPs, which pymoo's usual 100 would spend on too few generations."""
 _REPAIRS = ((0.0, False), (0.3, False), (0.6, True), (1.0, True))
 """How far to widen the design, and whether the solver may pick the options."""
+_TRIALS = 2
 _MILP_GAP, _MILP_SHARE = 0.01, 0.05
 
 
@@ -57,8 +59,14 @@ class _Decoder:
     def __init__(self, model: Model, encoding: Encoding, deadline: float, threads: int) -> None:
         self._model, self._encoding, self._deadline = model, encoding, deadline
         self._milp_seconds = _MILP_SHARE * (deadline - time.monotonic())
-        self._relaxed, self._whole = load_highs(model.milp, threads), load_highs(model.milp, threads, _MILP_GAP)
+        self._threads = threads
+        self._seconds: tuple[list[float], list[float]] = ([], [])
+        self._relaxed = load_highs(model.milp, threads)
         self._relaxed.setOptionValue("solve_relaxation", True)
+
+    @cached_property
+    def _whole(self) -> Any:
+        return load_highs(self._model.milp, self._threads, _MILP_GAP)
 
     def relaxed_spans(self) -> Floats:
         """From the relaxation's payoff table, to put the weights on one scale."""
@@ -68,8 +76,20 @@ class _Decoder:
         return spans(np.array(payoff or [abs(costs).sum(axis=1)]))
 
     def decode(self, genome: Floats, weights: Floats) -> Floats | None:
-        cost = weights @ self._model.costs
+        """Presolving anew beats the last basis on some studies, so the way that has been quicker so far is taken."""
+        warm, cold = self._seconds
+        anew = len(cold) <= len(warm) if len(warm) < _TRIALS else bool(np.mean(cold) < np.mean(warm))
+        if anew:
+            self._relaxed.clearSolver()
+        start = time.thread_time()
+        losses = self._repair(genome, weights @ self._model.costs)
+        self._seconds[anew].append(time.thread_time() - start)
+        return losses
+
+    def _repair(self, genome: Floats, cost: Floats) -> Floats | None:
         for repair in _REPAIRS:
+            if time.monotonic() >= self._deadline:
+                break
             lower, upper = self._encoding.bounds(genome, *repair)
             relaxed = self._solve(self._relaxed, cost, lower, upper)
             if relaxed is not None and (losses := self._complete(relaxed, cost, lower, upper)) is not None:

@@ -17,7 +17,8 @@ METHODS = ("auto", *BASELINES, *EVOLVERS, "epsilon", "solve")
 """`solve` is Loopwright on each objective alone, with the whole time for each."""
 
 _EXACT_POINTS = 100
-_GRACE_SECONDS = 20
+_GRACE_SECONDS = 60
+"""A baseline's clock starts once its model is built, and the largest has millions of columns."""
 _NO_PLAN_IN_TIME = 4
 
 
