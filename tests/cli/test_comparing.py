@@ -7,10 +7,11 @@ import pytest
 
 from loopwright.cli.run import run
 from loopwright.orchestrator.clock import Clock
-from loopwright.orchestrator.compare import Comparing, compare_study
+from loopwright.orchestrator.compare import Comparing, compare_study, pairwise_tests, ranked_means
 from loopwright.orchestrator.pool import Pool
 from loopwright.orchestrator.request import Request
 from loopwright.orchestrator.trials import Run, measured
+from loopwright.plans.appraisal import METRICS
 from tests.orchestrator.studies import saved
 
 
@@ -62,6 +63,17 @@ def test_runs_are_measured_against_the_best_of_all_their_points():
     assert middle["hypervolume"] == pytest.approx(0.8 * 0.7 / 0.63)
     assert middle["spacing"] is None
     assert (empty["hypervolume"], empty["igd"], empty["points"]) == (0, None, 0)
+
+
+def test_the_method_with_more_volume_and_less_distance_wins():
+    def runs(volume, distance):
+        return [dict.fromkeys(METRICS, 1) | {"hypervolume": volume + e, "igd": distance + e} for e in (-0.01, 0, 0.01)]
+
+    by_method = {"weak": runs(0.45, 0.4), "strong": runs(0.9, 0.1)}
+    ranking = [(row["rank"], row["method"], row["score"]) for row in ranked_means(by_method)]
+    assert ranking == [(1, "strong", 1), (2, "weak", pytest.approx((5 + 0.5 + 0.25) / 7))]
+    winners = {row["metric"]: row["better"] for row in pairwise_tests(by_method) if row["better"]}
+    assert winners == {"hypervolume": "strong", "igd": "strong"}
 
 
 def test_a_stop_keeps_the_finished_runs():

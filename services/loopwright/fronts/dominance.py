@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from loopwright.arrays import Floats, Ints
+from loopwright.arrays import Bools, Floats, Ints
 
 
 def nondominated(losses: Floats, tolerance: float = 1e-9) -> Ints:
@@ -20,8 +20,8 @@ def nondominated(losses: Floats, tolerance: float = 1e-9) -> Ints:
     first = np.sort(np.unique(levels, axis=0, return_index=True)[1])
     if losses.shape[1] == 1:
         return first[levels[first, 0] == 0]
-    kept: Ints = first[np.flatnonzero(moocore.is_nondominated(levels[first]))]
-    return kept
+    unbeaten: Bools = moocore.is_nondominated(levels[first])
+    return first[unbeaten]
 
 
 def _levels(column: Floats, tolerance: float) -> Floats:

@@ -80,8 +80,8 @@ def compare_study(
         rows: list[Row] = [{"method": run.entrant, **row} for run, row in zip(runs, measured(runs), strict=True)]
         by_method = {name: own for name in choice.methods if (own := [row for row in rows if row["method"] == name])}
         tables = {
-            "methods": _ranking(by_method),
-            "tests": list(_tests(by_method)),
+            "methods": ranked_means(by_method),
+            "tests": list(pairwise_tests(by_method)),
             "runs": [row for own in by_method.values() for row in own],
         }
     return replace(trial_appraisal("compare", job, runs, len(entrants) * choice.seeds, clock), tables=tables)
@@ -91,7 +91,7 @@ def _sample(rows: Sequence[Row], metric: str) -> list[float]:
     return [row[metric] for row in rows if row[metric] is not None]
 
 
-def _ranking(by_method: Mapping[str, Sequence[Row]]) -> list[Row]:
+def ranked_means(by_method: Mapping[str, Sequence[Row]]) -> list[Row]:
     """The mean of each metric, best method first."""
     means = np.array(
         [[np.mean(_sample(rows, metric) or np.nan) for metric in METRICS] for rows in by_method.values()], dtype=float
@@ -110,7 +110,7 @@ def _ranking(by_method: Mapping[str, Sequence[Row]]) -> list[Row]:
     return sorted(ranking, key=lambda row: row["rank"])
 
 
-def _tests(by_method: Mapping[str, Sequence[Row]]) -> Iterator[Row]:
+def pairwise_tests(by_method: Mapping[str, Sequence[Row]]) -> Iterator[Row]:
     for first, second in combinations(by_method, 2):
         for metric, more_is_better in METRICS.items():
             ours, theirs = _sample(by_method[first], metric), _sample(by_method[second], metric)
