@@ -23,11 +23,12 @@ def plan(number, objectives, **fields):
     return replace(drawn, **{"objectives": objectives, "measures": objectives, "bound": None, "gap": None} | fields)
 
 
-def front(points=((1000, 100), (1100, 50), (2000, 20)), objectives=COST_AND_CO2, **changes):
+def front(points=((1000, 100), (1100, 50), (2000, 20)), objectives=COST_AND_CO2, rates=(2, 30), **changes):
     names = [objective.name for objective in objectives]
     plans = tuple(plan(number, dict(zip(names, point, strict=True))) for number, point in enumerate(points, start=1))
     sites = {"always": [], "sometimes": ["Lyon", "Lille"], "never": ["Metz"]}
-    about = {"method": "epsilon", "knee": 1, "distance": 0.025, "metrics": {}, "steps": [], "sites": sites}
+    steps = [{"from": start, "to": start + 1, "rates": {names[1]: rate}} for start, rate in enumerate(rates)]
+    about = {"method": "epsilon", "knee": 1, "distance": 0.025, "metrics": {}, "steps": steps, "sites": sites}
     return small_loop.result(kind="front", objectives=objectives, plans=plans, front=about, **changes)
 
 

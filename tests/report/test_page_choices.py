@@ -124,7 +124,7 @@ def test_a_sweep_without_any_plan_still_lists_its_cases():
 
 def test_prices_and_advice_follow_the_sense_of_each_objective():
     objectives = (ResultObjective("profit", "max"), ResultObjective("jobs", "max"))
-    result = many_plans.front(((500, 0), (400, 20), (-100, 30)), objectives)
+    result = many_plans.front(((500, 0), (400, 20), (-100, 30)), objectives, rates=(5, 50))
 
     grid = choices_grid(result)
     assert grid.headings[-1].unit == "EUR per unit gained"

@@ -3,10 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
-from loopwright.fronts.choosing import marginal_rates
-from loopwright.plans.result import Result, ResultObjective
+from loopwright.plans.result import Result, ResultObjective, Row
 from loopwright.report.page_choices import compared_totals, setting_text, varied_names
 from loopwright.report.wording import figure, percentage, unit_of
 
@@ -37,7 +34,7 @@ class Grid:
 def choices_grid(result: Result) -> Grid | None:
     if result.kind == "sweep" and result.cases:
         return _cases(result)
-    return _front(result) if result.kind == "front" and len(result.plans) > 1 else None
+    return _front(result, result.front) if result.front and len(result.plans) > 1 else None
 
 
 def payoff_grid(result: Result) -> Grid | None:
@@ -70,28 +67,25 @@ def satisfaction_grid(result: Result) -> Grid | None:
     return Grid([Heading("objective", numeric=False), *headings, Heading("")], lines, note)
 
 
-def _front(result: Result) -> Grid:
+def _front(result: Result, front: Row) -> Grid:
     values, (first, *others) = compared_totals(result), result.objectives
-    signs = [1 if objective.sense == "min" else -1 for objective in result.objectives]
-    losses = np.array([values[objective.name] for objective in result.objectives], dtype=float).T * signs
-    steps = {step.end: step for step in marginal_rates(losses)}
+    steps = {step["to"]: step for step in front["steps"]}
     arrivals = [steps.get(position) for position in range(len(result.plans))]
     headings = [Heading("plan", numeric=False), *(Heading(name, unit_of(result, name)) for name in values)]
     columns = [_figures(own) for own in values.values()]
     if len(others) > 1:
         headings.append(Heading("from plan"))
-        columns.append([str(step.start + 1) if step else "" for step in arrivals])
-    for position, other in enumerate(others, start=1):
+        columns.append([str(step["from"] + 1) if step else "" for step in arrivals])
+    for other in others:
         headings.append(_rate_heading(result, first, other))
-        columns.append(_figures([step.rates[position] if step else None for step in arrivals]))
-    knee = (result.front or {}).get("knee")
+        columns.append(_figures([step["rates"].get(other.name) if step else None for step in arrivals]))
     lines = [
-        Line([f"{plan + 1} ★" if plan == knee else str(plan + 1), *cells], plan)
+        Line([f"{plan + 1} ★" if plan == front["knee"] else str(plan + 1), *cells], plan)
         for plan, cells in enumerate(zip(*columns, strict=True))
     ]
-    origin = "the nearest plan that is better on it" if len(others) > 1 else "the plan before"
+    origin = "the nearest earlier plan" if len(others) > 1 else "the plan before"
     note = f"A price is the {first.name} {'added' if first.sense == 'min' else 'lost'} for each unit gained on"
-    return Grid(headings, lines, f"{note} another objective, in the step from {origin}. {_distance(result)}")
+    return Grid(headings, lines, f"{note} another objective, in the step from {origin}. {_distance(front['distance'])}")
 
 
 def _rate_heading(result: Result, first: ResultObjective, other: ResultObjective) -> Heading:
@@ -100,11 +94,10 @@ def _rate_heading(result: Result, first: ResultObjective, other: ResultObjective
     return Heading(f"price of {other.name}", f"{paid} per {unit_of(result, other.name) or 'unit'} {gain}")
 
 
-def _distance(result: Result) -> str:
-    distance = (result.front or {}).get("distance")
+def _distance(distance: float | None) -> str:
     if distance is None:
         return "Nothing is proved about how far these plans are from the true front."
-    return f"No plan beats these by more than {percentage(distance)} of each objective's range on all at once."
+    return f"Proved distance from the true front: {percentage(distance)} of each objective's range, at most."
 
 
 def _cases(result: Result) -> Grid:
