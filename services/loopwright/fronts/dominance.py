@@ -17,7 +17,7 @@ def nondominated(losses: Floats, tolerance: float = 1e-9) -> Ints:
     if not len(losses):
         return np.zeros(0, dtype=np.int64)
     levels = np.column_stack([_levels(column, tolerance) for column in losses.T])
-    first = np.sort(np.unique(levels, axis=0, return_index=True)[1])
+    first: Ints = np.sort(np.unique(levels, axis=0, return_index=True)[1])
     if losses.shape[1] == 1:
         return first[levels[first, 0] == 0]
     unbeaten: Bools = moocore.is_nondominated(levels[first])
