@@ -19,7 +19,7 @@ def nondominated(losses: Floats, tolerance: float = 1e-9) -> Ints:
     levels = np.column_stack([_levels(column, tolerance) for column in losses.T])
     first: Ints = np.sort(np.unique(levels, axis=0, return_index=True)[1])
     if losses.shape[1] == 1:
-        return first[levels[first, 0] == 0]
+        return np.flatnonzero(levels[:, 0] == 0)[:1]
     unbeaten: Bools = moocore.is_nondominated(levels[first])
     return first[unbeaten]
 
