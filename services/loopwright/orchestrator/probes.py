@@ -51,7 +51,7 @@ class Survey:
     def ranges(self) -> Floats:
         """Of the plans so far. An objective on which they agree has its size instead."""
         spread, size = np.ptp(self.losses, axis=0), np.abs(self.losses).max(axis=0)
-        return np.where(spread > 1e-7 * size + 1e-9, spread, np.maximum(size, 1.0))
+        return np.asarray(np.where(spread > 1e-7 * size + 1e-9, spread, np.maximum(size, 1.0)))
 
     def run(self, probes: Sequence[Probe], planned: int) -> None:
         """Each probe gets its share of the time that is left for `planned` solves, these among them."""

@@ -15,7 +15,7 @@ OFF_ROUND = 0.9871234567
 def resolution(losses: Floats) -> Floats:
     """For each objective, the least difference that counts: under 1 if solvers' tolerances allow."""
     size = np.abs(losses).max(axis=0)
-    return OFF_ROUND * np.maximum(np.minimum(2e-6 * size, 0.5), np.maximum(1e-7 * size, 1e-5))
+    return np.asarray(OFF_ROUND * np.maximum(np.minimum(2e-6 * size, 0.5), np.maximum(1e-7 * size, 1e-5)))
 
 
 def empty_corner(proof: Proof) -> Floats | None:
