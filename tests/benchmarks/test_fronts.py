@@ -112,7 +112,7 @@ def test_a_kept_run_is_used_until_it_is_asked_for_again_or_the_study_changes(stu
 
 
 def test_the_front_command_is_read_as_losses(study_file, tmp_path):
-    run = Bench(tmp_path, 1, 8e9).run(study_file, "plants", "auto", 30)
+    run = Bench(tmp_path, 1, 8e9).run(study_file, "plants", "epsilon", 30)
     assert (run.failure, points(run.losses)) == (None, FRONT)
 
 

@@ -106,3 +106,13 @@ def test_a_sweep_takes_weights_as_tuples():
 def test_bad_arguments_are_refused(arguments):
     with pytest.raises(loopwright.InvalidInput):
         loopwright.front(four_sources(), **arguments)
+
+
+def test_plans_that_time_does_not_allow_are_thinned_out_with_a_warning(monkeypatch):
+    monkeypatch.setattr("loopwright.orchestrator.clock._SECONDS_TO_START_VERIFYING", 100.0)
+    study = four_sources()
+    del study["sites"][-1]["single_source"]
+    result = loopwright.front(study, method="epsilon", points="all", threads=1, time_limit=60)
+    assert (len(result.plans), result.complete, result.status) == (3, False, "feasible")
+    assert (values(result)[0], values(result)[-1]) == ((11, 90), (61, 10))
+    assert "time to verify 3" in result.warnings[-1]

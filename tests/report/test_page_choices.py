@@ -110,8 +110,8 @@ def test_a_compromise_shows_its_satisfaction_and_payoff_table(open_report):
     page = open_report(many_plans.compromise(), small_loop.network(located=False))
 
     assert [cells[:6] for cells in table_rows(page, "#satisfaction tbody")] == [
-        ["cost (EUR)", "0.7", "2,000", "1,100", "1,000", "0.900"],
-        ["co2 (kg)", "0.3", "100", "50", "20", "0.625"],
+        ["cost (EUR)", "0.7", "2,000", "1,100", "1,000", "0.9000"],
+        ["co2 (kg)", "0.3", "100", "50", "20", "0.6250"],
     ]
     assert table_rows(page, "#payoff tbody") == [["cost", "1,000", "100", "yes"], ["co2", "2,000", "20", "no"]]
 

@@ -21,6 +21,8 @@ class Decoder(Protocol):
     partner: Ints
     """The other site of an assignment or a link, or -1."""
     echelon: Ints
+    ease: float
+    """From 0 to 1: how often the decoder can afford to decide many sites at once."""
 
     def decode(self, genes: Floats, weights: Floats, target: Floats) -> tuple[Floats, Ints, Floats] | None:
         """A feasible plan's losses, and its solution's columns and values. None if the genes are past repair."""

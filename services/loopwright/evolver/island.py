@@ -15,11 +15,12 @@ class Island:
     def __init__(self, population: tuple[Individual, ...], size: int, select: Selection, breeder: Breeder) -> None:
         self.population, self.size, self.select, self.breeder = population, size, select, breeder
 
-    def found(self, first: int = 0) -> Iterator[Individual | None]:
-        """Add the decoder's own designs: for each objective alone, from the `first` on, and for random mixes."""
-        count = len(self.breeder.span)
-        genomes = [self.breeder.founder(corner((first + each) % count, count)) for each in range(count)]
-        yield from self._raise(genomes + [self.breeder.founder() for _ in range(self.size // 3)])
+    def found(self, number: int = 0) -> Iterator[Individual | None]:
+        """Add the decoder's own designs: for single objectives and for random mixes. Dear ones are shared out."""
+        count, ease = len(self.breeder.span), self.breeder.decoder.ease
+        corners = count if ease == 1 else 0 if len(self.population) >= count else (count + 1) // 2
+        genomes = [self.breeder.founder(corner((number * corners + each) % count, count)) for each in range(corners)]
+        yield from self._raise(genomes + [self.breeder.founder() for _ in range(int(ease * self.size / 3))])
 
     def breed(self) -> Iterator[Individual | None]:
         """One generation. Yields each child as it is decoded, so that the caller may stop at any time."""

@@ -60,11 +60,11 @@ class Breeder:
         return np.asarray(np.maximum(np.round(weights / weights.sum(), 3), _LEAST_WEIGHT))
 
     def _crossed(self, mother: Floats, father: Floats) -> Floats:
-        """What the parents agree on stays. The rest is left to the decoder, or comes from either, by echelon or site."""
-        way = self.random.random()
-        if way < 0.5:
+        """What the parents agree on stays. The rest is left to the decoder, or comes from either, in blocks."""
+        if self.random.random() < 0.5 * self.decoder.ease:
             return np.where(mother == father, mother, np.nan)
-        return np.where(self._some(self.decoder.echelon if way < 0.8 else self.decoder.site, 0.5), father, mother)
+        blocks = self.decoder.echelon if self.random.random() < 0.6 else self.decoder.site
+        return np.where(self._some(blocks, 0.5), father, mother)
 
     def _some(self, groups: Ints, share: float) -> Bools:
         return np.asarray((self.random.random(groups.max(initial=0) + 2) < share)[groups])
@@ -77,13 +77,14 @@ class Breeder:
         lasting = decoder.lasting.all() or (decoder.lasting.any() and random.random() < 0.6)
         among = decoder.lasting == lasting
         peers = among & (decoder.echelon == decoder.echelon[random.choice(np.flatnonzero(among))])
-        way, mutant = random.random(), genes.copy()
+        loose = random.random() < decoder.ease
+        way, mutant = random.uniform(0, 1 if loose else 0.8), genes.copy()
         dropped = self._one_of(peers & (genes > decoder.lower)) if way < 0.6 else []
         added = self._one_of(peers & (genes < decoder.upper)) if 0.35 < way < 0.8 else []
-        if not (dropped or added) or random.random() < 0.15:
+        if loose and (not (dropped or added) or random.random() < 0.15):
             share = min(1.0, random.uniform(2, 12) / len(np.unique(decoder.site)))
             mutant[peers if random.random() < 0.4 else self._some(decoder.site, share)] = np.nan
-        elif not added and (not lasting or random.random() < 0.5):
+        elif not added and (not lasting or (loose and random.random() < 0.5)):
             mutant[peers & (genes == decoder.lower)] = np.nan
         for gene in (*dropped, *added):
             near = decoder.site == decoder.site[gene]

@@ -1,6 +1,6 @@
 """A front under way, and the weighted sums that improve it.
 
-A weighted sum adds no row to the MILP, so the search is as quick as for one objective, and its bound holds for all plans.
+A weighted sum adds no row to the MILP, so its search is as quick as one objective's, and its bound holds for all plans.
 """
 
 import math

@@ -20,8 +20,11 @@ _SECONDS_TO_SUM_UP = 0.6
 _SECONDS_TO_START_VERIFYING = 0.008
 _SECONDS_TO_VERIFY_A_LANE = 2e-7
 _SECONDS_TO_DESCRIBE_A_ROW = 4e-6
+_SECONDS_TO_PRINT_A_ROW = 3e-6
+_SECONDS_TO_LIST_A_ROW = 1.6e-5
 _SECONDS_TO_WRITE_A_ROW = 5e-5
 _SECONDS_TO_START_WRITING = 0.2
+_WORKBOOK_ROWS = 20_000
 
 
 @dataclass(frozen=True)
@@ -53,22 +56,31 @@ class Clock:
 
 def seconds_for_search(remaining: float, network: Network, *, writes_files: bool, plans: int = 1) -> float:
     """What remains, less an estimate for verifying and writing that many plans. The search always keeps half."""
-    reserve = plans * seconds_for_a_plan(network, writes_files=writes_files)
-    reserve += (plans - 1) * _SECONDS_TO_START_VERIFYING + (_SECONDS_TO_START_WRITING if writes_files else 0.0)
+    rows = _rows_of_a_plan(network)
+    reserve = len(network.lanes) * _SECONDS_TO_VERIFY_A_LANE + rows * _SECONDS_TO_DESCRIBE_A_ROW
+    reserve += (plans - 1) * _seconds_for_another_plan(network, writes_files)
+    if writes_files:
+        in_workbook = max(rows, min(plans * rows, _WORKBOOK_ROWS))
+        reserve += _SECONDS_TO_START_WRITING + in_workbook * _SECONDS_TO_WRITE_A_ROW
     return max(remaining - reserve, remaining / 2, 0.0)
 
 
 def plans_within(seconds: float, network: Network, *, writes_files: bool) -> int:
     """About how many plans can be verified and written in that time."""
-    return int(seconds / (_SECONDS_TO_START_VERIFYING + seconds_for_a_plan(network, writes_files=writes_files)))
+    return int(seconds / _seconds_for_another_plan(network, writes_files))
 
 
-def seconds_for_a_plan(network: Network, *, writes_files: bool) -> float:
+def _seconds_for_another_plan(network: Network, writes_files: bool) -> float:
+    """Without the workbook, which takes only so many rows."""
+    for_a_row = _SECONDS_TO_DESCRIBE_A_ROW + (_SECONDS_TO_LIST_A_ROW if writes_files else _SECONDS_TO_PRINT_A_ROW)
+    verifying = _SECONDS_TO_START_VERIFYING + len(network.lanes) * _SECONDS_TO_VERIFY_A_LANE
+    return verifying + _rows_of_a_plan(network) * for_a_row
+
+
+def _rows_of_a_plan(network: Network) -> int:
     balances = len(network.demand) + len(network.returns) + len(network.processes) + len(network.stock)
     # A basic solution has about one flow for each balance, beside the row of the balance's own table.
-    rows = network.sites.status.size + balances + min(balances, len(network.lanes))
-    for_a_row = _SECONDS_TO_DESCRIBE_A_ROW + (_SECONDS_TO_WRITE_A_ROW if writes_files else 0.0)
-    return len(network.lanes) * _SECONDS_TO_VERIFY_A_LANE + rows * for_a_row
+    return network.sites.status.size + balances + min(balances, len(network.lanes))
 
 
 def finish_within(seconds: float, stop: threading.Event, work: Callable[[], T]) -> T | None:

@@ -68,7 +68,7 @@ def front_study(
     room = max(expected, plans_within(clock.remaining, job.network, writes_files=writes_files))
     if len(front.points) > room:
         front, ended_early = _thinned(job, front, room), False
-    job.tell(f"verifying {len(front.points):,} plans")
+    job.tell(f"Verifying plans: {len(front.points):,}")
     plans = _verified_plans(job, front.points)
     complete = front.complete and bool(plans)
     result = job_result(

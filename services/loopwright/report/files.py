@@ -15,7 +15,7 @@ from loopwright.report.destination import (
     unwritable,
 )
 from loopwright.report.page import render_page
-from loopwright.report.sheets import result_sheets
+from loopwright.report.sheets import result_sheets, workbook_sheets
 from loopwright.study.network import Network
 from loopwright.tables.write import write_csv, write_workbook
 
@@ -49,10 +49,11 @@ def _write_files(result: Result, network: Network | None, folder: Path, study_na
     sheets = result_sheets(result)
     for sheet in sheets:
         write_csv(sheet.rows, folder / f"{sheet.name}.csv", sheet.columns)
+    sheets = workbook_sheets(result, sheets)
     write_workbook(
-        {sheet.name: sheet.rows for sheet in sheets if sheet.rows},
+        {sheet.name: sheet.rows for sheet in sheets},
         folder / WORKBOOK_FILE,
-        {sheet.name: sheet.columns for sheet in sheets if sheet.rows},
+        {sheet.name: sheet.columns for sheet in sheets},
     )
     (folder / PAGE_FILE).write_text(render_page(result, network, study_name), encoding="utf-8", errors="replace")
 

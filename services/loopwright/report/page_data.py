@@ -101,8 +101,6 @@ def _figures(result: Result, plan: PlanResult, network: Network | None, echelons
     traded = result.kind == "front" or plan.satisfaction is not None
     for position, (name, value) in enumerate(totals(plan).items()):
         note = "measure" if name not in aims else aims[name] if position == 0 or traded else "breaks ties"
-        if plan.satisfaction and name in plan.satisfaction:
-            note += f"; satisfaction {plan.satisfaction[name]:.2f}"
         yield card(name, figure(value), unit_of(result, name), note)
     if plan.bound is not None and plan.gap is not None:
         yield card("Proved gap", percentage(plan.gap), None, f"bound {figure(plan.bound)}")

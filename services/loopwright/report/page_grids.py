@@ -59,7 +59,7 @@ def satisfaction_grid(result: Result) -> Grid | None:
     for name, share in (plan.satisfaction or {}).items():
         unit, weight = unit_of(result, name), (terms.get("weights") or {}).get(name)
         levels = _figures([terms["anti_ideal"][name], plan.objectives[name], terms["ideal"][name]])
-        cells = [f"{name} ({unit})" if unit else name, *_figures([weight]), *levels, f"{share:.3f}"]
+        cells = [f"{name} ({unit})" if unit else name, *_figures([weight]), *levels, f"{share:.4f}"]
         lines.append(Line(cells, share=min(max(share, 0), 1)))
     headings = map(Heading, ("weight", "anti-ideal", "this plan", "ideal", "satisfaction"))
     gamma = "" if terms.get("gamma") is None else f", with gamma = {setting_text(terms['gamma'])}"
@@ -108,7 +108,7 @@ def _cases(result: Result) -> Grid:
     for name in dict.fromkeys(name for plan in result.plans for name in plan.satisfaction or ()):
         shares = [(plan.satisfaction or {}).get(name) for plan in result.plans]
         headings.append(Heading(name, "satisfaction"))
-        columns.append(["" if share is None else f"{share:.3f}" for share in shares])
+        columns.append(["" if share is None else f"{share:.4f}" for share in shares])
     lines = []
     for case in result.cases:
         plan = case["plan"]

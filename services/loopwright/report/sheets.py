@@ -1,7 +1,7 @@
 """A result as flat tables, for CSV files and the sheets of a workbook."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 from loopwright.plans.result import TABLE_COLUMNS, Result, Row
 from loopwright.report.tradeoff_sheets import TRADEOFF_COLUMNS, tradeoff_tables
@@ -15,6 +15,8 @@ LEADING_COLUMNS: Mapping[str, tuple[str, ...]] = {
     "problems": ("severity", "table", "row", "column", "value", "message", "suggestion"),
 }
 """Every table that a result can have, and how its header starts. Later columns depend on the result."""
+
+_MOST_WORKBOOK_ROWS = 20_000
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,26 @@ def result_sheets(result: Result) -> list[Sheet]:
     if result.problems:
         sheets.append(Sheet("problems", LEADING_COLUMNS["problems"], [asdict(problem) for problem in result.problems]))
     return sheets
+
+
+def workbook_sheets(result: Result, sheets: Sequence[Sheet]) -> list[Sheet]:
+    """Those with rows. Of many large plans, only the recommended or first one: cells are slow to write and to open."""
+    rows = sum(len(sheet.rows) for sheet in sheets if sheet.name in TABLE_COLUMNS)
+    if len(result.plans) > 1 and rows > _MOST_WORKBOOK_ROWS:
+        number = result.front["knee"] + 1 if result.front else 1
+        note = {
+            "kind": "note",
+            "value": f"This workbook has the tables of plan {number}. The CSV files have all plans.",
+        }
+        summary, *others = sheets
+        sheets = [replace(summary, rows=[note, *summary.rows]), *(_of_plan(sheet, number) for sheet in others)]
+    return [sheet for sheet in sheets if sheet.rows]
+
+
+def _of_plan(sheet: Sheet, number: int) -> Sheet:
+    if sheet.name not in TABLE_COLUMNS:
+        return sheet
+    return replace(sheet, rows=[row for row in sheet.rows if row["plan"] == number])
 
 
 def _plan_rows(result: Result, table: str) -> list[Row]:

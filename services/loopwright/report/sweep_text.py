@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from loopwright.plans.result import PlanResult, Result, Row
-from loopwright.report.summary import clipped
+from loopwright.report.summary import clipped, few
 from loopwright.report.wording import counted, explanation, figure, harmless, unit_of
 
 _MOST_ROWS = 60
@@ -16,8 +16,10 @@ def sweep_text(result: Result) -> str:
     cases, shown = result.cases[:_MOST_ROWS], _quantities(result)
     varied = list(cases[0]["varied"]) if cases else []
     rated = any(plan.satisfaction for plan in result.plans)
-    header = ["case", *map(clipped, varied), *(_label(result, name) for name in shown), "open sites", "status"]
-    rows = [[str(number), *_row(result, case, shown)] for number, case in enumerate(cases, 1)]
+    header = ["case", *map(clipped, varied), *(_label(result, name) for name in shown), "status", ""]
+    designs = _designs(result.plans)
+    header[-1] = "open, of the sites that differ" if any(designs) else ""
+    rows = [[str(number), *_row(result, case, shown, designs)] for number, case in enumerate(cases, 1)]
     lines = [_verdict(result), "", *_table([header, *rows])]
     if rated:
         lines.append("  In brackets: satisfaction, from 0 at the anti-ideal to 1 at the ideal.")
@@ -42,19 +44,24 @@ def _quantities(result: Result) -> list[str]:
     return [*objectives, *measures[:_MOST_MEASURES]]
 
 
+def _designs(plans: Sequence[PlanResult]) -> list[str]:
+    opened = [dict.fromkeys(row["site"] for row in plan.tables.get("sites", ()) if row["open"]) for plan in plans]
+    always = set(opened[0]).intersection(*opened) if opened else set()
+    return [few([site for site in sites if site not in always]) for sites in opened]
+
+
 def _label(result: Result, name: str) -> str:
     unit = unit_of(result, name)
     return f"{clipped(name)} ({clipped(unit)})" if unit else clipped(name)
 
 
-def _row(result: Result, case: Row, quantities: Sequence[str]) -> list[str]:
+def _row(result: Result, case: Row, quantities: Sequence[str], designs: Sequence[str]) -> list[str]:
     varied = [value if isinstance(value, str) else f"{value:.10g}" for value in case["varied"].values()]
     status = _STATUSES.get(case["status"], case["status"])
     if case["plan"] is None:
-        return [*varied, *[""] * (len(quantities) + 1), status]
+        return [*varied, *[""] * len(quantities), status, ""]
     plan = result.plans[case["plan"]]
-    opened = {row["site"] for row in plan.tables.get("sites", ()) if row["open"]}
-    return [*varied, *(_cell(plan, name) for name in quantities), f"{len(opened):,}", status]
+    return [*varied, *(_cell(plan, name) for name in quantities), status, designs[case["plan"]]]
 
 
 def _cell(plan: PlanResult, name: str) -> str:
@@ -64,4 +71,4 @@ def _cell(plan: PlanResult, name: str) -> str:
 
 def _table(rows: Sequence[Sequence[str]]) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  " + "  ".join([*map(str.rjust, row[:-1], widths), row[-1]]) for row in rows]
+    return ["  " + "  ".join([*map(str.rjust, row[:-1], widths), row[-1]]).rstrip() for row in rows]

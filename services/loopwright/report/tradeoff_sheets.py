@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Mapping
 
 from loopwright.plans.result import Result, Row
+from loopwright.report.sweep_sheet import case_rows
 
 TRADEOFF_COLUMNS: Mapping[str, tuple[str, ...]] = {
     "front": ("plan", "knee", "neighbour"),
     "front_sites": ("site", "open_in", "plans"),
     "compromise": ("objective", "value", "ideal", "anti_ideal", "weight", "satisfaction"),
     "payoff": ("put_first", "proved"),
+    "cases": ("case", "status", "plan"),
 }
 """How each header starts. `front` and `payoff` go on with a column for each objective."""
 
@@ -21,6 +23,8 @@ def tradeoff_tables(result: Result) -> dict[str, list[Row]]:
         tables["front_sites"] = list(_site_rows(result, result.front))
     if result.kind == "compromise" and result.plans and result.compromise:
         tables["compromise"] = list(_compromise_rows(result, result.compromise))
+    if result.cases:
+        tables["cases"] = list(case_rows(result))
     if result.payoff:
         tables["payoff"] = [
             _joined({"put_first": row["objective"], "proved": row["proved"]}, row["values"]) for row in result.payoff

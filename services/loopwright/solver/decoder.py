@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from loopwright.arrays import Floats, Ints
+from loopwright.solver.aiming import cost_scale
 from loopwright.solver.board import Board
 from loopwright.solver.formulate import Formulation
 from loopwright.solver.milp import Role
@@ -16,6 +17,8 @@ from loopwright.solver.steering import Compass, Steered
 
 _ROUNDS_OF_LINKS = 4
 _FEW_SITES = 2
+_EASY = 2500
+"""Columns."""
 
 
 def relaxed_extremes(formulation: Formulation, deadline: float) -> Floats:
@@ -23,9 +26,7 @@ def relaxed_extremes(formulation: Formulation, deadline: float) -> Floats:
     count, found = len(formulation.goals), []
     costs = np.array([formulation.cost(position) for position in range(count)])
     for cost in costs:
-        milp = replace(
-            formulation.reduction.milp, cost=cost / (np.median(np.abs(cost[cost != 0])) if cost.any() else 1)
-        )
+        milp = replace(formulation.reduction.milp, cost=cost * cost_scale(cost))
         values = Relaxation(milp, LaneIndex(formulation.structure.layout, milp.cost)).solve(deadline).values
         if values is not None:
             found.append(costs @ values)
@@ -44,6 +45,7 @@ class WarmDecoder:
         self.lasting = layout.role[self.columns] == Role.DESIGN
         self.site, self.partner = layout.site[self.columns], layout.destination[self.columns]
         self.echelon = layout.echelon[self.columns]
+        self.ease = float(np.clip(_EASY / len(self.milp), 0.1, 1.0) ** 1.3)
         self._design, self._whole = self.columns[self.lasting], np.flatnonzero(self.milp.integer & free)
         self._compass = compass = Compass(formulation, span)
         free[self._design] = False
@@ -67,7 +69,7 @@ class WarmDecoder:
         if values is None:
             # Repair: what the genome opens stays open, and more may join it.
             grown = np.where(self.lasting & (genes > self.lower), genes, np.nan)
-            design = self._choose_design(self._guide, grown, weights, target)
+            design = self._choose_design(self._guide if self.ease == 1 else self._flows, grown, weights, target)
             values = None if design is None else self._plan_flows(design, grown, weights, target)
         if values is None:
             return None

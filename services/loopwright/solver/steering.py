@@ -6,11 +6,14 @@ import numpy as np
 
 from loopwright.arrays import Floats
 from loopwright.solver.aiming import Aimed, aimed
+from loopwright.solver.backends.highs import INFEASIBLE, Status, run_until
 from loopwright.solver.formulate import Formulation
 from loopwright.solver.search.lanes import LaneIndex
-from loopwright.solver.search.relaxation import Relaxation
+from loopwright.solver.search.relaxation import Relaxation, Relaxed
 from loopwright.solver.task import Aim
 
+_WHOLE = 2500
+"""Columns. Up to here, pricing lanes in costs more than it saves."""
 _FARTHEST = 1e3
 """In spans: how far from its target a plan may lie."""
 _SHARE_OF_WEIGHTS = 0.02
@@ -39,8 +42,20 @@ class Compass:
 
 class Steered(Relaxation):
     def __init__(self, compass: Compass) -> None:
-        super().__init__(compass.milp, compass.lanes)
+        self.whole = len(compass.milp) <= _WHOLE
+        super().__init__(compass.milp, compass.lanes, np.arange(len(compass.milp)) if self.whole else None)
         self.compass = compass
+
+    def solve(self, deadline: float, cutoff: float = np.inf, interior: bool = False) -> Relaxed:
+        if not self.whole:
+            return super().solve(deadline, cutoff, interior)
+        self._send_bounds()
+        if (status := run_until(self._highs, deadline)) != Status.kOptimal:
+            return Relaxed(np.inf if status in INFEASIBLE else -np.inf)
+        if (bound := self._highs.getObjectiveValue()) >= cutoff:
+            return Relaxed(bound)
+        # With no reduced costs to go by, pruning takes out slack cuts and no lane.
+        return Relaxed(bound, np.array(self._highs.getSolution().col_value), np.zeros(len(self.milp)))
 
     def steer(self, weights: Floats, target: Floats) -> None:
         """Minimise the worst miss of the finite targets, with the weighted losses to break ties or to stand alone."""

@@ -37,7 +37,7 @@ class SweepChart {
     const series = [...grouped(ordered, (one) => this.settings(one, this.across))];
     const shown = ordered.filter(({ plan }) => plan === selected);
     const layout = {
-      grid: { rows: this.rows, columns: this.columns, pattern: "independent", xgap: 0.25, ygap: 0.3 },
+      grid: { rows: this.rows, columns: this.columns, pattern: "independent", xgap: 0.1 * this.columns, ygap: 0.3 },
       uirevision: String(this.across), margin: { l: 10, r: 20, t: series.length > 4 ? 60 : 40, b: 10 },
     };
     const traces = this.quantities.flatMap((quantity, panel) => {

@@ -1,0 +1,48 @@
+import csv
+from dataclasses import replace
+
+import openpyxl
+import pytest
+
+import loopwright
+from loopwright.report.files import write_result
+from loopwright.report.tradeoff_text import front_text
+from tests.orchestrator.studies import four_sources
+
+
+@pytest.fixture(scope="module")
+def front():
+    return loopwright.front(four_sources(), method="epsilon", threads=1)
+
+
+def plans_in_workbook(folder):
+    return {row[-1] for row in openpyxl.load_workbook(folder / "result.xlsx")["flows"].iter_rows(2, values_only=True)}
+
+
+def test_a_workbook_holds_every_small_plan(front, tmp_path):
+    write_result(front, None, tmp_path)
+    assert plans_in_workbook(tmp_path) == {1, 2, 3}
+
+
+def test_of_large_plans_the_workbook_holds_the_knee_and_says_so(front, tmp_path):
+    first = front.plans[0]
+    large = replace(first, tables={**first.tables, "flows": first.tables["flows"] * 20_000})
+    write_result(replace(front, plans=(large, *front.plans[1:])), None, tmp_path)
+    assert plans_in_workbook(tmp_path) == {2}
+    assert "tables of plan 2" in openpyxl.load_workbook(tmp_path / "result.xlsx")["summary"]["C2"].value
+    with (tmp_path / "flows.csv").open(newline="") as file:
+        assert {row["plan"] for row in csv.DictReader(file)} == {"1", "2", "3"}
+
+
+def test_an_objective_named_like_a_column_hides_nothing(tmp_path):
+    study = four_sources() | {"objectives": [{"objective": "plan", "measure": "cost"}, {"objective": "co2"}]}
+    loopwright.front(study, method="epsilon", threads=1, out=tmp_path)
+    with (tmp_path / "front.csv").open(newline="") as file:
+        assert [(row["plan"], row["plan (objective)"]) for row in csv.DictReader(file)][1] == ("2", "21")
+
+
+def test_a_long_front_is_abridged_with_its_ends_its_knee_and_true_rates(front):
+    plans = tuple(replace(front.plans[0], objectives={"cost": 3.0 * n, "co2": 200.0 - 2 * n}) for n in range(100))
+    text = front_text(replace(front, plans=plans), front.front, None)
+    lines = [" ".join(line.split()) for line in text.splitlines()]
+    assert {"1 0 200", "2 * 3 198 1.5", "100 297 2 1.5", "These are 16 of 100 plans."} <= set(lines)
