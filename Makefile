@@ -13,7 +13,7 @@ demo: $(INSTALLED) | out/appliances
 	$(BIN)/loopwright front out/appliances --objectives cost,co2 --time-limit 50 --out out/appliances-result
 
 test: $(INSTALLED)
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

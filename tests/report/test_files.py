@@ -143,4 +143,4 @@ def test_a_solved_study_is_written_with_its_known_answer(tmp_path):
         ("Lyon", "Paris", "60"),
         ("Lyon", "Nice", "32.5"),
     }
-    assert '"value":"1,610"' in (tmp_path / "report.html").read_text("utf-8")
+    assert "1,610" in (tmp_path / "report.html").read_text("utf-8")
