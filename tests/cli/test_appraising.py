@@ -53,3 +53,11 @@ def test_neither_the_study_nor_a_users_file_is_overwritten(command, tmp_path, st
     assert code == 2
     assert objection in err
     assert (tmp_path / "value.xlsx").read_text() == "mine"
+
+
+@pytest.mark.parametrize(("items", "place"), [({}, "Town  "), ({"items": [{"item": "salt"}]}, "Town, salt  ")])
+def test_stress_names_the_item_that_is_short_only_if_the_study_does(command, tmp_path, items, place):
+    saved(vague_town() | items, tmp_path / "study.json")
+    command("solve study.json --alpha 0 --out plan")
+    _, out, _ = command("stress study.json plan --draws 8")
+    assert out.split("Largest shortages")[1].strip().startswith(place)

@@ -56,6 +56,12 @@ def test_methods_that_find_the_same_front_do_not_differ(command, tmp_path):
     assert "Hypervolume</th>" in (tmp_path / "both" / "compare.html").read_text()
 
 
+def test_auto_can_be_compared_and_finds_the_whole_front(command):
+    code, out, _ = command("compare study.json --methods auto,epsilon --seeds 1 --points 5 --json")
+    runs = [(row["method"], row["status"], row["points"], row["hypervolume"]) for row in json.loads(out)["runs"]]
+    assert (code, runs) == (0, [("auto", "optimal", 3, 1), ("epsilon", "optimal", 3, 1)])
+
+
 def test_runs_are_measured_against_the_best_of_all_their_points():
     fronts = [[(10, 100), (110, 0), (90, 90)], [(40, 40)], []]
     ends, middle, empty = measured([Run("", 0, "feasible", np.reshape(each, (-1, 2)) * 1.0, 1) for each in fronts])

@@ -106,3 +106,8 @@ def test_bad_usage_is_explained(command, line, complaint):
     assert code == 2
     assert complaint in err
     assert loopwright.Result.from_dict(json.loads(out)).status == "invalid"
+
+
+def test_an_evolution_that_ends_as_asked_blames_neither_the_clock_nor_the_solver(command):
+    _, out, _ = command("front study.json --method nrga --generations 1 --population 4 --islands 1 --threads 1")
+    assert "The method has run its course. The front is not proved complete." in out

@@ -38,7 +38,14 @@ def test_the_advice_is_what_a_hand_calculation_gives(exact):
     assert exact.front["sites"] == {"always": [], "sometimes": ["Coal", "Gas", "Wind"], "never": ["Peat"]}
     # Scaled, the points are (0, 1), (0.2, 0.25) and (1, 0).
     assert exact.front["metrics"]["hypervolume"] == pytest.approx(0.2 * 0.1 + 0.8 * 0.85 + 0.1 * 1.1)
-    assert exact.front["distance"] <= 1 / 50
+    assert exact.front["distance"] == 0
+
+
+def test_two_proved_points_are_complete_but_leave_room_for_the_plan_between_them():
+    ends = loopwright.front(four_sources(), method="epsilon", points=2, threads=1)
+    assert ends.complete
+    # Against Gas, Coal is worse by 60 of 80 tonnes, and Wind by 40 of 50 in cost.
+    assert ends.front["distance"] >= 60 / 80
 
 
 def test_a_front_comes_back_from_json_as_it_was(exact):

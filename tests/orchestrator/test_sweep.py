@@ -118,3 +118,10 @@ def test_cases_share_a_payoff_table_and_lend_each_other_their_plans():
 def test_a_bad_variation_is_refused(vary, words):
     with pytest.raises(InvalidInput, match=words):
         sweep(clean_or_cheap(), *vary)
+
+
+def test_varying_alpha_without_fuzzy_numbers_is_pointed_out():
+    assert sweep(clean_or_cheap(), "alpha=0,1").warnings == (
+        "The study has no fuzzy numbers, so alpha changes nothing.",
+    )
+    assert sweep(uncertain_demand(), "alpha=0,0.5").warnings == ()

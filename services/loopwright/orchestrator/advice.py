@@ -19,14 +19,17 @@ def losses_of(job: Job, plans: Sequence[PlanResult]) -> Floats:
     return np.array([[plan.objectives[objective.name] for objective in job.objectives] for plan in plans]) * job.signs
 
 
-def advise(job: Job, front: Front, plans: Sequence[PlanResult]) -> Row:
-    """The fields of `Result.front` that follow from its plans, of which there is at least one."""
+def advise(job: Job, front: Front, plans: Sequence[PlanResult], *, whole: bool) -> Row:
+    """The fields of `Result.front` that follow from its plans, of which there is at least one.
+
+    A `whole` front is proved to have no other point. Its bounds alone would leave the resolution as a distance.
+    """
     losses = losses_of(job, plans)
     ideal, nadir = losses.min(axis=0), losses.max(axis=0)
     others = [objective.name for objective in job.objectives[1:]]
     return {
         "knee": knee(losses),
-        "distance": _distance(front, losses),
+        "distance": 0.0 if whole else _distance(front, losses),
         "metrics": {
             "points": len(plans),
             "hypervolume": rounded_figure(metrics.hypervolume(losses, ideal, nadir)),

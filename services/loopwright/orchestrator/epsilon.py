@@ -100,7 +100,7 @@ def _fill(survey: Survey, gaps: Gaps, wanted: int | None) -> bool:
             return not probes
         survey.run(probes, int(room if wanted else min(room, _SOLVES_AHEAD)))
         gaps.take(probes)
-        survey.job.tell(f"{len(survey.points)} plans from {len(survey.outcomes)} solves")
+        survey.job.tell(f"Plans: {len(survey.points):,}, from {len(survey.outcomes):,} solves")
 
 
 def _batch_size(survey: Survey) -> int:

@@ -63,7 +63,7 @@ def front_study(
     job = replace(job, deadline=search_deadline(clock, job.network, writes_files=writes_files, plans=expected))
     began = time.monotonic()
     front = find_front(job, choice.method, choice.points or expected, choice.evolution)
-    ended_early = time.monotonic() - began < _EARLY * (job.deadline - began) and not stop.is_set()
+    ended_early = time.monotonic() - began < _EARLY * (job.deadline - began) and clock.remaining > 0
 
     room = max(expected, plans_within(clock.remaining, job.network, writes_files=writes_files))
     if len(front.points) > room:
@@ -71,6 +71,7 @@ def front_study(
     job.tell(f"Verifying plans: {len(front.points):,}")
     plans = _verified_plans(job, front.points)
     complete = front.complete and bool(plans)
+    whole = complete and choice.points == "all"
     result = job_result(
         job,
         "front",
@@ -80,9 +81,9 @@ def front_study(
         plans=plans,
         complete=complete,
         payoff=payoff_rows(job, front.payoff) if front.payoff else (),
-        front={"method": choice.method, **advise(job, front, plans)} if plans else None,
+        front={"method": choice.method, **advise(job, front, plans, whole=whole)} if plans else None,
     )
-    if ended_early and result.stop_reason == "time_limit":
+    if ended_early and not stop.is_set() and result.stop_reason == "time_limit":
         result = replace(result, stop_reason="solver_limit")
     return Answer(result, job.network)
 

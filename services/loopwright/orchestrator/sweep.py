@@ -8,6 +8,7 @@ from typing import cast
 from loopwright.orchestrator.clock import Clock, finish_within
 from loopwright.orchestrator.compromise import find_compromises
 from loopwright.orchestrator.compromising import Compromising
+from loopwright.orchestrator.futures import is_fuzzy
 from loopwright.orchestrator.jobs import job_result, open_job, payoff_rows, search_deadline
 from loopwright.orchestrator.load import StudySource
 from loopwright.orchestrator.request import Request
@@ -90,6 +91,9 @@ def _networks(source: StudySource, request: Request, changes: Sequence[Case]) ->
     if len(changes) > (most := max(_MOST_LANES // max(len(first.lanes), 1), 2)):
         message = f"The sweep makes {len(changes):,} variants of a study so large that only {most:,} fit in memory."
         raise InvalidInput([Problem(message, suggestion="Take larger steps, or run it in parts.")])
+    if "alpha" in changes[0] and not is_fuzzy(study):
+        idle = Problem("The study has no fuzzy numbers, so alpha changes nothing.", severity="warning")
+        first = replace(first, warnings=(*first.warnings, idle))
     return [first, *(network_in(study, change) for change in changes[1:])]
 
 

@@ -7,6 +7,7 @@ from loopwright.plans.result import Result, Row
 from loopwright.report.section import Section
 from loopwright.report.trial_text import comparison_sections, tuning_sections
 from loopwright.report.wording import counted, explanation, figure, harmless, headline
+from loopwright.study.declarations import UNNAMED_ITEM
 
 _TITLES = {
     "value": "What uncertainty is worth",
@@ -125,10 +126,14 @@ def _stress_sections(appraisal: Appraisal) -> Iterator[Section]:
     yield Section(
         "Largest shortages",
         [
-            (f"{row['site']}, {row['item']}", f"in {_share(row['frequency'])}, up to {figure(row['most'])} units")
+            (_place(row), f"in {_share(row['frequency'])}, up to {figure(row['most'])} units")
             for row in appraisal.tables["shortages"][:_MOST_PLACES]
         ],
     )
+
+
+def _place(row: Row) -> str:
+    return str(row["site"]) if row["item"] == UNNAMED_ITEM else f"{row['site']}, {row['item']}"
 
 
 def _share(share: float) -> str:

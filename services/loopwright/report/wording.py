@@ -56,6 +56,8 @@ def headline(result: Result) -> str:
 def explanation(result: Result) -> str:
     """What the status means, and why the search ended if it ended early."""
     early_stop = _EARLY_STOPS.get(result.stop_reason or "")
+    if (result.kind, result.status, result.stop_reason) == ("front", "feasible", "solver_limit"):
+        early_stop = "The method has run its course."
     meaning = _TRADEOFF_EXPLANATIONS.get((result.kind, result.status), _EXPLANATIONS[result.status])
     return f"{early_stop} {meaning}" if early_stop else meaning
 

@@ -24,7 +24,8 @@ LOCAL_NAMES = {
     "levels": ("buyback", "level"),
 }
 """Names that each site has for itself, with the table and the column that declare them."""
-_WHEN_UNNAMED = {"items": ["item"], "periods": ["1"]}
+UNNAMED_ITEM = "item"
+_WHEN_UNNAMED = {"items": [UNNAMED_ITEM], "periods": ["1"]}
 
 
 def period_spellings(name: str) -> Sequence[Hashable]:
