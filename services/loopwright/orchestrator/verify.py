@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
 
+from loopwright.orchestrator.claims import false_claims
 from loopwright.orchestrator.load import StudySource
 from loopwright.orchestrator.request import Request
 from loopwright.orchestrator.varying import is_choice, network_in
@@ -34,7 +35,7 @@ def verify_study(source: StudySource, result: Result, request: Request) -> list[
     def varied(case: Mapping[str, object]) -> Network:
         return network if all(map(is_choice, case)) else network_in(study, case)
 
-    return verify_result(network, result, varied)
+    return verify_result(network, result, varied) or false_claims(result)
 
 
 def read_result(source: ResultSource) -> Result:

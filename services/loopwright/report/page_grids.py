@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from loopwright.plans.result import Result, ResultObjective, Row
 from loopwright.report.page_choices import compared_totals, setting_text, varied_names
-from loopwright.report.wording import figure, percentage, unit_of
+from loopwright.report.wording import figure, method_name, percentage, unit_of
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,8 @@ def satisfaction_grid(result: Result) -> Grid | None:
         lines.append(Line(cells, share=min(max(share, 0), 1)))
     headings = map(Heading, ("weight", "anti-ideal", "this plan", "ideal", "satisfaction"))
     gamma = "" if terms.get("gamma") is None else f", with gamma = {setting_text(terms['gamma'])}"
-    note = f"Satisfaction is 0 at the anti-ideal and 1 at the ideal. The method is {terms['method']}{gamma}."
+    method = method_name(terms["method"])
+    note = f"Satisfaction is 0 at the anti-ideal and 1 at the ideal. The plan was chosen by {method}{gamma}."
     return Grid([Heading("objective", numeric=False), *headings, Heading("")], lines, note)
 
 

@@ -4,17 +4,10 @@ from collections.abc import Mapping, Sequence
 
 from loopwright.plans.result import Result, Row
 from loopwright.report.summary import aligned, clipped, few, paragraphs, plan_parts, section, total_lines
-from loopwright.report.wording import counted, explanation, figure, headline, percentage, unit_of
+from loopwright.report.wording import counted, explanation, figure, headline, method_name, percentage, unit_of
 from loopwright.study.network import Network
 
 _MOST_ROWS = 15
-_METHODS = {
-    "th": "Torabi and Hassini's method",
-    "so": "Selim and Özkarahan's method",
-    "lzl": "Li, Zhang and Li's method",
-    "zimmermann": "Zimmermann's max-min",
-    "weighted": "a weighted sum",
-}
 _SITE_USE = {"always": "in all plans", "sometimes": "in some", "never": "in none"}
 
 
@@ -38,7 +31,7 @@ def front_text(result: Result, front: Row, network: Network | None) -> str:
 def compromise_text(result: Result, compromise: Row, network: Network | None) -> str:
     """How well the plan satisfies each objective, the payoff table, and the plan's design."""
     plan, names = result.plans[0], [objective.name for objective in result.objectives]
-    method = _METHODS.get(compromise["method"], compromise["method"])
+    method = method_name(compromise["method"])
     gamma = "" if compromise.get("gamma") is None else f" with gamma {figure(compromise['gamma'])}"
     verdict = f"Compromise by {method}{gamma}{', verified' if plan.verified else ''} ({result.seconds:.1f} s)."
     columns = {"plan": plan.objectives, "ideal": compromise["ideal"], "anti-ideal": compromise["anti_ideal"]}

@@ -33,6 +33,13 @@ _TRADEOFF_EXPLANATIONS = {
     ("sweep", "optimal"): "Each case is settled, within the gap.",
     ("sweep", "feasible"): "Not every case is proved.",
 }
+_METHODS = {
+    "th": "Torabi and Hassini's method",
+    "so": "Selim and Özkarahan's method",
+    "lzl": "Li, Zhang and Li's method",
+    "zimmermann": "Zimmermann's max-min",
+    "weighted": "a weighted sum",
+}
 _EARLY_STOPS = {
     "time_limit": "The time limit ended the search.",
     "interrupted": "The search was interrupted.",
@@ -60,6 +67,11 @@ def explanation(result: Result) -> str:
         early_stop = "The method has run its course."
     meaning = _TRADEOFF_EXPLANATIONS.get((result.kind, result.status), _EXPLANATIONS[result.status])
     return f"{early_stop} {meaning}" if early_stop else meaning
+
+
+def method_name(method: str) -> str:
+    """A method of compromise, in words."""
+    return _METHODS.get(method, method)
 
 
 def figure(value: float) -> str:
