@@ -57,7 +57,7 @@ def _label(result: Result, name: str) -> str:
 
 def _row(result: Result, case: Row, quantities: Sequence[str], designs: Sequence[str]) -> list[str]:
     varied = [value if isinstance(value, str) else f"{value:.10g}" for value in case["varied"].values()]
-    status = _STATUSES.get(case["status"], case["status"])
+    status = _STATUSES.get(case["status"]) or str(case["status"])
     if case["plan"] is None:
         return [*varied, *[""] * len(quantities), status, ""]
     plan = result.plans[case["plan"]]
