@@ -1,6 +1,6 @@
 """Crossover and mutation, of decisions and of directions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,6 +9,8 @@ from loopwright.evolver.genome import Decoder, Genome, Individual
 
 _LEAST_WEIGHT = 1e-5
 """Above zero, so that no plan is wasteful in an objective that its direction ignores."""
+_SHARE_OF_EXPLORERS = 0.8
+_ATTEMPTS = 12
 
 
 def corner(objective: int, count: int) -> Floats:
@@ -22,6 +24,8 @@ class Breeder:
     crossover: float
     mutation: float
     random: np.random.Generator
+    tried: set[bytes] = field(default_factory=set)
+    """Designs that children have had."""
 
     def founder(self, weights: Floats | None = None) -> Genome:
         """A direction, with every decision left to the decoder."""
@@ -37,6 +41,8 @@ class Breeder:
             weights, target = weights + share * (father.weights - weights), target + share * (father.losses - target)
         if random.random() < self.mutation:
             genes = self._mutated(genes)
+        if random.random() < _SHARE_OF_EXPLORERS * (1 - self.decoder.ease):
+            genes = self._untried(genes, before)
         unchanged = np.array_equal(genes, before)
         genes = self._with_details_freed(genes, before)
         if random.random() < (0.2 if unchanged else 0.5):
@@ -51,6 +57,17 @@ class Breeder:
         before, count = parent.genes(self.decoder), len(self.span)
         genes = self._with_details_freed(self._mutated(before), before)
         return Genome(genes, corner(objective, count), np.full(count, np.inf))
+
+    def _untried(self, genes: Floats, before: Floats) -> Floats:
+        """Where children are dear, they are better spent on new designs than on other flows for a known one."""
+        lasting, mutant = self.decoder.lasting, genes
+        self.tried.add(before[lasting].tobytes())
+        for _ in range(_ATTEMPTS):
+            if mutant[lasting].tobytes() not in self.tried:
+                break
+            mutant = self._mutated(genes)
+        self.tried.add(mutant[lasting].tobytes())
+        return mutant
 
     def _any_weights(self) -> Floats:
         return np.maximum(self.random.dirichlet(np.full(len(self.span), 0.7)), _LEAST_WEIGHT)

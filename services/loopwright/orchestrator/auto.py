@@ -15,7 +15,7 @@ from loopwright.orchestrator.tradeoffs import Front, Job, Payoff
 
 _SHARE_FOR_ENDS = 0.3
 _SHARE_FOR_EXACT = 0.7
-_TURNS = (("solve", 0.3), ("evolve", 0.3), ("solve", 0.65), ("evolve", 1.0))
+_TURNS = (("evolve", 0.2), ("solve", 0.35), ("evolve", 0.25), ("solve", 0.65), ("evolve", 1.0))
 """Each with its share of the time that is then left. Evolution comes last, to spread what the solves have found."""
 _LEAST_TURN = 0.2
 _SPARE = 3
@@ -32,15 +32,16 @@ def auto_front(job: Job, points: int | Literal["all"] | None = None) -> Front:
     bearings = Bearings(job, payoff)
     pace = (time.monotonic() - began) / len(job.objectives)
     # A front often has fewer points than were asked for, and solves from neighbours are quicker than the ends were.
-    if payoff.status == "optimal" and pace * points / 4 < _left(job):
+    if payoff.status == "optimal" and (len(bearings.points) == 1 or pace * points / 4 < _left(job)):
         exact = epsilon_front(_part(job, _SHARE_FOR_EXACT), points, payoff)
         if exact.complete or not exact.points:
             return exact
         bearings.take(exact)
+    solves_pay = True
     for turn, (work, share) in enumerate(_TURNS):
         part = _part(replace(job, seed=(job.seed + turn) % 2**31), share)
-        if work == "solve" and _has_time(part, seconds_for_a_plan(job.network)):
-            bearings.solve(part, pace)
+        if work == "solve" and solves_pay and _has_time(part, seconds_for_a_plan(job.network)):
+            solves_pay = bearings.solve(part, pace)
         elif work == "evolve" and _has_time(part, _LEAST_TURN):
             bearings.take(evolve_front(part, Evolution(), bearings.points, points * _SPARE))
     # The evolver ends early when it finds nothing new. Then only the exact method can add to the front.

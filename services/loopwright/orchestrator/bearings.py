@@ -23,6 +23,8 @@ _DIVISIONS = {2: 64, 3: 12}
 _LEAST_WEIGHT = 1e-3
 """Keeps a plan for one objective from being needlessly bad on another."""
 _MOST_ROUNDS = 8
+_NOTICEABLE = 1e-3
+"""A gain, as a share of the objectives' ranges."""
 
 
 class Bearings:
@@ -49,8 +51,11 @@ class Bearings:
         self.proofs += front.proofs
         self.warnings += front.warnings
 
-    def solve(self, job: Job, pace: float) -> None:
-        """Search the directions farthest from those tried, from the best plans for them. A solve takes about `pace`."""
+    def solve(self, job: Job, pace: float) -> bool:
+        """Search the directions farthest from those tried, from the best plans for them. A solve takes about `pace`.
+
+        Returns whether any solve improved on its start or proved that nothing can.
+        """
         seconds = max(pace / 2, seconds_for_a_plan(job.network), 0.05)
         rounds = int(np.clip((job.deadline - time.monotonic()) / seconds / job.runner.cores, 1, _MOST_ROUNDS))
         losses = self.losses
@@ -67,6 +72,8 @@ class Bearings:
         for weights, outcome in zip(sums, outcomes, strict=True):
             if outcome.bound is not None:
                 self.proofs.append(Proof(tuple(weights.tolist()), (math.inf,) * len(weights), outcome.bound))
+        gains = [((losses @ weights).min() - (self.losses @ weights).min()) / (ranges @ weights) for weights in sums]
+        return max(gains) > _NOTICEABLE or any(outcome.status == "optimal" for outcome in outcomes)
 
     def front(self, count: int) -> Front:
         """A row of the payoff table gives way to a later plan that is better on its objective."""

@@ -77,7 +77,7 @@ class _Search:
                 if (verdict := self._ask_solver()) is not None:
                     return verdict
             self._save()
-            job.tell(f"Generation {max(self.run.generation, 0)}: {len(self.run.archive)} plans on the front")
+            job.tell(f"Generation {max(self.run.generation, 0)}, plans on the front: {len(self.run.archive)}")
             genes = max((each.genes for each in harvests), default=0)
             if not self.run.archive or (last is None and harvests and self.run.is_stagnant(genes)):
                 break

@@ -52,7 +52,8 @@ class Evolve:
             if not len(extremes := relaxed_extremes(formulation, shift.deadline)):
                 return Harvest(self.population)
             span = span_of(extremes)
-        decoder = WarmDecoder(formulation, np.array([each.sign for each in self.objectives]), span, shift.deadline)
+        signs, founding = np.array([each.sign for each in self.objectives]), not (self.generations and self.population)
+        decoder = WarmDecoder(formulation, signs, span, shift.deadline, founding)
         breeder = Breeder(decoder, span, settings.crossover, settings.mutation, np.random.default_rng(self.seed))
         island = Island(self.population, settings.population, SELECTIONS[settings.method], breeder)
         births = chain.from_iterable(island.breed() for _ in range(self.generations))

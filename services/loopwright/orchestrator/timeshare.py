@@ -12,6 +12,8 @@ from loopwright.study.network import Network
 
 _SECONDS_A_LANE = 1.5e-5
 """For a first plan, on two cores."""
+_SLOWER_WITH_SWITCHES = 5
+"""Where the use of each lane is a decision."""
 SETTLED = ("optimal", "infeasible", "unbounded")
 _UNTRIED = Outcome("no_solution", "time_limit")
 _MOST_ROUNDS = 3
@@ -25,7 +27,8 @@ def solve_of(job: Job, aim: Aim | None, starts: Sequence[Solution] = (), *, stri
 
 
 def seconds_for_a_plan(network: Network) -> float:
-    return len(network.lanes) * _SECONDS_A_LANE
+    switched = len(network.responses.offer) or network.links.fixed.any() or network.sites.single_source.any()
+    return len(network.lanes) * _SECONDS_A_LANE * (_SLOWER_WITH_SWITCHES if switched else 1)
 
 
 def solve_in_time(

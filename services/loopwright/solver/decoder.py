@@ -36,7 +36,9 @@ def relaxed_extremes(formulation: Formulation, deadline: float) -> Floats:
 class WarmDecoder:
     """Meets `evolver.genome.Decoder`. Its answers depend on the order of the questions, but on nothing else."""
 
-    def __init__(self, formulation: Formulation, signs: Floats, span: Floats, deadline: float) -> None:
+    def __init__(
+        self, formulation: Formulation, signs: Floats, span: Floats, deadline: float, founding: bool = True
+    ) -> None:
         self.formulation, self.signs, self.deadline = formulation, signs, deadline
         self.milp, layout = formulation.reduction.milp, formulation.structure.layout
         free = self.milp.lower < self.milp.upper
@@ -46,6 +48,8 @@ class WarmDecoder:
         self.site, self.partner = layout.site[self.columns], layout.destination[self.columns]
         self.echelon = layout.echelon[self.columns]
         self.ease = float(np.clip(_EASY / len(self.milp), 0.1, 1.0) ** 1.3)
+        # On a large model the linking rows cost as much as a hundred children.
+        self._may_guide = founding or self.ease > 0.3
         self._design, self._whole = self.columns[self.lasting], np.flatnonzero(self.milp.integer & free)
         self._compass = compass = Compass(formulation, span)
         free[self._design] = False
@@ -63,7 +67,7 @@ class WarmDecoder:
 
     def _decode(self, genes: Floats, weights: Floats, target: Floats) -> tuple[Floats, Ints, Floats] | None:
         undecided = np.isnan(genes) & self.lasting
-        guided = len(np.unique(self.site[undecided])) > _FEW_SITES
+        guided = self._may_guide and len(np.unique(self.site[undecided])) > _FEW_SITES
         design = self._choose_design(self._guide if guided else self._flows, genes, weights, target)
         values = None if design is None else self._plan_flows(design, genes, weights, target)
         if values is None:

@@ -8,6 +8,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from loopwright.arrays import Floats
 from loopwright.solver.backends.direct import hand_over
 from loopwright.solver.board import Board
 from loopwright.solver.milp import Rows, Structure
@@ -77,6 +78,11 @@ class _Level:
                 self._root = Relaxation(self.board.milp, self.lanes)
                 self.relaxed = tighten(self.board, self._root, self.structure)
             return self._root.copy()
+
+    def generous(self) -> Floats:
+        """Every decision that the plain relaxation touches, rounded up."""
+        values = Relaxation(self.board.milp, self.lanes).solve(self.board.deadline).values
+        return self.board.milp.upper if values is None else np.ceil(values - 1e-6)
 
     def branch(self, seed: int, share: float = 1.0) -> None:
         cuts = self.root().cuts
@@ -148,6 +154,9 @@ class _Team:
         if scout is not None:
             scout.start()
         if board.best is None and not board.done():
+            # The root may take longer than there is, and any plan is better than none.
+            if not self.large and self.whole.relaxed.values is None and board.seconds_left < len(board.milp) / 2000:
+                complete(board, whole.flows, self.whole.generous(), board.deadline)
             whole.start(self.whole.root(), self.whole.relaxed)
         while not board.done() and (time.monotonic() < until or board.best is None):
             if whole.root is None and not self.large and self.whole.relaxed.values is not None:
