@@ -22,7 +22,8 @@ def main(arguments: Sequence[str]) -> int:
     libraries = ", ".join(f"{name} {version(name)}" for name in ("loopwright", "highspy", "pymoo"))
     print(f"{os.cpu_count()} cores, {options.threads} threads. {libraries}.")
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(options.keep or Path(scratch), options.threads, options.memory * 1e9, options.again)
+        keep = options.keep or Path(scratch)
+        bench = Bench(keep, options.threads, options.memory * 1e9, options.again, options.standard)
         bench.keep.mkdir(parents=True, exist_ok=True)
         for contest, names in chosen:
             _hold(contest, names, bench, options.seconds or contest.seconds)
@@ -62,6 +63,8 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
         parser.add_argument(flag, action="append", default=[], choices=choices, metavar="NAME", help=text)
     parser.add_argument("--keep", type=Path, metavar="DIR", help="store each run here, and use those already stored")
     parser.add_argument("--seconds", type=float, help=f"the time limit of each run ({limits})")
+    standard = "the time for an exact front (six times the limit), or for one objective alone (the limit)"
+    parser.add_argument("--standard", type=float, metavar="SECONDS", help=standard)
     parser.add_argument("--threads", type=int, default=2, help="for every method (2)")
     parser.add_argument("--memory", type=float, default=8, metavar="GB", help="a run that takes more is killed (8)")
     options = parser.parse_args(arguments)

@@ -16,9 +16,6 @@ from loopwright.orchestrator.load import load_network
 
 Rows: TypeAlias = list[tuple[str, ...]]
 
-EXACT_TIME_FACTOR = 6
-"""The exact front gets this many times as long as the evolver."""
-
 
 @dataclass(frozen=True)
 class Contest:
@@ -37,14 +34,15 @@ def _race(bench: Bench, study: Path, name: str, seconds: float) -> Rows:
 
 
 def _evolver(bench: Bench, study: Path, name: str, seconds: float) -> Rows:
-    exact = bench.run(study, name, "epsilon", EXACT_TIME_FACTOR * seconds)
+    exact = bench.run(study, name, "epsilon", bench.standard_seconds or 6 * seconds)
     shown = exact if exact.complete else replace(exact, method="epsilon, incomplete")
     runs = [shown, *(bench.run(study, name, method, seconds) for method in EVOLVERS)]
     return [_scored(name, run, front_of([exact])) for run in runs]
 
 
 def _extremes(bench: Bench, study: Path, name: str, seconds: float) -> Rows:
-    auto, alone = (bench.run(study, name, method, seconds) for method in ("auto", "solve"))
+    auto = bench.run(study, name, "auto", seconds)
+    alone = bench.run(study, name, "solve", bench.standard_seconds or seconds)
     front, known = front_of([auto]), front_of([auto, alone, *bench.kept_runs(study, name)])
     gaps = extreme_gaps(front, known)
     if gaps is None:
@@ -95,8 +93,7 @@ CONTESTS = {
     "evolver": Contest(
         "The evolver against the exact front",
         _SCORES,
-        f"The exact front has up to 100 points, and {EXACT_TIME_FACTOR} times as long. Plans between its points can "
-        "take a share above 100%.",
+        "The exact front has up to 100 points. Plans between its points can take a share above 100%.",
         20,
         {"small": Case("small", "networks/small.json"), **_papers(0)},
         _evolver,
@@ -104,7 +101,7 @@ CONTESTS = {
     "extremes": Contest(
         "auto's extremes against the best known",
         ("Study", "Points", "Objective", "auto", "Best known", "Short by"),
-        "The best known is from `solve` on each objective alone, with the whole time for each, and from all kept runs.",
+        "The best known is from `solve` on each objective alone, and from all kept runs.",
         60,
         {"thesis-6-largest": Case("thesis-6", None, size="largest")},
         _extremes,

@@ -14,7 +14,7 @@ from loopwright.orchestrator.load import load_network
 BASELINES = ("pymoo", "epsilon-loop")
 EVOLVERS = ("nsga2", "nrga")
 METHODS = ("auto", *BASELINES, *EVOLVERS, "epsilon", "solve")
-"""`solve` is Loopwright on each objective alone, with the whole time for each."""
+"""`solve` is Loopwright on each objective alone."""
 
 _EXACT_POINTS = 100
 _GRACE_SECONDS = 60
@@ -40,6 +40,8 @@ class Bench:
     most_bytes: float
     again: Sequence[str] = ()
     """The methods whose kept runs are not to be used."""
+    standard_seconds: float | None = None
+    """For each run that sets the standard: an exact front, or one objective alone."""
     failures: list[str] = field(default_factory=list)
     _made: dict[Path, Run] = field(default_factory=dict)
 
