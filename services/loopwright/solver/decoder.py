@@ -6,6 +6,7 @@ import numpy as np
 
 from loopwright.arrays import Floats, Ints
 from loopwright.solver.aiming import cost_scale
+from loopwright.solver.backends.highs import MipRun, solve_mip
 from loopwright.solver.board import Board
 from loopwright.solver.formulate import Formulation
 from loopwright.solver.milp import Role
@@ -17,6 +18,9 @@ from loopwright.solver.steering import Compass, Steered
 
 _ROUNDS_OF_LINKS = 4
 _FEW_SITES = 2
+_NODES = 30
+_GAP_OF_ENDS = 0.01
+_NEGLIGIBLE = 1e-4
 _EASY = 2500
 """Columns."""
 
@@ -50,6 +54,8 @@ class WarmDecoder:
         self.ease = float(np.clip(_EASY / len(self.milp), 0.1, 1.0) ** 1.3)
         # On a large model the linking rows cost as much as a hundred children.
         self._may_guide = founding or self.ease > 0.3
+        # Where lanes have fixed charges, rounding pays many that a search would save.
+        self._rounds_badly = self.ease == 1 and bool(np.any(layout.role[self.columns] == Role.USE))
         self._design, self._whole = self.columns[self.lasting], np.flatnonzero(self.milp.integer & free)
         self._compass = compass = Compass(formulation, span)
         free[self._design] = False
@@ -77,8 +83,20 @@ class WarmDecoder:
             values = None if design is None else self._plan_flows(design, grown, weights, target)
         if values is None:
             return None
+        if self._rounds_badly and np.isnan(genes).all() and np.sort(weights)[-2] < _NEGLIGIBLE:
+            values = self._branched(values, weights)
         support = np.flatnonzero(values)
         return np.array(self.formulation.values(values)) * self.signs, support, values[support]
+
+    def _branched(self, values: Floats, weights: Floats) -> Floats:
+        """An end of the front, after a branch and bound that is limited by its nodes, so that no clock counts."""
+        milp = replace(self.milp, cost=(weights @ self._compass.costs)[:-1])
+        board = Board(milp, self.deadline, _GAP_OF_ENDS)
+        board.offer(values)
+        run = MipRun(self.deadline, _GAP_OF_ENDS, start=values, options={"mip_max_nodes": _NODES})
+        if (better := solve_mip(milp, run).values) is not None:
+            board.offer(better)
+        return values if board.best is None else self._trimmer.trimmed(board.best)
 
     def _choose_design(self, lp: Steered, genes: Floats, weights: Floats, target: Floats) -> Floats | None:
         if not np.isnan(genes[self.lasting]).any():
