@@ -1,0 +1,1 @@
+"""Ranks providers from the judgements of a panel. Knows no network."""

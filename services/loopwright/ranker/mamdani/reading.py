@@ -1,0 +1,122 @@
+"""A system from the text of a `.fis` file, as MATLAB, Octave's fuzzy-logic-toolkit and fuzzylite write it."""
+
+import math
+import re
+from collections.abc import Collection
+
+from loopwright.ranker.mamdani.defuzzifiers import DEFUZZIFIERS
+from loopwright.ranker.mamdani.operators import CONJUNCTIONS, DISJUNCTIONS, SYNONYMS
+from loopwright.ranker.mamdani.rule_lines import read_rule
+from loopwright.ranker.mamdani.sections import Faults, Line, Section, read_numbers, split_sections, unquote
+from loopwright.ranker.mamdani.shapes import SHAPES, shape_fault
+from loopwright.ranker.mamdani.system import System, Term, Variable
+
+_TERM = re.compile(r"""('.*'|".*")\s*:\s*['"](\w+)['"]\s*,\s*(\[[^\]]*\])""")
+_METHODS: dict[str, tuple[str, str, Collection[str]]] = {
+    "and_method": ("AndMethod", "min", CONJUNCTIONS),
+    "or_method": ("OrMethod", "max", DISJUNCTIONS),
+    "implication": ("ImpMethod", "min", CONJUNCTIONS),
+    "aggregation": ("AggMethod", "max", DISJUNCTIONS),
+    "defuzzifier": ("DefuzzMethod", "centroid", DEFUZZIFIERS),
+}
+_SYSTEM_KEYS = "|".join(
+    ["name|type|version|numinputs|numoutputs|numrules|disablestructuralchecks"]
+    + [key.lower() for key, _, _ in _METHODS.values()]
+)
+
+
+def read_fis(text: str, source: str = "rules.fis") -> System:
+    """Raises `InvalidInput` with every mistake, each placed by `source` and its line as the row."""
+    faults = Faults(source)
+    sections = split_sections(text, faults)
+    head = sections["system"]
+    _refuse_other_kinds(head, faults)
+    _check_keys(head, _SYSTEM_KEYS, faults)
+    methods = {field: _method(head, *choice, faults) for field, choice in _METHODS.items()}
+    inputs, outputs = (_variables(sections, side, faults) for side in ("Input", "Output"))
+    lines = sections["rules"].rules if "rules" in sections else []
+    if lines:
+        _check_count(head, "NumRules", len(lines), faults)
+    else:
+        faults.add(None, "There are no rules: a [Rules] section must list at least one.")
+    rules = [read_rule(line, inputs, outputs, faults) for line in lines] if inputs and outputs else []
+    faults.raise_any()
+    return System(_word(head, "name", ""), inputs, outputs, tuple(rule for rule in rules if rule), **methods)
+
+
+def _word(section: Section, key: str, default: str) -> str:
+    line = section.entries.get(key.lower())
+    return (line and unquote(line.text)) or default
+
+
+def _refuse_other_kinds(head: Section, faults: Faults) -> None:
+    kind = _word(head, "type", "mamdani")
+    if kind.lower() != "mamdani":
+        named = "a Sugeno system" if kind.lower() in ("sugeno", "tsk") else f'of type "{kind}"'
+        faults.add(head.entries["type"], f"This is {named}. Only Mamdani systems can be evaluated.")
+        faults.raise_any()
+
+
+def _check_keys(section: Section, known: str, faults: Faults) -> None:
+    for key, line in section.entries.items():
+        if not re.fullmatch(known, key):
+            faults.add(line, f'"{key}" is not a key of {section.heading.text}.')
+
+
+def _check_count(section: Section, key: str, found: int, faults: Faults) -> None:
+    line = section.entries.get(key.lower())
+    if line and read_numbers(line.text) != (found,):
+        faults.add(line, f"{key} is {line.text}, but the file gives {found}.")
+
+
+def _method(head: Section, key: str, default: str, known: Collection[str], faults: Faults) -> str:
+    given = _word(head, key, default)
+    method = SYNONYMS.get(given.lower(), given.lower())
+    if method not in known:
+        faults.add(head.entries[key.lower()], f'{key} "{given}" is not one of {", ".join(known)}.')
+    return method
+
+
+def _variables(sections: dict[str, Section], side: str, faults: Faults) -> tuple[Variable, ...]:
+    """None at all if one is missing, since the rules could not then be told apart from mistakes."""
+    count = sum(name.startswith(side.lower()) for name in sections)
+    names = [f"{side}{number}" for number in range(1, max(count, 1) + 1)]
+    if missing := [name for name in names if name.lower() not in sections]:
+        faults.add(None, f"There is no [{missing[0]}] section.")
+        return ()
+    _check_count(sections["system"], f"Num{side}s", count, faults)
+    return tuple(_variable(sections[name.lower()], name.lower(), faults) for name in names)
+
+
+def _variable(section: Section, default_name: str, faults: Faults) -> Variable:
+    _check_keys(section, r"name|range|nummfs|mf\d+", faults)
+    name = _word(section, "name", default_name)
+    line = section.entries.get("range")
+    ends = read_numbers(line.text) if line else None
+    if ends is None or len(ends) != 2 or not 0 < ends[1] - ends[0] < math.inf:
+        faults.add(line or section.heading, f'"{name}" needs a range from low to high, such as Range=[0 10].')
+        ends = (0.0, 1.0)
+    count = sum(bool(re.fullmatch(r"mf\d+", key)) for key in section.entries)
+    _check_count(section, "NumMFs", count, faults)
+    terms = []
+    for number in range(1, count + 1):
+        line = section.entries.get(f"mf{number}")
+        if line is None:
+            faults.add(section.heading, f'"{name}" has no MF{number}.')
+        # A faulty term keeps its place, so that the rules can still be checked.
+        terms.append((line and _term(line, faults)) or Term("", "", ()))
+    return Variable(name, ends[0], ends[1], tuple(terms))
+
+
+def _term(line: Line, faults: Faults) -> Term | None:
+    match = _TERM.fullmatch(line.text)
+    parameters = read_numbers(match[3]) if match else None
+    if match is None or parameters is None:
+        faults.add(line, "Expected a term such as 'low':'trimf',[0 1 2], with finite numbers.")
+        return None
+    term = Term(unquote(match[1]), match[2].lower(), parameters)
+    if term.shape not in SHAPES:
+        faults.add(line, f'The shape "{match[2]}" is not one of {", ".join(SHAPES)}.')
+    elif fault := shape_fault(term):
+        faults.add(line, f'In "{term.name}", {fault}')
+    return term
