@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from loopwright.examples.catalog import write_example
     from loopwright.orchestrator.api import check, defuzzify, export, solve, stress, value, verify
+    from loopwright.orchestrator.inference import infer
     from loopwright.orchestrator.tradeoff_api import compromise, front, sweep
     from loopwright.plans.appraisal import Appraisal
     from loopwright.plans.result import PlanResult, Result
@@ -22,6 +23,7 @@ __all__ = [
     "defuzzify",
     "export",
     "front",
+    "infer",
     "solve",
     "stress",
     "sweep",
@@ -42,6 +44,7 @@ _HOMES = {
     "defuzzify": "orchestrator.api",
     "export": "orchestrator.api",
     "front": "orchestrator.tradeoff_api",
+    "infer": "orchestrator.inference",
     "solve": "orchestrator.api",
     "stress": "orchestrator.api",
     "sweep": "orchestrator.tradeoff_api",

@@ -19,6 +19,7 @@ def test_the_public_names_are_exactly_the_documented_ones():
     documented = (CASES.parents[1] / "docs" / "python.md").read_text()
     assert set(loopwright.__all__) == {
         "Appraisal",
+        "infer",
         "stress",
         "value",
         *("solve", "check", "defuzzify", "verify", "export", "write_example"),

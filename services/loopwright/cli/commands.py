@@ -23,6 +23,8 @@ def perform(given: Namespace, started: float) -> ExitCode:
         return _appraise(given, started)
     if given.command in ("compare", "tune"):
         return _compare(given, started)
+    if given.command == "infer":
+        return _infer(given)
     if given.command == "defuzzify":
         return _defuzzify(given)
     return {"example": _example, "check": _check, "verify": _verify, "export": _export}[given.command](given)
@@ -37,6 +39,12 @@ def _version() -> ExitCode:
 
     answer(f"loopwright {version('loopwright')}")
     return ExitCode.ANSWER
+
+
+def _infer(given: Namespace) -> ExitCode:
+    from loopwright.cli.inferring import infer_and_show
+
+    return infer_and_show(given)
 
 
 def _example(given: Namespace) -> ExitCode:

@@ -16,6 +16,7 @@ from loopwright.cli.flags import (
     add_solving,
     add_study,
     as_assignment,
+    as_number,
     as_path,
     as_whole_number,
 )
@@ -147,6 +148,17 @@ def _defuzzify(command: argparse.ArgumentParser) -> None:
     add_json(command)
 
 
+def _infer(command: argparse.ArgumentParser) -> None:
+    command.add_argument("fis", metavar="FILE", type=as_path, help="a .fis file of MATLAB or Octave")
+    # Not "*", which older versions of argparse leave empty at the first flag.
+    inputs = command.add_argument(
+        "inputs", metavar="X", nargs="+", type=as_number, default=[], help="a number for each input, in order"
+    )
+    inputs.required = False
+    command.add_argument("--why", action="store_true", help="list the rules that fired")
+    add_json(command)
+
+
 COMMANDS = {
     "example": ("list the examples, or write one out to edit", _example),
     "check": ("find every problem in a study's tables at once", _check),
@@ -161,4 +173,5 @@ COMMANDS = {
     "stress": ("try a result's design in many drawn futures", _stress),
     "export": ("write the mixed-integer model for another solver", _export),
     "defuzzify": ("write the crisp study that is solved in place of a fuzzy one", _defuzzify),
+    "infer": ("evaluate a fuzzy rule base from a .fis file", _infer),
 }
