@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import NoReturn
 
 from loopwright.examples.appliances import appliances_tables
+from loopwright.examples.outsourcing import outsourcing_tables
 from loopwright.examples.papers import PAPERS, load_paper
+from loopwright.examples.providers import providers_tables
 from loopwright.examples.rows import Tables
 from loopwright.examples.starter import starter_tables
 from loopwright.problems import InvalidInput, Problem
@@ -16,6 +18,8 @@ _SUMMARIES = {
     "starter": "The tutorial: a factory, four shops, and two repair workshops to choose from.",
     "appliances": "The demo: fridges and washers sold, taken back, repaired and recycled in 150 European cities.",
     "blank": "A workbook to fill in, with every table, its headers and guidance.",
+    "providers": "An assessment to rank: ten reverse-logistics providers and 38 criteria, from the thesis.",
+    "outsourcing": "A network of those ten providers, in which their scores are traded against cost.",
 }
 EXAMPLES = (*_SUMMARIES, *PAPERS)
 _SOURCES = {
@@ -25,6 +29,8 @@ _SOURCES = {
         "CO2 of a tonne-km by road and by rail: DEFRA, 2025.\n"
         "Every other figure is illustrative. Money is in euros, weight in tonnes and CO2 in kg."
     ),
+    "providers": "The ratings are the thesis's Table 7.8. The influence matrices are illustrative.",
+    "outsourcing": "The ratings are the thesis's Table 7.8. The influence matrices and the network are illustrative.",
 }
 
 
@@ -47,7 +53,12 @@ def example_tables(name: str, size: str | None = None, seed: int = 0) -> Tables:
         from loopwright.examples.blank import blank_columns
 
         return {table: [] for table in blank_columns()}
-    return {"starter": starter_tables, "appliances": appliances_tables}[name]()
+    return {
+        "starter": starter_tables,
+        "appliances": appliances_tables,
+        "providers": providers_tables,
+        "outsourcing": outsourcing_tables,
+    }[name]()
 
 
 def write_example(name: str, path: str | os.PathLike[str], *, size: str | None = None, seed: int = 0) -> None:

@@ -3,7 +3,7 @@
 import os
 import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from loopwright.problems import InvalidInput, Problem
@@ -19,12 +19,18 @@ _PAGE_MARK = '<meta name="generator" content="Loopwright">'
 _ADVICE = "Choose another folder for the result."
 
 
-def check_destination(folder: str | Path, study_path: str | Path | None = None) -> None:
+def check_destination(
+    folder: str | Path,
+    study_path: str | Path | None = None,
+    names: Sequence[str] = FILE_NAMES,
+    is_ours: Callable[[Path], bool] | None = None,
+) -> None:
     """Raises `InvalidInput` if writing a result to `folder` would fail or cost the user a file. Creates nothing."""
     try:
         # Resolved, because `missing/../study` does not exist now but leads to the study once folders are made.
         target = Path(os.path.realpath(folder))
-        objection = next(_objections(target, None if study_path is None else Path(study_path)), None)
+        study = None if study_path is None else Path(study_path)
+        objection = next(_objections(target, study, names, is_ours or is_earlier_result), None)
     except (OSError, ValueError) as error:
         raise unwritable(folder, error) from error
     if objection:
@@ -41,14 +47,20 @@ def is_earlier_result(path: Path) -> bool:
         return False
     if path.name == WORKBOOK_FILE:
         return is_earlier_result(path.with_name(RESULT_FILE))
-    with path.open("rb") as file:
-        start = file.read(512).decode("utf-8-sig", errors="replace")
     if path.name == RESULT_FILE:
-        return bool(_RESULT_START.match(start))
+        return bool(_RESULT_START.match(_start(path)))
     if path.name == PAGE_FILE:
-        return _PAGE_MARK in start
-    columns = LEADING_COLUMNS[path.stem]
-    return tuple(re.split("[,\r\n]", start)[: len(columns)]) == columns
+        return _PAGE_MARK in _start(path)
+    return starts_with_columns(path, LEADING_COLUMNS[path.stem])
+
+
+def starts_with_columns(path: Path, columns: tuple[str, ...]) -> bool:
+    return tuple(re.split("[,\r\n]", _start(path))[: len(columns)]) == columns
+
+
+def _start(path: Path) -> str:
+    with path.open("rb") as file:
+        return file.read(512).decode("utf-8-sig", errors="replace")
 
 
 def _refusal(folder: str | Path, reason: str) -> InvalidInput:
@@ -56,14 +68,14 @@ def _refusal(folder: str | Path, reason: str) -> InvalidInput:
     return InvalidInput([Problem(message, value=str(folder), suggestion=_ADVICE)])
 
 
-def _objections(folder: Path, study: Path | None) -> Iterator[str]:
-    taken = [folder / name for name in FILE_NAMES if os.path.lexists(folder / name)]
+def _objections(folder: Path, study: Path | None, names: Sequence[str], is_ours: Callable[[Path], bool]) -> Iterator[str]:
+    taken = [folder / name for name in names if os.path.lexists(folder / name)]
     if study and study.exists() and any(path.exists() and path.samefile(study) for path in (folder, *taken)):
         yield "that would overwrite the study."
     nearest = next(path for path in (folder, *folder.parents) if path.exists() or path.is_symlink())
     if not nearest.is_dir():
         yield f'"{nearest.name}" is a file, not a folder.'
-    if strangers := [path.name for path in taken if not is_earlier_result(path)]:
+    if strangers := [path.name for path in taken if not is_ours(path)]:
         yield f"that would overwrite {', '.join(strangers)}, which no earlier result wrote."
     # Permission bits do not tell the whole story (read-only mounts, network shares), so try it.
     with tempfile.TemporaryFile(dir=nearest):
