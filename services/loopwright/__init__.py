@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from loopwright.examples.catalog import write_example
+    from loopwright.examples.questionnaire import write_questionnaire
     from loopwright.orchestrator.api import check, defuzzify, export, solve, stress, value, verify
     from loopwright.orchestrator.inference import infer
     from loopwright.orchestrator.tradeoff_api import compromise, front, sweep
@@ -30,6 +31,7 @@ __all__ = [
     "value",
     "verify",
     "write_example",
+    "write_questionnaire",
 ]
 
 # Imported on first use, so that a command or a child process pays only for the stages that it runs.
@@ -51,6 +53,7 @@ _HOMES = {
     "value": "orchestrator.api",
     "verify": "orchestrator.api",
     "write_example": "examples.catalog",
+    "write_questionnaire": "examples.questionnaire",
 }
 
 # Hidden from type checkers, which would otherwise accept any misspelt name.

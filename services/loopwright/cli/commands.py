@@ -25,6 +25,8 @@ def perform(given: Namespace, started: float) -> ExitCode:
         return _compare(given, started)
     if given.command == "infer":
         return _infer(given)
+    if given.command == "questionnaire":
+        return _questionnaire(given)
     if given.command == "defuzzify":
         return _defuzzify(given)
     return {"example": _example, "check": _check, "verify": _verify, "export": _export}[given.command](given)
@@ -60,6 +62,14 @@ def _example(given: Namespace) -> ExitCode:
         path = given.path or Path("blank.xlsx" if given.name == "blank" else given.name)
         write_example(given.name, path, size=given.size, seed=given.seed)
         answer(f"Wrote {path}.")
+    return ExitCode.ANSWER
+
+
+def _questionnaire(given: Namespace) -> ExitCode:
+    from loopwright.examples.questionnaire import write_questionnaire
+
+    write_questionnaire(given.file, providers=given.providers, experts=given.experts, criteria=given.criteria)
+    answer(f"Wrote {given.file}.")
     return ExitCode.ANSWER
 
 

@@ -77,6 +77,18 @@ def _example(command: argparse.ArgumentParser) -> None:
     command.add_argument("--seed", metavar="N", type=as_whole_number, default=0, help="for its figures (default: 0)")
 
 
+def _questionnaire(command: argparse.ArgumentParser) -> None:
+    def names(text: str) -> list[str]:
+        return [name.strip() for name in text.split(",")]
+
+    command.add_argument("file", metavar="FILE", type=as_path, help="a new .xlsx workbook")
+    command.add_argument("--providers", metavar="A,B,...", type=names, required=True, help="who is to be rated")
+    command.add_argument("--experts", metavar="A,B,...", type=names, default=["expert"], help="who is asked")
+    command.add_argument(
+        "--criteria", metavar="ASSESSMENT", type=as_path, help="tables with your criteria (default: the thesis's 38)"
+    )
+
+
 def _check(command: argparse.ArgumentParser) -> None:
     add_study(command)
     add_json(command)
@@ -168,6 +180,7 @@ COMMANDS = {
     "sweep": ("find a plan for each value of alpha, gamma, a weight or a price", declare_sweep),
     "compare": ("run several front methods over seeds, then test and rank them", declare_compare),
     "tune": ("find the evolver's best parameters for a study", declare_tune),
+    "questionnaire": ("write a workbook in which a panel rates providers", _questionnaire),
     "verify": ("check a result against a study, without a solver", _verify),
     "value": ("find what planning for scenarios or fuzzy numbers is worth", _value),
     "stress": ("try a result's design in many drawn futures", _stress),

@@ -1,0 +1,92 @@
+"""The questions to put to a panel: how criteria influence each other, and how each provider does on them."""
+
+import os
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import permutations
+from pathlib import Path
+
+from loopwright.examples.providers import criteria_rows
+from loopwright.examples.rows import Row, Tables, table
+from loopwright.problems import InvalidInput, Problem
+from loopwright.study.assessment_schema import ASSESSMENT_TABLES
+from loopwright.study.sheet import cell_text
+from loopwright.study.spelling import quoted
+from loopwright.tables.names import keyword
+from loopwright.tables.read import Source, read_tables
+from loopwright.tables.write import check_unused
+
+_COPIED = ("criteria", "terms", "settings")
+_MOST_QUESTIONS = 200_000
+
+
+def write_questionnaire(
+    path: str | os.PathLike[str],
+    *,
+    providers: Sequence[str],
+    experts: Sequence[str] = ("expert",),
+    criteria: Source | None = None,
+) -> None:
+    """Write an .xlsx workbook for a panel to fill in, which `rank` then reads. Nothing is ever overwritten.
+
+    `criteria` is an assessment, of which only `criteria`, `terms` and `settings` are read. The default is the 38
+    criteria of the example `providers`.
+    """
+    from loopwright.examples.questionnaire_workbook import write_questions
+
+    target = Path(path)
+    problems = [*_name_problems("providers", providers), *_name_problems("experts", experts)]
+    if target.suffix.lower() != ".xlsx":
+        problems.append(Problem(f"{target} is not a workbook.", suggestion="Give a name that ends in .xlsx."))
+    given = {"criteria": criteria_rows()} if criteria is None else _read_given(criteria, problems)
+    if problems:
+        raise InvalidInput(problems)
+    questions = _questions(given["criteria"], providers, experts)
+    try:
+        check_unused(target)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        write_questions(questions | given, target)
+    except OSError as error:
+        raise InvalidInput([Problem(f"Cannot write {target}: {error.strerror or error}.")]) from error
+
+
+def _name_problems(what: str, names: Sequence[str]) -> Iterator[Problem]:
+    if isinstance(names, str) or not len(names) or not all(isinstance(name, str) and name.strip() for name in names):
+        yield Problem(f"The {what} must be a list of one or more names, none of them blank.")
+        return
+    for name, count in Counter(name.strip() for name in names).items():
+        if count > 1:
+            yield Problem(f"{quoted(name)} is among the {what} more than once.", value=name)
+
+
+def _read_given(source: Source, problems: list[Problem]) -> Tables:
+    """Cells are copied as they were typed. `rank` judges them, together with the answers."""
+    headings = {name: {column.name for column in ASSESSMENT_TABLES[name].columns()} for name in _COPIED}
+    raw_tables, found = read_tables(source, headings)
+    problems += [problem for problem in found if problem.severity == "error"]
+    given = {
+        raw.name: [dict(zip(map(keyword, raw.header), cells, strict=True)) for cells in zip(*raw.columns, strict=True)]
+        for raw in raw_tables
+        if raw.name in _COPIED and raw.rows
+    }
+    if "criteria" in given:
+        names = ["" if row.get("criterion") is None else cell_text(row["criterion"]) for row in given["criteria"]]
+        problems += _name_problems('criteria (the column "criterion")', names)
+    elif not any(problem.severity == "error" for problem in found):
+        problems.append(Problem("There are no criteria.", "criteria", suggestion='List them under "criterion".'))
+    return dict(given)
+
+
+def _questions(criteria: Sequence[Row], providers: Sequence[str], experts: Sequence[str]) -> Tables:
+    dimensions: dict[str, list[str]] = {}
+    for row in criteria:
+        dimensions.setdefault(cell_text(row.get("dimension")).casefold(), []).append(cell_text(row["criterion"]))
+    count = len(experts) * sum(len(names) * (len(names) - 1 + len(providers)) for names in dimensions.values())
+    if count > _MOST_QUESTIONS:
+        raise InvalidInput([Problem(f"That makes {count:,} questions, and the limit is {_MOST_QUESTIONS:,}.")])
+    pairs = [pair for names in dimensions.values() for pair in permutations(names, 2)]
+    rated = [(provider, name) for provider in providers for names in dimensions.values() for name in names]
+    return {
+        "influence": table("expert from to", *((expert, *pair) for expert in experts for pair in pairs)),
+        "ratings": table("provider criterion expert", *((*pair, expert) for expert in experts for pair in rated)),
+    }
