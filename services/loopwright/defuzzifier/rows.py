@@ -12,7 +12,7 @@ Tables: TypeAlias = dict[str, list[Row]]
 
 _SPENT = (
     *("fuzzy_method", "alpha", "alpha_cut_side", "low_weight", "middle_weight", "high_weight"),
-    *("equalities", "fuzzy_objectives"),
+    *("equalities", "fuzzy_objectives", "min_score"),
 )
 """Settings that have done their work. Left in, they would suggest that changing them still changes something."""
 _EXACT_WHOLE = 2**53

@@ -12,10 +12,9 @@ from loopwright.defuzzifier.documents import checked_settings, program_document,
 from loopwright.defuzzifier.numbers import ROLES, crisp_values
 from loopwright.defuzzifier.program import crisp_program
 from loopwright.defuzzifier.rows import Tables, study_rows
-from loopwright.orchestrator.load import StudySource
+from loopwright.orchestrator.load import StudySource, load_study
 from loopwright.problems import InvalidInput, Problem
 from loopwright.study.expand import expand
-from loopwright.study.read import read_study
 from loopwright.study.study import Settings
 from loopwright.tables.write import check_unused, write_tables
 
@@ -36,7 +35,7 @@ def defuzzify_study(source: StudySource, settings: Mapping[str, object], path: P
     if path is not None:
         with _writing(path):
             check_unused(path)
-    fuzzy = read_study(source, settings)
+    fuzzy = load_study(source, settings)
     crisp = defuzzify(fuzzy)
     warnings = expand(crisp).warnings
     tables = study_rows(crisp)

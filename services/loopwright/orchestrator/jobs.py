@@ -10,7 +10,7 @@ import numpy as np
 
 from loopwright.defuzzifier.crisp import defuzzify
 from loopwright.orchestrator.clock import Clock, finish_within, seconds_for_search
-from loopwright.orchestrator.load import StudySource
+from loopwright.orchestrator.load import StudySource, load_study
 from loopwright.orchestrator.request import Request
 from loopwright.orchestrator.tradeoffs import Job, Payoff, Point
 from loopwright.orchestrator.units import Runner
@@ -21,7 +21,6 @@ from loopwright.problems import InvalidInput, Problem
 from loopwright.solver.task import SolverName, SolveStatus
 from loopwright.study.expand import expand, resolve_objective
 from loopwright.study.network import Network, Objective
-from loopwright.study.read import read_study
 from loopwright.study.study import Study
 
 MOST_OBJECTIVES = 5
@@ -105,7 +104,7 @@ def _stop_reason(job: Job, status: SolveStatus) -> str:
 
 
 def _load(source: StudySource, request: Request) -> tuple[Network, tuple[Objective, ...]]:
-    study = defuzzify(read_study(source, request.settings))
+    study = defuzzify(load_study(source, request.settings))
     network = expand(study)
     if request.objectives is not None:
         objectives = tuple(resolve_objective(network, name) for name in request.objectives)

@@ -9,14 +9,25 @@ from loopwright.defuzzifier.crisp import defuzzify
 from loopwright.study.expand import expand
 from loopwright.study.network import Network
 from loopwright.study.read import read_study
+from loopwright.study.study import Study
 
 StudySource: TypeAlias = str | PathLike[str] | Mapping[str, object]
 """A folder of CSV files, a workbook, a JSON file, or tables by name."""
 
 
+def load_study(source: StudySource, settings: Mapping[str, object] | None = None) -> Study:
+    """Read and check a study, and score the providers that it rates. Raises InvalidInput."""
+    study = read_study(source, settings)
+    if not study.assessed:
+        return study
+    from loopwright.orchestrator.hiring import score_sites
+
+    return score_sites(study, source)
+
+
 def load_network(source: StudySource, settings: Mapping[str, object] | None = None) -> Network:
     """Read, check, defuzzify and expand a study. `settings` beat the study's own. Raises InvalidInput."""
-    return expand(defuzzify(read_study(source, settings)))
+    return expand(defuzzify(load_study(source, settings)))
 
 
 def study_path(source: StudySource) -> Path | None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from loopwright.orchestrator.clock import Clock, finish_within
 from loopwright.orchestrator.futures import draw_future, require_uncertainty
-from loopwright.orchestrator.load import StudySource
+from loopwright.orchestrator.load import StudySource, load_study
 from loopwright.orchestrator.replan import Future, Replan
 from loopwright.orchestrator.request import MAX_DRAWS, Request
 from loopwright.orchestrator.units import Runner, is_small
@@ -23,7 +23,6 @@ from loopwright.problems import InvalidInput, Problem
 from loopwright.solver.task import Task
 from loopwright.study.expand import resolve_objective
 from loopwright.study.network import COST, Network, Objective
-from loopwright.study.read import read_study
 from loopwright.study.study import Study
 
 _Z = 1.959964
@@ -90,7 +89,7 @@ def _design_of(result: Result) -> PlanResult:
 
 def _read(source: StudySource, kept: PlanResult, seed: int) -> tuple[Study, Network]:
     """The study, and a trial future, which shows whether the design fits it."""
-    study = read_study(source)
+    study = load_study(source)
     require_uncertainty(study)
     network, _ = draw_future(study, seed, 0)
     recover_design(network, kept, lasting_only=True)

@@ -10,7 +10,7 @@ from loopwright.orchestrator.compromise import find_compromises
 from loopwright.orchestrator.compromising import Compromising
 from loopwright.orchestrator.futures import is_fuzzy
 from loopwright.orchestrator.jobs import job_result, open_job, payoff_rows, search_deadline
-from loopwright.orchestrator.load import StudySource
+from loopwright.orchestrator.load import StudySource, load_study
 from loopwright.orchestrator.request import Request
 from loopwright.orchestrator.solve import Answer, ranked_objectives, unread
 from loopwright.orchestrator.timeshare import SETTLED, solve_neighbours, solve_of
@@ -24,7 +24,6 @@ from loopwright.problems import InvalidInput, Problem
 from loopwright.solver.task import Outcome, SolverName, SolveStatus
 from loopwright.study.expand import resolve_objective
 from loopwright.study.network import Network, Objective
-from loopwright.study.read import read_study
 
 _MOST_LANES = 30_000_000
 """Of all the varied networks together, which are in memory at once."""
@@ -86,7 +85,7 @@ def sweep_study(
 
 
 def _networks(source: StudySource, request: Request, changes: Sequence[Case]) -> list[Network]:
-    study = read_study(source, request.settings)
+    study = load_study(source, request.settings)
     first = network_in(study, changes[0])
     if len(changes) > (most := max(_MOST_LANES // max(len(first.lanes), 1), 2)):
         message = f"The sweep makes {len(changes):,} variants of a study so large that only {most:,} fit in memory."

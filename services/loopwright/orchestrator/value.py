@@ -10,7 +10,7 @@ from loopwright.orchestrator.averaging import mean_network, scenario_alone
 from loopwright.orchestrator.cases import Bench, Case, with_foresight
 from loopwright.orchestrator.clock import Clock, finish_within
 from loopwright.orchestrator.futures import is_fuzzy, require_uncertainty
-from loopwright.orchestrator.load import StudySource
+from loopwright.orchestrator.load import StudySource, load_study
 from loopwright.orchestrator.request import Request
 from loopwright.orchestrator.solve import ranked_objectives
 from loopwright.orchestrator.units import Runner
@@ -19,7 +19,6 @@ from loopwright.plans.result import ResultObjective, Row, Status
 from loopwright.plans.tolerance import rounded_figure
 from loopwright.study.expand import expand
 from loopwright.study.network import Network, Objective
-from loopwright.study.read import read_study
 
 _DIFFERENCES = {
     "vss": ("mean_value_design", "study"),
@@ -77,7 +76,7 @@ def value_study(
 
 def _read(source: StudySource, request: Request) -> tuple[Network, Network | None]:
     """The study's network and, if it has fuzzy numbers, that of their most likely values."""
-    study = read_study(source, request.settings)
+    study = load_study(source, request.settings)
     network = expand(defuzzify(study))
     require_uncertainty(study)
     if not is_fuzzy(study):

@@ -10,12 +10,11 @@ import numpy as np
 
 from loopwright.defuzzifier.crisp import defuzzify
 from loopwright.orchestrator.compromising import Compromising
-from loopwright.orchestrator.load import StudySource
+from loopwright.orchestrator.load import StudySource, load_study
 from loopwright.orchestrator.wishes import Wishes, position_of, wishes_of
 from loopwright.problems import InvalidInput, Problem
 from loopwright.study.expand import expand
 from loopwright.study.network import Network, Objective
-from loopwright.study.read import read_study
 from loopwright.study.spelling import quoted, suggest
 from loopwright.study.study import Study
 from loopwright.tables.names import keyword
@@ -28,7 +27,7 @@ def is_choice(name: str) -> bool:
 
 def varied_network(source: StudySource, settings: Mapping[str, object] | None, case: Mapping[str, Any]) -> Network:
     """Raises InvalidInput, also for a case that no sweep would make."""
-    return network_in(read_study(source, settings), case)
+    return network_in(load_study(source, settings), case)
 
 
 def network_in(study: Study, case: Mapping[str, Any]) -> Network:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from loopwright.orchestrator.claims import false_claims
-from loopwright.orchestrator.load import StudySource
+from loopwright.orchestrator.load import StudySource, load_study
 from loopwright.orchestrator.request import Request
 from loopwright.orchestrator.varying import is_choice, network_in
 from loopwright.plans.recover import verify_result
@@ -15,7 +15,6 @@ from loopwright.plans.result import Result
 from loopwright.plans.verify import Violation
 from loopwright.problems import InvalidInput, Problem
 from loopwright.study.network import Network
-from loopwright.study.read import read_study
 
 ResultSource: TypeAlias = Result | str | PathLike[str] | Mapping[str, object]
 """A result, its `result.json`, the folder that holds that file, or the file's content."""
@@ -29,7 +28,7 @@ _RUN_SETTINGS = ("fuzzy_method", "alpha")
 def verify_study(source: StudySource, result: Result, request: Request) -> list[Violation]:
     """Every rule that the result's plans break, under the fuzzy method that they were made with, or the request's."""
     recorded = {name: result.settings[name] for name in _RUN_SETTINGS if result.settings.get(name) is not None}
-    study = read_study(source, recorded | request.settings)
+    study = load_study(source, recorded | request.settings)
     network = network_in(study, {})
 
     def varied(case: Mapping[str, object]) -> Network:

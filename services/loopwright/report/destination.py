@@ -68,7 +68,9 @@ def _refusal(folder: str | Path, reason: str) -> InvalidInput:
     return InvalidInput([Problem(message, value=str(folder), suggestion=_ADVICE)])
 
 
-def _objections(folder: Path, study: Path | None, names: Sequence[str], is_ours: Callable[[Path], bool]) -> Iterator[str]:
+def _objections(
+    folder: Path, study: Path | None, names: Sequence[str], is_ours: Callable[[Path], bool]
+) -> Iterator[str]:
     taken = [folder / name for name in names if os.path.lexists(folder / name)]
     if study and study.exists() and any(path.exists() and path.samefile(study) for path in (folder, *taken)):
         yield "that would overwrite the study."

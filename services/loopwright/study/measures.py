@@ -9,14 +9,16 @@ from loopwright.study.sheet import Findings, Sheet, cell_text
 from loopwright.tables.names import keyword
 
 MOST_MEASURES = 50
+SCORE, SCORE_GAP = SCORE_MEASURES = ("score", "score_gap")
+"""What a study gains by holding ratings of providers."""
 _RESERVED = ("profit", "flow", "open_sites", RISK_OBJECTIVE, *SERVICE_OBJECTIVES)
 
 
-def declare_measures(sheet: Sheet | None, findings: Findings) -> tuple[str, ...]:
+def declare_measures(sheet: Sheet | None, findings: Findings, assessed: bool = False) -> tuple[str, ...]:
     """The built-in measures and then the study's own. The sheet's names are respelt to match."""
-    measures = {name: name for name in BUILT_IN_MEASURES}
+    measures = {name: name for name in (*BUILT_IN_MEASURES, *(SCORE_MEASURES if assessed else ()))}
     if sheet is None or "measure" not in sheet.cells:
-        return BUILT_IN_MEASURES
+        return tuple(measures)
     names = [None if cell is None else cell_text(cell) for cell in sheet.cells["measure"]]
     for index, name in enumerate(names):
         if name is None or keyword(name) in measures:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from loopwright.problems import InvalidInput, Problem
+from loopwright.study.assessment_schema import ASSESSMENT_SETTINGS, ASSESSMENT_TABLES
 from loopwright.study.columns import BUILT_IN_MEASURES
 from loopwright.study.declarations import LOCAL_NAMES, declare, declare_local
 from loopwright.study.headings import known_headings, match_columns, match_tables, settle_strays
@@ -42,12 +43,15 @@ def inspect_study(source: Source, settings: Mapping[str, object] | None = None) 
     if None in faulty:
         return None, file_problems
     findings = Findings(file_problems)
+    assessed = any(raw.name == "ratings" for raw in raw_tables)
+    if assessed:
+        raw_tables = [raw for raw in raw_tables if raw.name == "settings" or raw.name not in ASSESSMENT_TABLES]
     matched = match_tables(raw_tables, findings)
     unreadable = {name for name in faulty if name and name not in matched}
     if "sites" not in matched and "sites" not in unreadable:
         advice = 'List every site under the heading "site" in a table named sites.'
         findings.add(Problem("The study has no sites.", "sites", suggestion=advice))
-    study = _assemble(matched, unreadable, settings or {}, findings)
+    study = _assemble(matched, unreadable, settings or {}, findings, assessed)
     problems = findings.problems()
     if any(problem.severity == "error" for problem in problems):
         return None, problems
@@ -55,15 +59,19 @@ def inspect_study(source: Source, settings: Mapping[str, object] | None = None) 
 
 
 def _assemble(
-    raw_tables: Mapping[str, RawTable], unreadable: Collection[str], overrides: Mapping[str, object], findings: Findings
+    raw_tables: Mapping[str, RawTable],
+    unreadable: Collection[str],
+    overrides: Mapping[str, object],
+    findings: Findings,
+    assessed: bool,
 ) -> Study:
     """The study as far as it can be made out. It is sound only if no error was found."""
-    sheets, measures = _match_sheets(raw_tables, findings)
+    sheets, measures = _match_sheets(raw_tables, findings, assessed)
     vocabularies = _lay_out(sheets, unreadable, findings)
     vocabularies["measures"] = Vocabulary(
         measures, spellings=lambda n: (keyword(n),), trusting="measures" in unreadable
     )
-    entries = gather_settings(sheets.get("settings"), overrides, findings)
+    entries = gather_settings(sheets.get("settings"), overrides, findings, ASSESSMENT_SETTINGS if assessed else ())
     styles = _number_styles(raw_tables, sheets, entries)
     study = Study(
         tables={name: _type_cells(sheet, vocabularies, styles[name], findings) for name, sheet in sheets.items()},
@@ -75,19 +83,24 @@ def _assemble(
         scenarios=vocabularies["scenarios"].names,
         processes=vocabularies["processes"].names,
         measures=measures,
+        assessed=assessed,
     )
+    if study.settings.min_score and not assessed:
+        entries["min_score"].report(findings, "min_score needs ratings of providers.", "Add the table ratings.")
     study = complete_rows(study)
     check_rows(study, sheets, findings)
     return study
 
 
-def _match_sheets(raw_tables: Mapping[str, RawTable], findings: Findings) -> tuple[dict[str, Sheet], tuple[str, ...]]:
+def _match_sheets(
+    raw_tables: Mapping[str, RawTable], findings: Findings, assessed: bool
+) -> tuple[dict[str, Sheet], tuple[str, ...]]:
     """Measures come first, because they name columns of the other tables."""
     sheets = {}
     if "measures" in raw_tables:
         sheets["measures"] = match_columns("measures", raw_tables["measures"], BUILT_IN_MEASURES, findings)
         settle_strays(sheets["measures"], findings)
-    measures = declare_measures(sheets.get("measures"), findings)
+    measures = declare_measures(sheets.get("measures"), findings, assessed)
     for name, raw in raw_tables.items():
         if name not in sheets:
             sheets[name] = match_columns(name, raw, measures, findings)

@@ -339,5 +339,12 @@ SETTINGS: dict[str, Column] = {
             minimum=0,
             maximum=1,
         ),
+        Column(
+            "min_score",
+            "number",
+            default=Settings.min_score,
+            meaning="In a study with `ratings`, providers that score less stay closed.",
+            minimum=0,
+        ),
     )
 }

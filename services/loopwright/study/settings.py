@@ -1,6 +1,6 @@
 """A study's settings, from its table and from the caller, who has the last word."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -39,9 +39,14 @@ class Entry:
         return match_keyword(cell_text(self.cell), self.setting)
 
 
-def gather_settings(sheet: Sheet | None, overrides: Mapping[str, object], findings: Findings) -> dict[str, Entry]:
-    """The entry that counts for each setting that has one. An override of None is no override."""
-    entries = _table_entries(sheet, findings) if sheet is not None else {}
+def gather_settings(
+    sheet: Sheet | None, overrides: Mapping[str, object], findings: Findings, others: Collection[str] = ()
+) -> dict[str, Entry]:
+    """The entry that counts for each setting that has one. An override of None is no override.
+
+    `others` are settings that share the table and are not the study's.
+    """
+    entries = _table_entries(sheet, findings, others) if sheet is not None else {}
     for name, value in overrides.items():
         if keyword(name) not in SETTINGS:
             findings.add(Problem(f"{quoted(name)} is not a setting.", value=name, suggestion=suggest(name, SETTINGS)))
@@ -65,13 +70,15 @@ def read_settings(entries: Mapping[str, Entry], style: NumberStyle, findings: Fi
     return settings
 
 
-def _table_entries(sheet: Sheet, findings: Findings) -> dict[str, Entry]:
+def _table_entries(sheet: Sheet, findings: Findings, others: Collection[str]) -> dict[str, Entry]:
     entries: dict[str, Entry] = {}
     for index, cell in enumerate(sheet.cells.get("name", ())):
         if cell is None:
             continue
         name, value = keyword(cell_text(cell)), sheet.cell("value", index)
         if name not in SETTINGS:
+            if name in others:
+                continue
             if meant := near_miss(name, SETTINGS):
                 findings.in_cell(sheet, "name", index, "{} is not a setting.", f'Did you mean "{meant}"?')
             else:

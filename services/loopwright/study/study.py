@@ -28,6 +28,7 @@ class Settings:
     fuzzy_objectives: str = "single"
     anti_ideal: str = "payoff"
     cvar_level: float = 0.9
+    min_score: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,8 @@ class Study:
     measures: tuple[str, ...]
     """`cost`, `revenue`, `co2`, then the study's own. Their columns are `m`, `fixed_m`, `m_per_km` and so on."""
     warnings: tuple[Problem, ...] = ()
+    assessed: bool = False
+    """Whether it also holds ratings of providers, whose scores `with_scores` is to fill in."""
 
     def table(self, name: str) -> Table:
         """The table of that name, empty if the study has none."""
