@@ -75,7 +75,7 @@ def _flat(row: Row) -> Row:
 
 
 def _is_earlier_ranking(path: Path) -> bool:
-    """An assessment's `ratings.csv` can look just like a ranking's, so the `result.json` beside it must vouch for it."""
+    """An assessment's `ratings.csv` can look just like a ranking's, so `result.json` must vouch for it."""
     result = path.with_name(RESULT_FILE)
     if not (path.is_file() and result.is_file()):
         return False
