@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from loopwright.examples.catalog import write_example
     from loopwright.examples.questionnaire import write_questionnaire
-    from loopwright.orchestrator.api import check, defuzzify, export, solve, stress, value, verify
+    from loopwright.orchestrator.api import check, defuzzify, export, rank, solve, stress, value, verify
     from loopwright.orchestrator.inference import infer
     from loopwright.orchestrator.tradeoff_api import compromise, front, sweep
     from loopwright.plans.appraisal import Appraisal
+    from loopwright.plans.ranking import Ranking
     from loopwright.plans.result import PlanResult, Result
     from loopwright.problems import InvalidInput, Problem
 
@@ -18,6 +19,7 @@ __all__ = [
     "InvalidInput",
     "PlanResult",
     "Problem",
+    "Ranking",
     "Result",
     "check",
     "compromise",
@@ -25,6 +27,7 @@ __all__ = [
     "export",
     "front",
     "infer",
+    "rank",
     "solve",
     "stress",
     "sweep",
@@ -40,6 +43,7 @@ _HOMES = {
     "InvalidInput": "problems",
     "PlanResult": "plans.result",
     "Problem": "problems",
+    "Ranking": "plans.ranking",
     "Result": "plans.result",
     "check": "orchestrator.api",
     "compromise": "orchestrator.tradeoff_api",
@@ -47,6 +51,7 @@ _HOMES = {
     "export": "orchestrator.api",
     "front": "orchestrator.tradeoff_api",
     "infer": "orchestrator.inference",
+    "rank": "orchestrator.api",
     "solve": "orchestrator.api",
     "stress": "orchestrator.api",
     "sweep": "orchestrator.tradeoff_api",

@@ -27,6 +27,8 @@ def perform(given: Namespace, started: float) -> ExitCode:
         return _infer(given)
     if given.command == "questionnaire":
         return _questionnaire(given)
+    if given.command == "rank":
+        return _rank(given)
     if given.command == "defuzzify":
         return _defuzzify(given)
     return {"example": _example, "check": _check, "verify": _verify, "export": _export}[given.command](given)
@@ -74,8 +76,13 @@ def _questionnaire(given: Namespace) -> ExitCode:
 
 
 def _check(given: Namespace) -> ExitCode:
+    from loopwright.orchestrator.checking import is_assessment
     from loopwright.orchestrator.load import load_network
 
+    if is_assessment(given.study):
+        from loopwright.cli.ranking import check_and_show
+
+        return check_and_show(given)
     network = load_network(given.study, _request(given).settings)
     warn(network.warnings)
     if given.json:
@@ -121,6 +128,12 @@ def _compare(given: Namespace, started: float) -> ExitCode:
         from loopwright.cli.comparing import compare_and_show
 
         return compare_and_show(given, request, started, stop)
+
+
+def _rank(given: Namespace) -> ExitCode:
+    from loopwright.cli.ranking import rank_and_show
+
+    return rank_and_show(given)
 
 
 def _verify(given: Namespace) -> ExitCode:

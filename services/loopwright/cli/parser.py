@@ -171,6 +171,17 @@ def _infer(command: argparse.ArgumentParser) -> None:
     add_json(command)
 
 
+def _rank(command: argparse.ArgumentParser) -> None:
+    forms = "a folder of CSV files, a workbook or a JSON file"
+    command.add_argument("assessment", metavar="ASSESSMENT", type=as_path, help=forms)
+    command.add_argument("--method", metavar="NAME", default="fis", help="fis or ahp-topsis (default: fis)")
+    command.add_argument(
+        "--rules", metavar="FILE", type=as_path, action="append", default=[], help="a dimension's .fis; may be repeated"
+    )
+    command.add_argument("--out", metavar="DIR", type=as_path, help="folder for the files (default: none are written)")
+    add_json(command)
+
+
 COMMANDS = {
     "example": ("list the examples, or write one out to edit", _example),
     "check": ("find every problem in a study's tables at once", _check),
@@ -184,6 +195,7 @@ COMMANDS = {
     "verify": ("check a result against a study, without a solver", _verify),
     "value": ("find what planning for scenarios or fuzzy numbers is worth", _value),
     "stress": ("try a result's design in many drawn futures", _stress),
+    "rank": ("rank providers from a panel's questionnaires", _rank),
     "export": ("write the mixed-integer model for another solver", _export),
     "defuzzify": ("write the crisp study that is solved in place of a fuzzy one", _defuzzify),
     "infer": ("evaluate a fuzzy rule base from a .fis file", _infer),

@@ -2,16 +2,18 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from loopwright.orchestrator.checking import is_assessment
 from loopwright.orchestrator.clock import Clock
 from loopwright.orchestrator.load import StudySource, load_network, study_path
 from loopwright.orchestrator.request import DEFAULT_DRAWS, DEFAULT_GAP, DEFAULT_TIME_LIMIT, Request
 from loopwright.orchestrator.verify import ResultSource, read_result, verify_study
 from loopwright.plans.appraisal import Appraisal, Kind
+from loopwright.plans.ranking import Ranking
 from loopwright.plans.result import Result
 from loopwright.problems import InvalidInput, Problem
 
@@ -52,8 +54,12 @@ def solve(
 
 
 def check(study: StudySource, *, fuzzy_method: str | None = None, alpha: float | None = None) -> list[Problem]:
-    """Every error and warning in a study. It can be solved if none has the `severity` "error"."""
+    """Every error and warning in a study or an assessment. It can be used if none has the `severity` "error"."""
     try:
+        if is_assessment(study):
+            from loopwright.ranker.read import read_assessment
+
+            return list(read_assessment(study).warnings)
         return list(load_network(study, Request(fuzzy_method=fuzzy_method, alpha=alpha).settings).warnings)
     except InvalidInput as invalid:
         return list(invalid.problems)
@@ -149,6 +155,27 @@ def stress(
         return stress_study(study, read_result(result), draws, request, runner, clock=clock, stop=stop)
 
     return _appraise("stress", study, request, out, workflow)
+
+
+def rank(
+    assessment: StudySource,
+    *,
+    method: str = "fis",
+    rules: str | PathLike[str] | Sequence[str | PathLike[str]] = (),
+    out: str | PathLike[str] | None = None,
+) -> Ranking:
+    """Rank the providers of an assessment, by `fis` or `ahp-topsis`. `rules` are `.fis` files, one a dimension."""
+    from loopwright.orchestrator.rank import rank_assessment
+
+    files = [rules] if isinstance(rules, str | PathLike) else rules
+    if out is None:
+        return rank_assessment(assessment, method, files)
+    from loopwright.report.ranking_files import check_ranking_destination, write_ranking
+
+    check_ranking_destination(Path(out), study_path(assessment))
+    ranking = rank_assessment(assessment, method, files)
+    write_ranking(ranking, Path(out), study_path(assessment))
+    return ranking
 
 
 def _appraise(

@@ -12,7 +12,7 @@ RANK_METHODS: tuple[RankMethod, ...] = ("fis", "ahp-topsis")
 RANKING_COLUMNS: Mapping[str, tuple[str, ...]] = {
     # Best first. `scores` maps each dimension to its score.
     "ranking": ("provider", "rank", "tied", "score", "scores"),
-    # `role` is "cause" or "effect". It, `prominence` and `relation` are None in a dimension without influence.
+    # `role` is "cause", "effect" or None. `prominence` and `relation` are None in a dimension without influence.
     "criteria": ("criterion", "dimension", "weight", "prominence", "relation", "role", "selected"),
     "total_relation": ("dimension", "from", "to", "influence"),
     "disagreements": ("dimension", "from", "to", "low", "low_expert", "high", "high_expert"),

@@ -58,7 +58,7 @@ def gather_settings(
 
 
 def read_settings(entries: Mapping[str, Entry], style: NumberStyle, findings: Findings) -> Settings:
-    values = {name: _value(entry, style, findings) for name, entry in entries.items()}
+    values = {name: read_setting(entry, style, findings) for name, entry in entries.items()}
     chosen: dict[str, Any] = {f.name: values[f.name] for f in fields(Settings) if values.get(f.name) is not None}
     settings = Settings(**chosen)
     if settings.cvar_level == 1:
@@ -92,7 +92,7 @@ def _table_entries(sheet: Sheet, findings: Findings, others: Collection[str]) ->
     return entries
 
 
-def _value(entry: Entry, style: NumberStyle, findings: Findings) -> str | float | None:
+def read_setting(entry: Entry, style: NumberStyle, findings: Findings) -> str | float | None:
     setting = entry.setting
     if not setting.numeric:
         if entry.word() is None:

@@ -62,6 +62,14 @@ def read_tables(source: Source, headers: Mapping[str, Collection[str]]) -> tuple
     return tables, problems
 
 
+def table_names(source: Source, known: Collection[str]) -> set[str]:
+    """The names of the source's tables, as keywords. There are none if it cannot be read."""
+    try:
+        return {entry.name for entry in _find_tables(source, known)}
+    except Unreadable:
+        return set()
+
+
 def _read(entry: _Entry, draft: Draft) -> RawTable | None:
     try:
         return entry.read(draft)

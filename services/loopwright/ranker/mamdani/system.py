@@ -61,13 +61,13 @@ HEDGES = {"somewhat": 0.5, "very": 2.0, "extremely": 3.0, "very very": 4.0}
 
 def describe_rule(system: System, rule: Rule) -> str:
     """The rule as a sentence: "if service is poor or food is rancid then tip is cheap"."""
-    conditions = f" {rule.connective} ".join(_describe_clause(system.inputs, clause) for clause in rule.conditions)
-    conclusions = " and ".join(_describe_clause(system.outputs, clause) for clause in rule.conclusions)
+    conditions = f" {rule.connective} ".join(describe_clause(system.inputs, clause) for clause in rule.conditions)
+    conclusions = " and ".join(describe_clause(system.outputs, clause) for clause in rule.conclusions)
     weight = "" if rule.weight == 1 else f" (weight {rule.weight:g})"
     return f"if {conditions} then {conclusions}{weight}"
 
 
-def _describe_clause(variables: tuple[Variable, ...], clause: Clause) -> str:
+def describe_clause(variables: tuple[Variable, ...], clause: Clause) -> str:
     variable = variables[clause.variable]
     term = variable.terms[clause.term].name
     if clause.power != 1:

@@ -1,0 +1,57 @@
+"""The two ways to score providers, behind one shape."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from loopwright.arrays import Floats
+from loopwright.ranker.ahp import criterion_weights, likeliest
+from loopwright.ranker.assessment import Assessment
+from loopwright.ranker.scoring import score_dimension, score_providers
+from loopwright.ranker.sensitivity import Rescorer
+from loopwright.ranker.topsis import closeness
+
+
+@dataclass(frozen=True)
+class Scores:
+    totals: Floats
+    by_dimension: Floats
+    weights: Floats
+    """Of each criterion, within its dimension."""
+    rescore: Rescorer
+
+
+def by_inference(assessment: Assessment) -> Scores:
+    parts = score_providers(assessment)
+    totals = parts.sum(axis=1)
+    homes = {position: home for home, each in enumerate(assessment.dimensions) for position in each.selected}
+
+    def rescore(providers: list[int], position: int, shifts: Floats) -> Floats:
+        home, ratings = homes[position], _shifted(assessment, providers, position, shifts)
+        anew = score_dimension(assessment, assessment.dimensions[home], ratings)
+        return np.asarray(totals[providers] + (anew - parts[providers, home]))
+
+    weights = np.zeros(len(assessment.criteria))
+    for dimension in assessment.dimensions:
+        weights[list(dimension.members)] = dimension.weights
+    return Scores(totals, parts, weights, rescore)
+
+
+def by_closeness(assessment: Assessment) -> Scores:
+    fuzzy, selected = criterion_weights(assessment), assessment.selected
+
+    def rescore(providers: list[int], position: int, shifts: Floats) -> Floats:
+        return closeness(assessment, fuzzy, selected, _shifted(assessment, providers, position, shifts))
+
+    groups = [list(dimension.selected) for dimension in assessment.dimensions]
+    parts = np.column_stack([closeness(assessment, fuzzy, group, assessment.ratings) for group in groups])
+    weights = likeliest(fuzzy)
+    for group in groups:
+        weights[group] /= weights[group].sum()
+    return Scores(closeness(assessment, fuzzy, selected, assessment.ratings), parts, weights, rescore)
+
+
+def _shifted(assessment: Assessment, providers: list[int], position: int, shifts: Floats) -> Floats:
+    ratings = assessment.ratings[providers]
+    ratings[:, position] += shifts[:, None]
+    return ratings

@@ -1,0 +1,71 @@
+"""The table `influence`, and the criteria that it selects in each dimension."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from loopwright.ranker.assessment import Criterion, Dimension, Judgements
+from loopwright.ranker.dematel import DAMPING, choose, relate, weigh
+from loopwright.ranker.mamdani.system import System
+from loopwright.ranker.reading.form import Form
+from loopwright.ranker.reading.pairs import Pairs, read_pairs
+from loopwright.study.assessment_schema import Scale
+from loopwright.study.spelling import listed, quoted
+
+
+def read_dimensions(
+    form: Form, criteria: tuple[Criterion, ...], scale: Scale, systems: Mapping[str, System], count: int
+) -> tuple[Dimension, ...]:
+    """The user's own rules score the criteria that they name, whatever DEMATEL would select."""
+    names = [criterion.name for criterion in criteria]
+    pairs = _read_influence(form, criteria, scale)
+    dimensions = []
+    for name in dict.fromkeys(criterion.dimension for criterion in criteria):
+        members = tuple(position for position, criterion in enumerate(criteria) if criterion.dimension == name)
+        dimension = Dimension(name, members, members, (1 / len(members),) * len(members))
+        if pairs and pairs.corners[pairs.within(members)].any():
+            dimension = _select(form, dimension, pairs.gather(name, members), count)
+        elif pairs and len(pairs.usable) and len(members) > 1:
+            message = f"No influence is given within {quoted(name)}, so all its criteria are used."
+            form.note("influence", message, severity="warning")
+        if name in systems:
+            own = tuple(names.index(variable.name) for variable in systems[name].inputs)
+            if unused := [names[position] for position in dimension.selected if position not in own]:
+                message = f"The rules of {quoted(name)} leave out {listed(unused, 'and')}, whose ratings do not count."
+                form.note("rules", message, severity="warning")
+            dimension = replace(dimension, selected=own, rules=systems[name])
+        dimensions.append(dimension)
+    return tuple(dimensions)
+
+
+def _read_influence(form: Form, criteria: tuple[Criterion, ...], scale: Scale) -> Pairs | None:
+    if (sheet := form.sheets.get("influence")) is None:
+        return None
+    pairs = read_pairs(form, sheet, "influence", [criterion.name for criterion in criteria], scale)
+    homes = np.array([criterion.dimension for criterion in criteria])
+    rows = pairs.usable[pairs.corners[pairs.usable].any(axis=1)]
+    if len(across := rows[homes[pairs.origins[rows]] != homes[pairs.targets[rows]]]):
+        message = f"Influence between dimensions is ignored, here and wherever it is given ({len(across):,} in all)."
+        form.findings.in_cell(sheet, "influence", int(across[0]), message, severity="warning")
+    return pairs
+
+
+def _select(form: Form, dimension: Dimension, influence: Judgements, count: int) -> Dimension:
+    relations = relate(influence)
+    if relations.damped:
+        message = (
+            f"The influences in {quoted(dimension.name)} do not converge, as when all rows have the same sum. They are "
+            f"divided by a further {DAMPING}: compare prominences with each other, and not with other dimensions."
+        )
+        form.note("influence", message, severity="warning")
+    weights = weigh(relations.prominence, relations.relation)
+    kept, tied = choose(weights, count)
+    if tied:
+        message = (
+            f"In {quoted(dimension.name)}, a tie for the last place is settled by the order of criteria, which leaves "
+            f"out {listed([influence.names[position] for position in tied], 'and')}."
+        )
+        form.note("influence", message, "Raise criteria_per_dimension to keep them.", "warning")
+    selected = tuple(dimension.members[position] for position in kept)
+    return replace(dimension, selected=selected, weights=tuple(weights.tolist()), influence=influence)

@@ -1,0 +1,96 @@
+"""The user's own rule bases, from the table `rules` and from `.fis` files, checked for gaps and contradictions."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
+from os import PathLike
+from pathlib import Path
+
+from loopwright.problems import InvalidInput, Problem
+from loopwright.ranker.assessment import Criterion, Scheme
+from loopwright.ranker.coverage import contradictions, find_gap
+from loopwright.ranker.mamdani.reading import read_fis
+from loopwright.ranker.mamdani.system import System
+from loopwright.ranker.reading.form import Form
+from loopwright.ranker.reading.rule_table import read_rule_table
+from loopwright.study.sheet import MOST_PER_COLUMN, Findings
+from loopwright.study.spelling import quoted
+from loopwright.study.vocabulary import Vocabulary
+from loopwright.tables.encoding import decode
+from loopwright.tables.limits import read_bytes
+from loopwright.tables.names import keyword
+from loopwright.tables.raw import Unreadable
+from loopwright.tables.read import Source
+
+
+def read_rules(
+    form: Form, criteria: tuple[Criterion, ...], scheme: Scheme, source: Source, files: Sequence[str | PathLike[str]]
+) -> dict[str, System]:
+    """By dimension. Each system's inputs bear the names of their criteria."""
+    systems = {}
+    for tabled, rows in read_rule_table(form, criteria, scheme):
+        systems[tabled.name] = tabled
+        _check(tabled, criteria, form.sheets["rules"].source, rows, form.findings)
+    for path in _paths(source, files):
+        if (system := _read_file(path, criteria, form.findings)) is None:
+            continue
+        if system.name in systems:
+            message = f"{quoted(system.name)} already has rules."
+            form.findings.add(Problem(message, "rules", suggestion="Keep one rule base.", source=path.name))
+        systems[system.name] = system
+        _check(system, criteria, path.name, None, form.findings)
+    return systems
+
+
+def _paths(source: Source, files: Sequence[str | PathLike[str]]) -> list[Path]:
+    inside = sorted(Path(source).iterdir()) if isinstance(source, str | PathLike) and Path(source).is_dir() else []
+    found = [path for path in inside if path.suffix.lower() == ".fis" and not path.name.startswith(".")]
+    return list({path.resolve(): path for path in (*found, *map(Path, files))}.values())
+
+
+def _read_file(path: Path, criteria: tuple[Criterion, ...], findings: Findings) -> System | None:
+    """The system, named after the dimension that its inputs belong to."""
+    try:
+        system = read_fis(decode(read_bytes(path)), path.name)
+    except Unreadable as error:
+        findings.add(Problem(error.message, "rules", suggestion=error.suggestion, source=path.name))
+        return None
+    except InvalidInput as invalid:
+        for problem in invalid.problems:
+            findings.add(problem)
+        return None
+    homes = {criterion.name: criterion.dimension for criterion in criteria}
+    vocabulary = Vocabulary(homes, spellings=lambda name: (keyword(name),))
+    names = [vocabulary.find(variable.name) or variable.name for variable in system.inputs]
+    faults = [
+        (f"The input {quoted(name)} is not in criteria.", vocabulary.advice(name))
+        for name in names
+        if name not in homes
+    ]
+    if len({homes[name] for name in names if name in homes}) > 1 or len(set(names)) < len(names):
+        faults.append(("The inputs must be different criteria of one dimension.", "Give each dimension its own file."))
+    if len(system.outputs) > 1:
+        faults.append((f"There are {len(system.outputs)} outputs, and a dimension has one score.", None))
+    for message, advice in faults:
+        findings.add(Problem(message, "rules", suggestion=advice, source=path.name))
+    inputs = tuple(replace(variable, name=name) for variable, name in zip(system.inputs, names, strict=True))
+    return None if faults else replace(system, name=homes[names[0]], inputs=inputs)
+
+
+def _check(
+    system: System, criteria: tuple[Criterion, ...], source: str, rows: list[int] | None, findings: Findings
+) -> None:
+    for first, second in islice(contradictions(system), MOST_PER_COLUMN):
+        subject = (
+            f"This rule contradicts row {rows[first]}" if rows else f"Rule {second + 1} contradicts rule {first + 1}"
+        )
+        message = f"{subject}: the conditions are the same, and the conclusion is not."
+        findings.add(Problem(message, "rules", rows[second] if rows else None, source=source))
+    if (gap := find_gap(system)) is not None:
+        by_name = {criterion.name: criterion for criterion in criteria}
+        ratings = []
+        for variable, value in zip(system.inputs, gap.tolist(), strict=True):
+            criterion, share = by_name[variable.name], (value - variable.low) / (variable.high - variable.low)
+            ratings.append(f"{criterion.name} is {criterion.low + share * (criterion.high - criterion.low):g}")
+        message = f"The rules of {quoted(system.name)} have a gap: none fires where {' and '.join(ratings)}."
+        findings.add(Problem(message, "rules", severity="warning", source=source))

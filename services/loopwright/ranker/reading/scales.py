@@ -1,0 +1,66 @@
+"""The table `terms`: the user's own words, and the fuzzy sets of the systems."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from loopwright.ranker.assessment import Scheme
+from loopwright.ranker.coverage import telling_values
+from loopwright.ranker.mamdani.engine import POINTS
+from loopwright.ranker.mamdani.shapes import membership
+from loopwright.ranker.mamdani.system import Term, Variable
+from loopwright.ranker.reading.form import Form
+from loopwright.ranker.reading.settings import Settings
+from loopwright.study.assessment_schema import SCALES, Scale
+from loopwright.study.spelling import quoted
+from loopwright.tables.names import keyword
+from loopwright.tables.numbers import Corners
+
+
+def read_scales(form: Form) -> dict[str, Scale]:
+    scales = dict(SCALES)
+    if (sheet := form.sheets.get("terms")) is None:
+        return scales
+    own: dict[str, list[tuple[str, Corners]]] = {}
+    rows = zip(
+        form.texts(sheet, "scale"), form.texts(sheet, "term"), form.numbers(sheet, "value").tolist(), strict=True
+    )
+    for index, (scale, term, corners) in enumerate(rows):
+        if sheet.cell("value", index) is None and "value" in sheet.cells:
+            form.findings.in_blank(sheet, "value", index, "This term has no value.", None)
+        if scale is None or scale not in SCALES or term is None or np.isnan(corners[0]):
+            continue
+        if fault := _fault(scale, corners):
+            form.findings.in_cell(sheet, "value", index, f"{{}} is out of range: a term of {scale} {fault}.")
+        elif not any(map(str.isalpha, term)):
+            form.findings.in_cell(sheet, "term", index, "{} could not be told from a number.", "Use a word.")
+        elif any(keyword(term) == keyword(other) for other, _ in own.get(scale, ())):
+            form.findings.in_cell(sheet, "term", index, f"{{}} is already a term of {scale}.", "Keep one of the rows.")
+        else:
+            own.setdefault(scale, []).append((term, tuple(corners)))
+    return scales | {scale: dict(sorted(terms, key=lambda term: sum(term[1]))) for scale, terms in own.items()}
+
+
+def read_scheme(form: Form, scales: Mapping[str, Scale], settings: Settings) -> Scheme:
+    inputs, outputs = (
+        tuple(Term(name, "trapmf", tuple(map(float, corners))) for name, corners in scales[side].items())
+        for side in ("input", "output")
+    )
+    for side, terms in (("input", inputs), ("output", outputs)):
+        if len(terms) < 2:
+            form.note("terms", f"The scale {side} needs at least two terms.")
+    values = telling_values(Variable("input", 0.0, 1.0, inputs))
+    for value in values[~np.any([membership(term, values) for term in inputs], axis=0)]:
+        form.note("terms", f"No term of input covers {value:g}.", "Let the terms overlap, and reach 0 and 1.")
+    for term in outputs:
+        if term.parameters[-1] - term.parameters[0] < 2 / (POINTS - 1):
+            form.note("terms", f"The output term {quoted(term.name)} is too narrow.", "Make it at least 0.02 wide.")
+    return Scheme(inputs, outputs, settings.rule_weights == "dematel", settings.defuzzifier)
+
+
+def _fault(scale: str, corners: list[float]) -> str | None:
+    if scale in ("input", "output") and not 0 <= corners[0] <= corners[3] <= 1:
+        return "lies between 0 and 1"
+    if scale == "importance" and corners[0] <= 0:
+        return "is above 0"
+    return "cannot be negative" if scale == "influence" and corners[0] < 0 else None
