@@ -20,7 +20,7 @@ def ranks(scores: Floats) -> Ints:
 def rank_correlation(first: Floats, second: Floats) -> float | None:
     """Spearman's, with ties at their mean rank."""
     places = [ranks(scores) - ranks(-scores) for scores in (first, second)]
-    return round(float(np.corrcoef(*places)[0, 1]), 12) if all(each.any() for each in places) else None
+    return round(float(np.corrcoef(np.array(places, dtype=np.float64))[0, 1]), 12) if all(each.any() for each in places) else None
 
 
 def reversals(assessment: Assessment, scores: Floats) -> Iterator[tuple[int, int]]:

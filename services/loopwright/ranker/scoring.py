@@ -47,7 +47,7 @@ def reasons(assessment: Assessment, providers: list[int]) -> Iterator[Row]:
 
 def _cases(assessment: Assessment, dimension: Dimension, ratings: Floats) -> Floats:
     # Rounding keeps a rating that lies on a term's foot from firing it by 1e-16.
-    shares = np.clip(assessment.shares(ratings, dimension.selected).mean(axis=-1), 0.0, 1.0).round(12)
+    shares: Floats = np.clip(assessment.shares(ratings, dimension.selected).mean(axis=-1), 0.0, 1.0).round(12)
     if dimension.rules is None:
         return shares
     low, high = np.array([(variable.low, variable.high) for variable in dimension.rules.inputs]).T
