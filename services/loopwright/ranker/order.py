@@ -19,8 +19,9 @@ def ranks(scores: Floats) -> Ints:
 
 def rank_correlation(first: Floats, second: Floats) -> float | None:
     """Spearman's, with ties at their mean rank."""
-    places = [ranks(scores) - ranks(-scores) for scores in (first, second)]
-    return round(float(np.corrcoef(np.array(places, dtype=np.float64))[0, 1]), 12) if all(each.any() for each in places) else None
+    ours, theirs = (ranks(scores) - ranks(-scores) for scores in (first, second))
+    spread = float(np.linalg.norm(ours) * np.linalg.norm(theirs))
+    return round(float(ours @ theirs) / spread, 12) if spread else None
 
 
 def reversals(assessment: Assessment, scores: Floats) -> Iterator[tuple[int, int]]:
