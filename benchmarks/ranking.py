@@ -3,44 +3,42 @@
 import argparse
 import time
 import warnings
-from itertools import product
 
 import numpy as np
 
 from benchmarks.scikit_fuzzy import Peer
-from loopwright.ranker.mamdani.engine import evaluate
-from loopwright.ranker.mamdani.system import Clause, Rule, System, Term, Variable
+from loopwright.arrays import Floats
+from loopwright.ranker.assessment import Assessment
+from loopwright.ranker.generated import generated_system
+from loopwright.ranker.read import read_assessment
+from loopwright.ranker.scoring import score_providers
 
 DIMENSIONS, CRITERIA = 3, 4
 
 
-def _variable(name: str, terms: int) -> Variable:
-    step = 1 / (terms - 1)
-    corners = [((at - 1) * step, at * step, (at + 1) * step) for at in range(terms)]
-    return Variable(name, 0, 1, tuple(Term(str(at), "trimf", three) for at, three in enumerate(corners)))
-
-
-def _full_rule_base() -> System:
-    rules = tuple(
-        Rule(tuple(Clause(*pair) for pair in enumerate(terms)), (Clause(0, sum(terms)),))
-        for terms in product(range(3), repeat=CRITERIA)
-    )
-    inputs = tuple(_variable(f"criterion {at}", 3) for at in range(CRITERIA))
-    return System("dimension", inputs, (_variable("score", 2 * CRITERIA + 1),), rules)
+def _assessment(ratings: Floats) -> Assessment:
+    """Of ratings by dimension, provider and criterion."""
+    criteria = [{"criterion": f"C{d}-{c}", "dimension": f"D{d}"} for d in range(DIMENSIONS) for c in range(CRITERIA)]
+    rows = [
+        {"provider": f"P{provider}", "criterion": f"C{d}-{c}", "rating": float(rating)}
+        for (d, provider, c), rating in np.ndenumerate(ratings)
+    ]
+    return read_assessment({"criteria": criteria, "ratings": rows})
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.ranking", description=__doc__)
     parser.add_argument("--providers", type=int, default=10_000)
-    parser.add_argument("--sample", type=int, default=20, help="providers that the peer scores one by one")
-    parser.add_argument("--batch", type=int, default=500, help="providers that the peer scores as arrays")
+    parser.add_argument("--sample", type=int, default=1, help="providers that the peer scores one by one")
+    parser.add_argument("--batch", type=int, default=300, help="providers that the peer scores as arrays")
     given = parser.parse_args()
     warnings.filterwarnings("ignore", category=DeprecationWarning, module="skfuzzy")
     ratings = np.random.default_rng(0).random((DIMENSIONS, given.providers, CRITERIA))
-    system = _full_rule_base()
+    assessment = _assessment(ratings)
+    system = generated_system(assessment, "D0")
 
     started = time.process_time()
-    scores = np.sum([evaluate(system, block).outputs[:, 0] for block in ratings], axis=0)
+    scores = score_providers(assessment).sum(axis=1)
     ours = time.process_time() - started
 
     print(f"| Method | Providers timed | Seconds for {given.providers:,} | Ratio | Largest difference in score |")

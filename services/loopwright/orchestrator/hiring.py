@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-import loopwright
-from loopwright.problems import Problem
+from loopwright.ranker.order import DIGITS
+from loopwright.ranker.read import read_assessment
+from loopwright.ranker.scoring import score_providers
 from loopwright.study.scores import with_scores
 from loopwright.study.study import Study
 from loopwright.tables.read import Source
@@ -11,7 +12,8 @@ from loopwright.tables.read import Source
 
 def score_sites(study: Study, source: Source) -> Study:
     """Raises InvalidInput."""
-    ranking = loopwright.rank(source)
-    doubts = [Problem(warning, severity="warning") for warning in ranking.warnings]
-    scores = {row["provider"]: row["score"] for row in ranking.ranking}
-    return with_scores(replace(study, warnings=(*study.warnings, *doubts)), scores)
+    assessment = read_assessment(source, within_study=True)
+    scores = dict(
+        zip(assessment.providers, score_providers(assessment).sum(axis=1).round(DIGITS).tolist(), strict=True)
+    )
+    return with_scores(replace(study, warnings=(*study.warnings, *assessment.warnings)), scores)
