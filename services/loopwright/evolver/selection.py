@@ -39,7 +39,7 @@ def tournament(rank: Ints, crowding: Floats, count: int, random: np.random.Gener
     """NSGA-II: the better of two, by front and then by crowding."""
     one, other = random.integers(len(rank), size=(2, count))
     wins = (rank[one] < rank[other]) | ((rank[one] == rank[other]) & (crowding[one] >= crowding[other]))
-    return np.where(wins, one, other)
+    return np.asarray(np.where(wins, one, other))
 
 
 def ranked_roulette(rank: Ints, crowding: Floats, count: int, random: np.random.Generator) -> Ints:

@@ -16,7 +16,9 @@ from loopwright.study.network import Network
 
 
 def losses_of(job: Job, plans: Sequence[PlanResult]) -> Floats:
-    return np.array([[plan.objectives[objective.name] for objective in job.objectives] for plan in plans]) * job.signs
+    return np.asarray(
+        np.array([[plan.objectives[objective.name] for objective in job.objectives] for plan in plans]) * job.signs
+    )
 
 
 def advise(job: Job, front: Front, plans: Sequence[PlanResult], *, whole: bool) -> Row:

@@ -44,7 +44,7 @@ class Bearings:
 
     @property
     def losses(self) -> Floats:
-        return np.array([point.values for point in self.points]) * self.signs
+        return np.asarray(np.array([point.values for point in self.points]) * self.signs)
 
     def take(self, front: Front) -> None:
         self._add(list(front.points))

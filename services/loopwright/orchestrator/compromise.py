@@ -66,7 +66,9 @@ class Compromise:
         }
 
     def _losses(self, plan: PlanResult) -> Floats:
-        return self.job.signs * np.array([plan.objectives[objective.name] for objective in self.job.objectives])
+        return np.asarray(
+            self.job.signs * np.array([plan.objectives[objective.name] for objective in self.job.objectives])
+        )
 
     def _by_name(self, values: Floats) -> Mapping[str, float]:
         return {each.name: rounded_figure(value) for each, value in zip(self.job.objectives, values, strict=True)}

@@ -45,7 +45,7 @@ def quantiles(corners: Floats, chance: Floats) -> Floats:
     whole = rising + (right - left) + falling
     area = chance * whole
     on_slopes = [low + 2 * np.sqrt(area * rising), high - 2 * np.sqrt((whole - area) * falling)]
-    return np.select([area < rising, area > whole - falling], on_slopes, left + area - rising)
+    return np.asarray(np.select([area < rising, area > whole - falling], on_slopes, left + area - rising))
 
 
 def _spread(corners: Floats) -> Bools:

@@ -9,6 +9,7 @@ from numbers import Integral
 
 import numpy as np
 
+from loopwright.arrays import Floats
 from loopwright.orchestrator.clock import Clock, finish_within
 from loopwright.orchestrator.futures import draw_future, require_uncertainty
 from loopwright.orchestrator.load import StudySource, load_study
@@ -140,7 +141,7 @@ def _figures(futures: Sequence[Future], kept: PlanResult) -> Mapping[str, float 
     low, high = _wilson_interval(met, len(futures))
     costs = np.array([future.cost for future in futures if future.cost is not None])
     fills = np.array([future.fill_rate for future in futures if future.fill_rate is not None])
-    spread = {"mean": np.mean, "deviation": np.std}
+    spread: dict[str, Callable[[Floats], float]] = {"mean": np.mean, "deviation": np.std}
     ranks = {"min": 0, "p5": 5, "p50": 50, "p95": 95, "max": 100}
     figures = {
         "demand_met": met,

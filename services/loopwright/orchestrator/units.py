@@ -79,4 +79,4 @@ class Solve:
 def is_small(network: Network) -> bool:
     """Whether a solve is likely to take less time than starting a process does."""
     blocks = (network.lanes, network.supply, network.processes, network.demand, network.outlets, network.stock)
-    return sum(map(len, blocks)) <= _SMALL
+    return sum(len(block) for block in blocks) <= _SMALL

@@ -100,7 +100,7 @@ class WarmDecoder:
 
     def _choose_design(self, lp: Steered, genes: Floats, weights: Floats, target: Floats) -> Floats | None:
         if not np.isnan(genes[self.lasting]).any():
-            return genes[self.lasting]
+            return np.asarray(genes[self.lasting])
         lp.steer(weights, target)
         relaxed = self._hold(lp, genes)
         if lp is self._guide:
