@@ -4,16 +4,17 @@ PYTHON ?= python3
 UV := .tools/bin/uv
 BIN := .venv/bin
 INSTALLED := .venv/.installed
+export PATH := $(PATH):$(CURDIR)/.tools/redis/bin
 
-.PHONY: setup demo test lint bench lock
+.PHONY: redis setup demo test lint bench lock
 
 setup: $(INSTALLED)
 
 demo: $(INSTALLED) | out/appliances
 	$(BIN)/loopwright front out/appliances --objectives cost,co2 --time-limit 50 --out out/appliances-result
 
-test: $(INSTALLED)
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+test: $(INSTALLED) redis
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
@@ -27,6 +28,9 @@ bench: $(INSTALLED)
 lock: | $(UV)
 	$(UV) pip compile --quiet --universal --python-version 3.11 --no-header \
 		--group dev pyproject.toml --output-file requirements.lock $(ARGS)
+
+redis: | $(UV)
+	@sh .ci/obtain-redis .tools/redis
 
 # Written once, so that the demo can be edited and run again.
 out/appliances: | $(INSTALLED)

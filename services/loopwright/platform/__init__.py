@@ -1,0 +1,1 @@
+"""Loopwright as a service: jobs, workers, the gRPC services and their supervisor."""

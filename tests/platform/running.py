@@ -1,0 +1,70 @@
+"""A real `loopwright serve` on free loopback ports, for tests and for them to break."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+T = TypeVar("T")
+
+LOOPWRIGHT = (sys.executable, "-m", "loopwright")
+
+
+@dataclass(frozen=True)
+class Platform:
+    process: subprocess.Popen[str]
+    address: str
+    """The orchestrator's, as `--server` takes it."""
+    metrics_address: str
+    log: Path
+
+    def pid(self, part: str) -> int:
+        """Of "redis", "orchestrator", "solver", "worker-1" and so on, as the supervisor last logged it."""
+        lines = [line for line in self.log.read_text().splitlines() if line.startswith("{") and '"pid"' in line]
+        events = [json.loads(line) for line in lines if "Started a part" in line]
+        return int([event["pid"] for event in events if event["part"] == part][-1])
+
+
+def plain_environment() -> dict[str, str]:
+    """Without the developer's own settings, which could name a platform that is not the test's."""
+    return {name: value for name, value in os.environ.items() if not name.startswith("LOOPWRIGHT_")}
+
+
+@contextmanager
+def serving(folder: Path, *flags: str, environment: Mapping[str, str] | None = None) -> Iterator[Platform]:
+    """The same folder serves the same jobs again. Later flags beat the usual ones."""
+    command = [*LOOPWRIGHT, "serve", "--json", "--port=0", "--metrics-port=0", f"--data={folder / 'data'}", *flags]
+    log = folder / "serve.log"
+    with log.open("a") as errors:
+        process = subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=errors, text=True, env={**plain_environment(), **(environment or {})}
+        )
+    with process:
+        try:
+            assert process.stdout is not None
+            ready = json.loads(process.stdout.readline() or "{}")
+            if "address" not in ready:
+                raise RuntimeError(f"The platform did not start:\n{log.read_text()}")
+            yield Platform(process, ready["address"], ready["metrics_address"], log)
+        finally:
+            process.terminate()
+            try:
+                process.wait(30)
+            finally:
+                process.kill()
+
+
+def eventually(look: Callable[[], T], seconds: float = 60) -> T:
+    """The first true answer. The limit only keeps a broken test from hanging."""
+    deadline = time.monotonic() + seconds
+    while not (seen := look()):
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"Still not so after {seconds} s.")
+        time.sleep(0.02)
+    return seen
