@@ -1,0 +1,1 @@
+"""What all services share: the contract's stubs, the server, access, settings, metrics and logs."""
