@@ -6,7 +6,7 @@ BIN := .venv/bin
 INSTALLED := .venv/.installed
 export PATH := $(PATH):$(CURDIR)/.tools/redis/bin
 
-.PHONY: redis setup demo test lint bench lock
+.PHONY: redis setup demo test lint proto bench lock
 
 setup: $(INSTALLED)
 
@@ -21,6 +21,9 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+proto: $(INSTALLED)
+	proto/generate
 
 bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks $(ARGS)
