@@ -4,6 +4,7 @@ import time
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
+from typing import ClassVar
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from loopwright.evolver.selection import SELECTIONS
 from loopwright.evolver.settings import Evolution
 from loopwright.evolver.variation import Breeder
 from loopwright.fronts.dominance import nondominated
-from loopwright.orchestrator.units import Shift
+from loopwright.orchestrator.units import Service, Shift
 from loopwright.plans.plan import Plan
 from loopwright.study.network import Network, Objective
 
@@ -42,6 +43,7 @@ class Evolve:
     seed: tuple[int, ...]
     """The last is the island's number."""
     light: bool
+    service: ClassVar[Service] = "evolver"
 
     def perform(self, shift: Shift[Harvest]) -> Harvest:
         from loopwright.solver.decoder import WarmDecoder, relaxed_extremes
@@ -78,6 +80,7 @@ class Unfold:
     objectives: tuple[Objective, ...]
     individuals: tuple[Individual, ...]
     light: bool
+    service: ClassVar[Service] = "evolver"
 
     def perform(self, shift: Shift[tuple[int, tuple[Plan, ...]]]) -> tuple[int, tuple[Plan, ...]]:
         from loopwright.solver.formulate import formulate

@@ -8,12 +8,11 @@ from typing import Any, NoReturn, cast
 
 import numpy as np
 
-from loopwright.defuzzifier.crisp import defuzzify
 from loopwright.orchestrator.clock import Clock, finish_within, seconds_for_search
 from loopwright.orchestrator.load import StudySource, load_study
 from loopwright.orchestrator.request import Request
 from loopwright.orchestrator.tradeoffs import Job, Payoff, Point
-from loopwright.orchestrator.units import Runner
+from loopwright.orchestrator.units import Runner, crisp
 from loopwright.plans.describe import describe_plan
 from loopwright.plans.result import PlanResult, Result, ResultKind, ResultObjective, Row
 from loopwright.plans.tolerance import rounded_figure
@@ -45,7 +44,7 @@ def open_job(
     on_step: Callable[[str], object] | None = None,
 ) -> Job | None:
     """A job that leaves time to verify and write that many plans, or None if the run ends while the study is read."""
-    loaded = finish_within(clock.patience, stop, lambda: _load(source, request))
+    loaded = finish_within(clock.patience, stop, lambda: _load(source, request, runner, stop))
     if loaded is None:
         return None
     network, objectives = loaded
@@ -103,8 +102,10 @@ def _stop_reason(job: Job, status: SolveStatus) -> str:
     return "interrupted" if job.stop.is_set() else "time_limit"
 
 
-def _load(source: StudySource, request: Request) -> tuple[Network, tuple[Objective, ...]]:
-    study = defuzzify(load_study(source, request.settings))
+def _load(
+    source: StudySource, request: Request, runner: Runner, stop: threading.Event
+) -> tuple[Network, tuple[Objective, ...]]:
+    study = crisp(load_study(source, request.settings), runner, stop)
     network = expand(study)
     if request.objectives is not None:
         objectives = tuple(resolve_objective(network, name) for name in request.objectives)

@@ -10,8 +10,9 @@ from loopwright.study.expand import expand
 from loopwright.study.network import Network
 from loopwright.study.read import read_study
 from loopwright.study.study import Study
+from loopwright.tables.read import Source
 
-StudySource: TypeAlias = str | PathLike[str] | Mapping[str, object]
+StudySource: TypeAlias = Source
 """A folder of CSV files, a workbook, a JSON file, or tables by name."""
 
 

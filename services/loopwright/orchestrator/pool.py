@@ -7,10 +7,11 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, wait
 from copy import copy
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
 from typing import Any, Self, TypeVar
 
-from loopwright.orchestrator.units import Shift, Unit
+from loopwright.orchestrator.units import UNWATCHED, Shift, Unit, Watch
 from loopwright.solver.pipes import GRACE, POLL, Child, Message
 
 A = TypeVar("A")
@@ -23,6 +24,7 @@ _WORTH_WORKERS = 2.0
 class _Assignment:
     position: int
     worker: Child
+    watch: Watch
     draft: Any = None
 
 
@@ -52,7 +54,9 @@ class Pool:
             worker.kill()
         self._idle, self._busy, self._networks, self._messages = [], {}, {}, queue.SimpleQueue()
 
-    def run(self, units: Sequence[Unit[A]], deadline: float, stop: threading.Event) -> Iterator[tuple[int, A]]:
+    def run(
+        self, units: Sequence[Unit[A]], deadline: float, stop: threading.Event, watch: Watch = UNWATCHED
+    ) -> Iterator[tuple[int, A]]:
         """As `Runner.run`. Light units run in this process, until their pace shows that workers would be quicker."""
         done, quickest = 0, 0.0
         while done < len(units) and units[done].light and not _is_over(deadline, stop):
@@ -61,24 +65,25 @@ class Pool:
             if self.cores > 1 and len(units) - done > 1 and max(ahead, self._light_seconds) > _WORTH_WORKERS:
                 break
             started = time.monotonic()
-            answer = _perform_here(units[done], deadline, stop)
+            shift = Shift[A](deadline, stop, partial(watch.draft, done), partial(watch.progress, done))
+            answer = _perform_here(units[done], shift)
             took = time.monotonic() - started
             quickest = min(quickest, took) if done else took
             self._light_seconds += took
             yield done, answer
             done += 1
         try:
-            yield from self._run_in_workers(units, done, deadline, stop)
+            yield from self._run_in_workers(units, done, deadline, stop, watch)
         finally:
             if self._busy:
                 self.close()
 
     def _run_in_workers(
-        self, units: Sequence[Unit[A]], upcoming: int, deadline: float, stop: threading.Event
+        self, units: Sequence[Unit[A]], upcoming: int, deadline: float, stop: threading.Event, watch: Watch
     ) -> Iterator[tuple[int, A]]:
         while not _is_over(deadline + GRACE, stop):
             while upcoming < len(units) and len(self._busy) < self.cores and time.monotonic() < deadline:
-                self._assign(upcoming, units[upcoming], deadline)
+                self._assign(upcoming, units[upcoming], deadline, watch)
                 upcoming += 1
             if not self._busy:
                 return
@@ -93,10 +98,10 @@ class Pool:
             self.close()
         yield from drafts
 
-    def _assign(self, position: int, unit: Unit[A], deadline: float) -> None:
+    def _assign(self, position: int, unit: Unit[A], deadline: float, watch: Watch) -> None:
         worker = self._idle.pop() if self._idle else Child("loopwright.orchestrator.worker", self._messages)
         ticket = next(self._tickets)
-        self._busy[ticket] = _Assignment(position, worker)
+        self._busy[ticket] = _Assignment(position, worker, watch)
         network = getattr(unit, "network", None)
         has_network = network is not None and self._networks.get(worker) is network
         self._networks[worker] = network
@@ -116,21 +121,26 @@ class Pool:
             assignment = self._busy.pop(ticket)
             self._idle.append(assignment.worker)
             yield assignment.position, answer
-        elif ticket in self._busy:
-            self._busy[ticket].draft = answer
+        elif (under_way := self._busy.get(ticket)) is None:
+            return
+        elif kind == "progress":
+            under_way.watch.progress(under_way.position, answer)
+        else:
+            under_way.draft = answer
+            under_way.watch.draft(under_way.position, lambda: answer)
 
 
 def _is_over(deadline: float, stop: threading.Event) -> bool:
     return stop.is_set() or time.monotonic() >= deadline
 
 
-def _perform_here(unit: Unit[A], deadline: float, stop: threading.Event) -> A:
+def _perform_here(unit: Unit[A], shift: Shift[A]) -> A:
     """In a thread of its own, since Ctrl-C inside a solver's callback would lose the plan."""
     work: Future[A] = Future()
 
     def run() -> None:
         try:
-            work.set_result(unit.perform(Shift(deadline, stop)))
+            work.set_result(unit.perform(shift))
         except BaseException as error:
             work.set_exception(error)
 
@@ -139,7 +149,7 @@ def _perform_here(unit: Unit[A], deadline: float, stop: threading.Event) -> A:
         try:
             wait([work])
         except KeyboardInterrupt:
-            if stop.is_set():
+            if shift.stop.is_set():
                 raise
-            stop.set()
+            shift.stop.set()
     return work.result()

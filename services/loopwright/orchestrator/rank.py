@@ -6,7 +6,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 from loopwright.plans.ranking import RANK_METHODS, Ranking, RankMethod
 from loopwright.problems import InvalidInput, Problem
@@ -18,13 +18,14 @@ from loopwright.tables.names import keyword
 from loopwright.tables.read import Source
 
 if TYPE_CHECKING:
-    from loopwright.orchestrator.units import Runner, Shift
+    from loopwright.orchestrator.units import Runner, Service, Shift
 
 
 @dataclass(frozen=True)
 class Rank:
     assessment: Assessment
     method: RankMethod
+    service: ClassVar["Service"] = "ranker"
 
     @property
     def light(self) -> bool:

@@ -2,13 +2,13 @@
 
 import time
 from dataclasses import dataclass, fields, is_dataclass, replace
-from typing import Literal, TypeAlias
+from typing import ClassVar, Literal, TypeAlias
 
 import numpy as np
 
 from loopwright.arrays import Bools
 from loopwright.orchestrator.futures import draw_future
-from loopwright.orchestrator.units import Shift, Solve
+from loopwright.orchestrator.units import Service, Shift, Solve
 from loopwright.plans.describe import describe_plan
 from loopwright.plans.plan import Plan
 from loopwright.plans.recover import recover_design
@@ -50,6 +50,7 @@ class Replan:
     task: Task
     draw: int
     light: bool
+    service: ClassVar[Service] = "solver"
 
     def perform(self, shift: Shift[Future]) -> Future:
         solving = Shift[Outcome](min(shift.deadline, time.monotonic() + self.task.seconds), shift.stop)

@@ -1,18 +1,19 @@
 """The solve workflow: load a study, search in the time that is left, and verify what comes back."""
 
 import threading
+import time
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, replace
 from typing import cast
 
 from loopwright.orchestrator.clock import Clock, finish_within, seconds_for_search
-from loopwright.orchestrator.load import StudySource, load_network
+from loopwright.orchestrator.load import StudySource, load_study
 from loopwright.orchestrator.request import Request
+from loopwright.orchestrator.units import Runner, Solve, Watch, crisp
 from loopwright.plans.describe import describe_plan
 from loopwright.plans.result import PlanResult, Result, ResultObjective
-from loopwright.solver import run
 from loopwright.solver.task import Outcome, Progress, SolverName, Task
-from loopwright.study.expand import resolve_objective
+from loopwright.study.expand import expand, resolve_objective
 from loopwright.study.network import Network, Objective
 
 _LEAST_SEARCH = 0.05
@@ -29,16 +30,17 @@ class Answer:
 def solve_study(
     source: StudySource,
     request: Request,
+    runner: Runner,
     *,
-    started: float,
+    clock: Clock,
+    stop: threading.Event,
     writes_files: bool = False,
-    on_progress: Callable[[Progress], None] | None = None,
-    stop: threading.Event | None = None,
+    on_step: Callable[[Progress], object] = lambda _: None,
 ) -> Answer:
-    """Solve within the request's time limit, counted from `started`. Setting `stop` keeps the best plan so far."""
-    clock = Clock(started, request.time_limit)
-    stop = stop or threading.Event()
-    network = finish_within(clock.patience, stop, lambda: load_network(source, request.settings))
+    """Solve within the clock's limit. Setting `stop` keeps the best plan so far."""
+    network = finish_within(
+        clock.patience, stop, lambda: expand(crisp(load_study(source, request.settings), runner, stop))
+    )
     if network is None:
         return Answer(unread(clock, interrupted=stop.is_set()))
     task = Task(
@@ -49,8 +51,18 @@ def solve_study(
         threads=request.cores,
         seed=int(request.seed),
     )
-    result = _verified_result(network, task, run.solve(network, task, on_progress, stop))
+    result = _verified_result(network, task, _search(Solve(network, task), runner, stop, on_step))
     return Answer(replace(result, seconds=round(clock.elapsed, 3)), network)
+
+
+def _search(unit: Solve, runner: Runner, stop: threading.Event, report: Callable[[Progress], object]) -> Outcome:
+    watch = Watch(lambda _, progress: report(progress))
+    answers = dict(runner.run([unit], time.monotonic() + unit.task.seconds, stop, watch))
+    outcome = answers.get(0, Outcome("no_solution", "time_limit"))
+    if stop.is_set() and outcome.stop_reason == "time_limit":
+        # A draft cannot know why it was the last.
+        return replace(outcome, status="cancelled" if outcome.plan is None else "feasible", stop_reason="interrupted")
+    return outcome
 
 
 def ranked_objectives(network: Network, first: str | None) -> tuple[Objective, ...]:

@@ -4,14 +4,20 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Generic, Protocol, TypeVar
+from typing import Any, ClassVar, Generic, Literal, Protocol, TypeAlias, TypeVar
 
+from loopwright.defuzzifier.crisp import defuzzify
+from loopwright.orchestrator.clock import LONGEST_LIMIT
+from loopwright.orchestrator.futures import is_fuzzy
 from loopwright.solver.child import is_worse
-from loopwright.solver.task import Outcome, Task
+from loopwright.solver.task import Outcome, Progress, Task
 from loopwright.study.network import Network
+from loopwright.study.study import Study
 
 A = TypeVar("A")
 A_co = TypeVar("A_co", covariant=True)
+
+Service: TypeAlias = Literal["defuzzifier", "solver", "evolver", "ranker"]
 
 _SMALL = 4000
 
@@ -25,10 +31,27 @@ class Shift(Generic[A_co]):
     stop: threading.Event
     keep: Callable[[Callable[[], A_co]], object] = lambda _: None
     """Takes a way to get the answer so far, which stands if the unit is cut short."""
+    report: Callable[[Progress], object] = lambda _: None
+
+
+@dataclass(frozen=True)
+class Watch:
+    """Hears of units under way, by their position and from any thread."""
+
+    progress: Callable[[int, Progress], object] = lambda *_: None
+    draft: Callable[[int, Callable[[], Any]], object] = lambda *_: None
+    """Takes a way to get the answer so far. A runner that stores drafts itself need not call it."""
+
+
+UNWATCHED = Watch()
 
 
 class Unit(Protocol[A]):
     """A frozen dataclass of plain data, which gives the same answer wherever and however often it is performed."""
+
+    @property
+    def service(self) -> Service:
+        """Who performs it on the platform."""
 
     @property
     def light(self) -> bool:
@@ -42,7 +65,9 @@ class Runner(Protocol):
     def cores(self) -> int:
         """How many units run at once."""
 
-    def run(self, units: Sequence[Unit[A]], deadline: float, stop: threading.Event) -> Iterator[tuple[int, A]]:
+    def run(
+        self, units: Sequence[Unit[A]], deadline: float, stop: threading.Event, watch: Watch = UNWATCHED
+    ) -> Iterator[tuple[int, A]]:
         """Each unit's position and answer, as they finish. Units start in order.
 
         At the deadline or on `stop`, those under way yield what they have kept, if anything, and the rest nothing.
@@ -55,6 +80,7 @@ class Solve:
 
     network: Network
     task: Task
+    service: ClassVar[Service] = "solver"
 
     @property
     def light(self) -> bool:
@@ -71,9 +97,30 @@ class Solve:
             best = best if is_worse(latest, best, self.task) else latest
             return best
 
-        watcher = Watcher(shift.stop, on_plan=lambda latest: shift.keep(lambda: better(latest())))
+        def report(progress: Progress) -> None:
+            shift.report(progress)
+
+        watcher = Watcher(shift.stop, report, lambda latest: shift.keep(lambda: better(latest())))
         seconds = max(min(self.task.seconds, shift.deadline - time.monotonic()), 0.0)
         return optimise(self.network, replace(self.task, seconds=seconds), watcher)
+
+
+@dataclass(frozen=True)
+class Defuzzify:
+    """Make a fuzzy study crisp. Raises InvalidInput."""
+
+    study: Study
+    service: ClassVar[Service] = "defuzzifier"
+    light: ClassVar[bool] = True
+
+    def perform(self, shift: Shift[Study]) -> Study:
+        return defuzzify(self.study)
+
+
+def crisp(study: Study, runner: Runner, stop: threading.Event) -> Study:
+    """The study made crisp: by the runner, unless it has no fuzzy number or the run is stopped."""
+    answers = dict(runner.run([Defuzzify(study)], time.monotonic() + LONGEST_LIMIT, stop)) if is_fuzzy(study) else {}
+    return answers.get(0) or defuzzify(study)
 
 
 def is_small(network: Network) -> bool:

@@ -9,7 +9,12 @@ from loopwright.solver.pipes import Parent
 
 
 def _perform(parent: Parent, ticket: int, unit: Unit[Any], deadline: float) -> None:
-    shift = Shift[Any](deadline, threading.Event(), lambda draft: parent.offer_draft(lambda: (ticket, draft())))
+    shift = Shift[Any](
+        deadline,
+        threading.Event(),
+        lambda draft: parent.offer_draft(lambda: (ticket, draft())),
+        lambda progress: parent.send("progress", (ticket, progress)),
+    )
     try:
         parent.send("end", (ticket, unit.perform(shift)))
     except (InvalidInput, MemoryError) as error:

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import TypeAlias
 
+from loopwright.problems import Problem
+
 Cell: TypeAlias = "str | int | float | bool | date | list[Cell] | None"
 """`None` is blank and text is stripped. Other types appear only where the format has them."""
 
@@ -26,6 +28,24 @@ class RawTable:
     """One list for each entry of `header`, as long as `rows`."""
     delimiter: str | None = None
     """What parts the cells, as a hint to the decimal sign: a comma for JSON and Python, `None` for a workbook."""
+
+
+@dataclass(frozen=True)
+class RuleFile:
+    """The text of a `.fis` file. Its name serves only in messages."""
+
+    name: str
+    text: str
+
+
+@dataclass(frozen=True)
+class RawTables:
+    """A whole study or assessment as it was read, which needs its files no more."""
+
+    tables: tuple[RawTable, ...]
+    rule_files: tuple[RuleFile, ...] = ()
+    warnings: tuple[Problem, ...] = ()
+    """From reading the files."""
 
 
 class Unreadable(Exception):

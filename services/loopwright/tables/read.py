@@ -13,10 +13,10 @@ from loopwright.tables.document import parse_document
 from loopwright.tables.grid import Draft
 from loopwright.tables.limits import check_table_count, read_bytes
 from loopwright.tables.names import keyword
-from loopwright.tables.raw import RawTable, Unreadable
+from loopwright.tables.raw import RawTable, RawTables, Unreadable
 from loopwright.tables.records import read_records
 
-Source = str | os.PathLike[str] | Mapping[str, object]
+Source = str | os.PathLike[str] | Mapping[str, object] | RawTables
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 _CSV_SUFFIXES = (".csv", ".tsv")
@@ -46,7 +46,7 @@ def read_tables(source: Source, headers: Mapping[str, Collection[str]]) -> tuple
         place = cell_text(clean_cell(os.fspath(source))) if isinstance(source, str | os.PathLike) else None
         return [], [Problem(error.message, suggestion=error.suggestion, source=place)]
     tables: list[RawTable] = []
-    problems: list[Problem] = []
+    problems = [each for each in source.warnings if each.table in headers] if isinstance(source, RawTables) else []
     sources: dict[str, str] = {}
     for entry in entries:
         draft = Draft(entry.name, entry.source, frozenset(headers.get(entry.name, ())))
@@ -79,6 +79,8 @@ def _read(entry: _Entry, draft: Draft) -> RawTable | None:
 
 
 def _find_tables(source: object, known: Collection[str]) -> Iterator[_Entry]:
+    if isinstance(source, RawTables):
+        return (_Entry(table.name, table.source, partial(_as_read, table)) for table in source.tables)
     if isinstance(source, Mapping):
         return _mapping_tables(source)
     if not isinstance(source, str | os.PathLike):
@@ -95,6 +97,10 @@ def _find_tables(source: object, known: Collection[str]) -> Iterator[_Entry]:
     if path.suffix.lower() in _CSV_SUFFIXES:
         raise Unreadable("A CSV file holds only one table.", "Give the folder that holds all the CSV files.")
     raise Unreadable("This kind of file cannot be read.", _FORMATS)
+
+
+def _as_read(table: RawTable, _: Draft) -> RawTable:
+    return table
 
 
 def _mapping_tables(tables: Mapping[str, object]) -> Iterator[_Entry]:

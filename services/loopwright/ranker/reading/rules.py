@@ -1,7 +1,8 @@
 """The user's own rule bases, from the table `rules` and from `.fis` files, checked for gaps and contradictions."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from os import PathLike
 from pathlib import Path
@@ -19,7 +20,7 @@ from loopwright.study.vocabulary import Vocabulary
 from loopwright.tables.encoding import decode
 from loopwright.tables.limits import read_bytes
 from loopwright.tables.names import keyword
-from loopwright.tables.raw import Unreadable
+from loopwright.tables.raw import RawTables, Unreadable
 from loopwright.tables.read import Source
 
 
@@ -31,15 +32,28 @@ def read_rules(
     for tabled, rows in read_rule_table(form, criteria, scheme):
         systems[tabled.name] = tabled
         _check(tabled, criteria, form.sheets["rules"].source, rows, form.findings)
-    for path in _paths(source, files):
-        if (system := _read_file(path, criteria, form.findings)) is None:
+    for name, read in rule_sources(source, files):
+        if (system := _read_file(name, read, criteria, form.findings)) is None:
             continue
         if system.name in systems:
             message = f"{quoted(system.name)} already has rules."
-            form.findings.add(Problem(message, "rules", suggestion="Keep one rule base.", source=path.name))
+            form.findings.add(Problem(message, "rules", suggestion="Keep one rule base.", source=name))
         systems[system.name] = system
-        _check(system, criteria, path.name, None, form.findings)
+        _check(system, criteria, name, None, form.findings)
     return systems
+
+
+def rule_sources(source: Source, files: Sequence[str | PathLike[str]]) -> list[tuple[str, Callable[[], str]]]:
+    """Each `.fis` file's name, and a way to get its text, which raises Unreadable."""
+    carried = source.rule_files if isinstance(source, RawTables) else ()
+    return [
+        *((file.name, partial(str, file.text)) for file in carried),
+        *((path.name, partial(_text, path)) for path in _paths(source, files)),
+    ]
+
+
+def _text(path: Path) -> str:
+    return decode(read_bytes(path))
 
 
 def _paths(source: Source, files: Sequence[str | PathLike[str]]) -> list[Path]:
@@ -48,12 +62,14 @@ def _paths(source: Source, files: Sequence[str | PathLike[str]]) -> list[Path]:
     return list({path.resolve(): path for path in (*found, *map(Path, files))}.values())
 
 
-def _read_file(path: Path, criteria: tuple[Criterion, ...], findings: Findings) -> System | None:
+def _read_file(
+    file: str, read: Callable[[], str], criteria: tuple[Criterion, ...], findings: Findings
+) -> System | None:
     """The system, named after the dimension that its inputs belong to."""
     try:
-        system = read_fis(decode(read_bytes(path)), path.name)
+        system = read_fis(read(), file)
     except Unreadable as error:
-        findings.add(Problem(error.message, "rules", suggestion=error.suggestion, source=path.name))
+        findings.add(Problem(error.message, "rules", suggestion=error.suggestion, source=file))
         return None
     except InvalidInput as invalid:
         for problem in invalid.problems:
@@ -72,7 +88,7 @@ def _read_file(path: Path, criteria: tuple[Criterion, ...], findings: Findings) 
     if len(system.outputs) > 1:
         faults.append((f"There are {len(system.outputs)} outputs, and a dimension has one score.", None))
     for message, advice in faults:
-        findings.add(Problem(message, "rules", suggestion=advice, source=path.name))
+        findings.add(Problem(message, "rules", suggestion=advice, source=file))
     inputs = tuple(replace(variable, name=name) for variable, name in zip(system.inputs, names, strict=True))
     return None if faults else replace(system, name=homes[names[0]], inputs=inputs)
 

@@ -1,0 +1,117 @@
+"""An order says what is asked. The command line, Python and the platform all carry it out here."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from importlib import import_module
+from os import PathLike
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
+
+from loopwright.orchestrator.clock import Clock
+from loopwright.orchestrator.load import StudySource
+from loopwright.orchestrator.request import DEFAULT_DRAWS, Request
+from loopwright.problems import InvalidInput, Problem
+
+if TYPE_CHECKING:
+    from loopwright.orchestrator.compare import Comparing
+    from loopwright.orchestrator.compromising import Compromising
+    from loopwright.orchestrator.solve import Answer
+    from loopwright.orchestrator.tracing import Tracing
+    from loopwright.orchestrator.tune import Tuning
+    from loopwright.orchestrator.units import Runner
+    from loopwright.plans.appraisal import Appraisal
+    from loopwright.plans.ranking import Ranking
+    from loopwright.plans.result import Result
+    from loopwright.solver.task import Progress
+
+Workflow: TypeAlias = Literal["solve", "compromise", "front", "sweep", "stress", "value", "compare", "tune", "rank"]
+WORKFLOWS: tuple[Workflow, ...] = get_args(Workflow)
+Delivery: TypeAlias = "Answer | Appraisal | Ranking"
+"""An Answer from solve, compromise, front and sweep, a Ranking from rank, and an Appraisal from the others."""
+
+
+@dataclass(frozen=True)
+class Order:
+    workflow: Workflow
+    source: StudySource
+    """The study or assessment. An order that travels has `RawTables` here: see `sending.portable`."""
+    request: Request = field(default_factory=Request)
+    choice: "Compromising | Tracing | Comparing | Tuning | None" = None
+    """Compromising for compromise and, if wanted, sweep. Tracing for front, Comparing for compare, Tuning for tune."""
+    vary: tuple[str, ...] = ()
+    """For sweep: texts such as `alpha=0:1:0.25`."""
+    earlier: "Result | None" = None
+    """For stress: the result whose design is kept."""
+    draws: int = DEFAULT_DRAWS
+    method: str = "fis"
+    """For rank."""
+    rules: tuple[str | PathLike[str], ...] = ()
+    """For rank: `.fis` files. An order that travels has none, since their text is in its source."""
+
+    def __post_init__(self) -> None:
+        if self.workflow not in WORKFLOWS:
+            message = f'The workflow must be one of {", ".join(WORKFLOWS)}, not "{self.workflow}".'
+            raise InvalidInput([Problem(message, value=str(self.workflow))])
+        for name in _RECIPES[self.workflow].takes:
+            if getattr(self, name) is None and self.workflow != "sweep":
+                what = "an earlier result" if name == "earlier" else f"its {name}"
+                raise InvalidInput([Problem(f"The workflow {self.workflow} needs {what}.")])
+
+
+@dataclass(frozen=True)
+class _Recipe:
+    """How to call `NAME_study` in the module `NAME`, which is imported only when it is needed."""
+
+    takes: tuple[str, ...]
+    """The order's fields that come between the source and the runner."""
+    writes_plans: bool = False
+
+
+_RECIPES = {
+    "solve": _Recipe(("request",), writes_plans=True),
+    "compromise": _Recipe(("request", "choice"), writes_plans=True),
+    "front": _Recipe(("request", "choice"), writes_plans=True),
+    "sweep": _Recipe(("request", "choice", "vary"), writes_plans=True),
+    "stress": _Recipe(("earlier", "draws", "request")),
+    "value": _Recipe(("request",)),
+    "compare": _Recipe(("request", "choice")),
+    "tune": _Recipe(("request", "choice")),
+    "rank": _Recipe(("method", "rules")),
+}
+
+
+def carry_out(
+    order: Order,
+    runner: "Runner",
+    *,
+    clock: Clock,
+    stop: threading.Event,
+    writes_files: bool = False,
+    on_progress: "Callable[[Progress | str], object] | None" = None,
+) -> Delivery:
+    """Run the workflow within the clock's limit. Setting `stop` keeps the best so far. Raises InvalidInput.
+
+    `writes_files` leaves the caller time to write them. `on_progress` may be called from any thread.
+    """
+    recipe, module = _RECIPES[order.workflow], import_module(f"loopwright.orchestrator.{order.workflow}")
+    arguments = (order.source, *(getattr(order, name) for name in recipe.takes), runner)
+    delivery: Delivery
+    if order.workflow == "rank":
+        delivery = module.rank_assessment(*arguments, stop)
+    else:
+        options: dict[str, Any] = {"writes_files": writes_files} if recipe.writes_plans else {}
+        workflow = getattr(module, f"{order.workflow}_study")
+        delivery = workflow(*arguments, clock=clock, stop=stop, on_step=on_progress or (lambda _: None), **options)
+    return delivery
+
+
+def check_order(order: Order) -> None:
+    """Raises the InvalidInput that `carry_out` would raise before its first search, and solves nothing."""
+    from loopwright.orchestrator.rehearsal import Rehearsal, Rehearsed
+
+    try:
+        carry_out(order, Rehearsal(), clock=Clock(time.monotonic(), math.inf), stop=threading.Event())
+    except Rehearsed:
+        return
