@@ -1,0 +1,16 @@
+# Needs a Secret named loopwright, with redis-password, inner-token and client-tokens: see docs/operations.md.
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+namespace: loopwright
+labels:
+  - pairs: {app.kubernetes.io/name: loopwright}
+    includeTemplates: true
+resources: [namespace.yaml, redis.yaml, orchestrator.yaml, worker.yaml, autoscaler.yaml, network-policies.yaml]
+images:
+  - {name: loopwright, newTag: 0.1.0}
+configMapGenerator:
+  - name: loopwright
+    literals:
+      - LOOPWRIGHT_HOST=0.0.0.0
+      # Keep it equal to the cores that the solver's container asks for.
+      - LOOPWRIGHT_SLOTS=2

@@ -1,0 +1,22 @@
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: worker
+spec:
+  template:
+    spec:
+      initContainers:
+        - name: defuzzifier
+          volumeMounts: [{name: tls, mountPath: /tls, readOnly: true}]
+        - name: solver
+          volumeMounts: [{name: tls, mountPath: /tls, readOnly: true}]
+        - name: evolver
+          volumeMounts: [{name: tls, mountPath: /tls, readOnly: true}]
+        - name: ranker
+          volumeMounts: [{name: tls, mountPath: /tls, readOnly: true}]
+      containers:
+        - name: worker
+          volumeMounts: [{name: tls, mountPath: /tls, readOnly: true}]
+      volumes:
+        - name: tls
+          secret: {secretName: loopwright-tls, defaultMode: 288}  # 0440
