@@ -1,0 +1,1 @@
+"""Jobs that outlive any process: their record in Redis, and the Celery workers that carry them out."""

@@ -1,0 +1,70 @@
+"""The way to Redis: its keys, the script that changes them, and patience when it is away."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib.resources import files
+from typing import Any, TypeVar
+
+import redis
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+
+T = TypeVar("T")
+
+PREFIX = "loopwright:"
+AWAY = (redis.ConnectionError, redis.TimeoutError, redis.ReadOnlyError)
+_PAUSE = 0.2
+
+
+def job_key(job_id: str, part: str | None = None) -> str:
+    return f"{PREFIX}job:{job_id}" + (f":{part}" if part else "")
+
+
+class Database:
+    """Asks again for `patience` seconds while Redis is away, and then raises one of AWAY."""
+
+    def __init__(self, url: str, patience: float = 0.0) -> None:
+        self._redis = redis.Redis.from_url(
+            url, socket_timeout=30, socket_connect_timeout=2, retry=Retry(NoBackoff(), 1), max_connections=10_000
+        )
+        self._script = self._redis.register_script((files(__package__) / "record.lua").read_text("utf-8"))
+        self._patience = patience
+        self.given_up = threading.Event()
+        """Setting it ends all patience."""
+
+    def ask(self, question: Callable[[Any], T]) -> T:
+        end = time.monotonic() + self._patience
+        while True:
+            try:
+                return question(self._redis)
+            except AWAY:
+                if time.monotonic() >= end or self.given_up.wait(_PAUSE):
+                    raise
+
+    def change(self, step: str, *arguments: str | bytes | float) -> Any:
+        """A step of record.lua. Each may safely be repeated when its reply is lost."""
+        return self.ask(lambda _: self._script(args=[step, *arguments]))
+
+    @contextmanager
+    def changes(self, job_id: str) -> Iterator[Callable[[float], None]]:
+        """A way to sleep until the job changes, for so many seconds at most. Read the record after entering."""
+        listener = self._redis.pubsub()  # type: ignore[no-untyped-call]
+
+        def subscribe(_: object) -> None:
+            listener.subscribe(job_key(job_id))
+            listener.get_message(timeout=1.0)
+
+        def sleep(seconds: float) -> None:
+            try:
+                while listener.get_message(timeout=seconds):
+                    seconds = 0.0
+            except AWAY:
+                time.sleep(_PAUSE)
+
+        try:
+            self.ask(subscribe)
+            yield sleep
+        finally:
+            listener.close()

@@ -1,0 +1,89 @@
+"""What is on record about a job."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Literal, Self, cast, get_args
+
+from loopwright.problems import Problem
+from loopwright.solver.task import Progress
+
+FORMAT = 1
+"""Of the keys that record.lua keeps. A job's order and result are stored as messages of the public contract."""
+
+State = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+STATES: tuple[State, ...] = get_args(State)
+
+
+class UnknownFormat(Exception):
+    """The record was written by a later release."""
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why a job failed. With `problems`, the input is at fault."""
+
+    reason: str
+    problems: tuple[Problem, ...] = ()
+
+    def stored(self) -> str:
+        return json.dumps(asdict(self))
+
+    @classmethod
+    def read(cls, text: str) -> Self:
+        fields = json.loads(text)
+        return cls(fields["reason"], tuple(Problem(**each) for each in fields["problems"]))
+
+
+@dataclass(frozen=True)
+class Record:
+    """Times are seconds since 1970, by Redis's clock."""
+
+    id: str
+    number: int
+    """Rises with each job accepted."""
+    revision: int
+    """Rises with each change."""
+    owner: str
+    request_id: str
+    workflow: str
+    state: State
+    cancelling: bool
+    created: float
+    started: float | None
+    ended: float | None
+    expires: float | None
+    step: str
+    progress: Progress | None
+    units_done: int
+    retries: int
+    cores: int | None
+    """What the workflow first planned for. A replay plans for the same, so that it asks for the same units."""
+    failure: Failure | None
+
+    @classmethod
+    def read(cls, job_id: str, stored: Mapping[bytes, bytes]) -> Self:
+        fields = {name.decode(): value.decode() for name, value in stored.items()}
+        if fields["format"] != str(FORMAT):
+            raise UnknownFormat(f"The job's record has format {fields['format']}, and this release reads {FORMAT}.")
+        ended = float(fields["ended"]) if "ended" in fields else None
+        return cls(
+            id=job_id,
+            number=int(fields["number"]),
+            revision=int(fields.get("revision", 0)),
+            owner=fields["owner"],
+            request_id=fields["request_id"],
+            workflow=fields["workflow"],
+            state=cast(State, fields["state"]),
+            cancelling="cancelling" in fields,
+            created=float(fields["created"]),
+            started=float(fields["started"]) if "started" in fields else None,
+            ended=ended,
+            expires=None if ended is None else ended + float(fields["retention"]),
+            step=fields.get("step", ""),
+            progress=Progress(**json.loads(fields["progress"])) if "progress" in fields else None,
+            units_done=int(fields.get("units_done", 0)),
+            retries=int(fields.get("retries", 0)),
+            cores=int(fields["cores"]) if "cores" in fields else None,
+            failure=Failure.read(fields["failure"]) if fields.get("failure") else None,
+        )
