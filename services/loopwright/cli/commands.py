@@ -11,24 +11,19 @@ from loopwright.cli.streams import answer, answer_json, counted
 from loopwright.orchestrator.request import Request
 from loopwright.plans.result import FORMAT
 
+_PLANNING = ("solve", "compromise", "front", "sweep")
+_SOLVING = (*_PLANNING, "value", "stress", "compare", "tune", "rank")
+
 
 def perform(given: Namespace, started: float) -> ExitCode:
     if given.version:
         return _version()
-    if given.command == "solve":
+    if given.command in _SOLVING:
         return _solve(given, started)
-    if given.command in ("compromise", "front", "sweep"):
-        return _trade(given, started)
-    if given.command in ("value", "stress"):
-        return _appraise(given, started)
-    if given.command in ("compare", "tune"):
-        return _compare(given, started)
     if given.command == "infer":
         return _infer(given)
     if given.command == "questionnaire":
         return _questionnaire(given)
-    if given.command == "rank":
-        return _rank(given)
     if given.command == "defuzzify":
         return _defuzzify(given)
     return {"example": _example, "check": _check, "verify": _verify, "export": _export}[given.command](given)
@@ -101,39 +96,20 @@ def _check(given: Namespace) -> ExitCode:
 def _solve(given: Namespace, started: float) -> ExitCode:
     request = _request(given)
     with stop_on_signals() as stop:
-        from loopwright.cli.solving import solve_and_show
+        from loopwright.cli.ordering import order_of
 
-        return solve_and_show(given.study, request, given.out, as_json=given.json, started=started, stop=stop)
+        order = order_of(given, request)
+        if order.workflow in _PLANNING:
+            from loopwright.cli.solving import solve_and_show
 
+            return solve_and_show(order, given, started, stop)
+        if order.workflow == "rank":
+            from loopwright.cli.ranking import rank_and_show
 
-def _trade(given: Namespace, started: float) -> ExitCode:
-    request = _request(given)
-    with stop_on_signals() as stop:
-        from loopwright.cli.trading import trade_and_show
-
-        return trade_and_show(given, request, started, stop)
-
-
-def _appraise(given: Namespace, started: float) -> ExitCode:
-    request = _request(given)
-    with stop_on_signals() as stop:
+            return rank_and_show(order, given, started, stop)
         from loopwright.cli.appraising import appraise_and_show
 
-        return appraise_and_show(given, request, started, stop)
-
-
-def _compare(given: Namespace, started: float) -> ExitCode:
-    request = _request(given)
-    with stop_on_signals() as stop:
-        from loopwright.cli.comparing import compare_and_show
-
-        return compare_and_show(given, request, started, stop)
-
-
-def _rank(given: Namespace) -> ExitCode:
-    from loopwright.cli.ranking import rank_and_show
-
-    return rank_and_show(given)
+        return appraise_and_show(order, given, started, stop)
 
 
 def _verify(given: Namespace) -> ExitCode:

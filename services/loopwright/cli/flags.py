@@ -42,6 +42,9 @@ def add_effort(command: argparse.ArgumentParser, seed_use: str) -> None:
     )
     command.add_argument("--threads", metavar="N", type=as_whole_number, help="cores to use (default: all)")
     command.add_argument("--seed", metavar="N", type=as_whole_number, default=0, help=f"{seed_use} (default: 0)")
+    command.add_argument(
+        "--journal", metavar="DIR", type=as_path, help="keep the work done in this folder, and resume from it"
+    )
 
 
 def add_objective(command: argparse.ArgumentParser) -> None:

@@ -1,11 +1,14 @@
 """`rank`, and `check` of an assessment, as the terminal sees them."""
 
+import threading
 from argparse import Namespace
+from typing import cast
 
+from loopwright.cli.delivering import deliver
 from loopwright.cli.exits import BY_STATUS, ExitCode
 from loopwright.cli.refusal import refuse, warn
 from loopwright.cli.streams import answer, answer_json, counted, tell
-from loopwright.orchestrator.rank import rank_assessment
+from loopwright.orchestrator.orders import Order
 from loopwright.plans.ranking import Ranking
 from loopwright.plans.result import FORMAT
 from loopwright.problems import InvalidInput
@@ -14,10 +17,10 @@ from loopwright.report.ranking_files import check_ranking_destination, write_ran
 from loopwright.report.ranking_text import ranking_text
 
 
-def rank_and_show(given: Namespace) -> ExitCode:
+def rank_and_show(order: Order, given: Namespace, started: float, stop: threading.Event) -> ExitCode:
     if given.out is not None:
         check_ranking_destination(given.out, given.assessment)
-    ranking = rank_assessment(given.assessment, given.method, given.rules)
+    ranking = cast(Ranking, deliver(order, given, started, stop, writes_files=given.out is not None))
     # The files come first, for whoever acts on the answer. If they fail, the answer is still shown.
     try:
         if given.out is not None:

@@ -2,49 +2,30 @@
 
 import os
 import threading
-from collections.abc import Callable
+from argparse import Namespace
 from contextlib import suppress
 from pathlib import Path
+from typing import cast
 
+from loopwright.cli.delivering import deliver
 from loopwright.cli.exits import BY_STATUS, ExitCode
-from loopwright.cli.progress import live_progress
 from loopwright.cli.refusal import invalid_result, refuse, warn
 from loopwright.cli.streams import answer, answer_json, tell
-from loopwright.orchestrator.request import Request
-from loopwright.orchestrator.solve import Answer, solve_study
+from loopwright.orchestrator.orders import Order
+from loopwright.orchestrator.solve import Answer
 from loopwright.problems import InvalidInput
 from loopwright.report.files import check_destination, write_result
 from loopwright.report.summary import summary_text
 from loopwright.report.tradeoff_text import compromise_text, front_text
-from loopwright.solver.task import Progress
 
 
-def solve_and_show(
-    study: Path, request: Request, out: Path | None, *, as_json: bool, started: float, stop: threading.Event
-) -> ExitCode:
-    def work(writes_files: bool, on_progress: Callable[[Progress], None]) -> Answer:
-        return solve_study(
-            study, request, started=started, writes_files=writes_files, on_progress=on_progress, stop=stop
-        )
-
-    return run_and_show(work, study, out, as_json=as_json, started=started)
-
-
-def run_and_show(
-    work: Callable[[bool, Callable[[Progress | str], None]], Answer],
-    study: Path,
-    out: Path | None,
-    *,
-    as_json: bool,
-    started: float,
-) -> ExitCode:
-    """`work` is told whether files will be written, and where to send its progress."""
+def solve_and_show(order: Order, given: Namespace, started: float, stop: threading.Event) -> ExitCode:
+    study, out, as_json = given.study, given.out, given.json
     folder = out or (None if as_json else default_folder(study))
     if folder is not None:
         check_destination(folder, study)
     try:
-        with live_progress(started) as on_progress:
-            found = work(folder is not None, on_progress)
+        found = cast(Answer, deliver(order, given, started, stop, writes_files=folder is not None))
     except InvalidInput as invalid:
         # A script that reads the folder it named must not find the answer to an earlier study there.
         if out is not None:

@@ -1,24 +1,20 @@
 """The functions of `import loopwright`. Each imports its workflow when called, so that checking loads no solver."""
 
-import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import cast
 
 from loopwright.orchestrator.checking import is_assessment
-from loopwright.orchestrator.clock import Clock
 from loopwright.orchestrator.load import StudySource, load_network, study_path
+from loopwright.orchestrator.orders import Order
 from loopwright.orchestrator.request import DEFAULT_DRAWS, DEFAULT_GAP, DEFAULT_TIME_LIMIT, Request
 from loopwright.orchestrator.verify import ResultSource, read_result, verify_study
 from loopwright.plans.appraisal import Appraisal, Kind
 from loopwright.plans.ranking import Ranking
 from loopwright.plans.result import Result
 from loopwright.problems import InvalidInput, Problem
-
-if TYPE_CHECKING:
-    from loopwright.orchestrator.units import Runner
 
 
 def solve(
@@ -41,16 +37,8 @@ def solve(
     names a folder. Bad input raises InvalidInput; a study without a plan gives a result whose `status` says why.
     """
     started = time.monotonic()
-    from loopwright.orchestrator.solve import solve_study
-    from loopwright.report.files import check_destination, write_result
-
     request = Request(objective, solver, gap, time_limit, threads, seed, fuzzy_method, alpha)
-    if out is not None:
-        check_destination(Path(out), study_path(study))
-    answer = solve_study(study, request, started=started, writes_files=out is not None)
-    if out is not None:
-        write_result(answer.result, answer.network, Path(out), study_path(study))
-    return answer.result
+    return plan(Order("solve", study, request), out, started)
 
 
 def check(study: StudySource, *, fuzzy_method: str | None = None, alpha: float | None = None) -> list[Problem]:
@@ -121,13 +109,9 @@ def value(
     out: str | PathLike[str] | None = None,
 ) -> Appraisal:
     """What it is worth to plan for a study's scenarios or fuzzy numbers, and to know the scenario beforehand."""
-    clock = Clock(time.monotonic(), time_limit)
-    from loopwright.orchestrator.value import value_study
-
+    started = time.monotonic()
     request = Request(objective, "auto", gap, time_limit, threads, seed, fuzzy_method, alpha)
-    return _appraise(
-        "value", study, request, out, lambda runner, stop: value_study(study, request, runner, clock=clock, stop=stop)
-    )
+    return _appraise(Order("value", study, request), out, started)
 
 
 def stress(
@@ -146,15 +130,9 @@ def stress(
 
     The same `seed` draws the same futures for any result, so designs can be compared fairly.
     """
-    clock = Clock(time.monotonic(), time_limit)
-    from loopwright.orchestrator.stress import stress_study
-
+    started = time.monotonic()
     request = Request(objective, "auto", gap, time_limit, threads, seed)
-
-    def workflow(runner: "Runner", stop: threading.Event) -> Appraisal:
-        return stress_study(study, read_result(result), draws, request, runner, clock=clock, stop=stop)
-
-    return _appraise("stress", study, request, out, workflow)
+    return _appraise(Order("stress", study, request, earlier=read_result(result), draws=draws), out, started)
 
 
 def rank(
@@ -165,33 +143,41 @@ def rank(
     out: str | PathLike[str] | None = None,
 ) -> Ranking:
     """Rank the providers of an assessment, by `fis` or `ahp-topsis`. `rules` are `.fis` files, one a dimension."""
-    from loopwright.orchestrator.rank import rank_assessment
+    from loopwright.orchestrator.embedded import carry_out_here
 
-    files = [rules] if isinstance(rules, str | PathLike) else rules
+    files = (rules,) if isinstance(rules, str | PathLike) else tuple(rules)
+    order = Order("rank", assessment, method=method, rules=files)
     if out is None:
-        return rank_assessment(assessment, method, files)
+        return cast(Ranking, carry_out_here(order, time.monotonic()))
     from loopwright.report.ranking_files import check_ranking_destination, write_ranking
 
     check_ranking_destination(Path(out), study_path(assessment))
-    ranking = rank_assessment(assessment, method, files)
+    ranking = cast(Ranking, carry_out_here(order, time.monotonic()))
     write_ranking(ranking, Path(out), study_path(assessment))
     return ranking
 
 
-def _appraise(
-    kind: Kind,
-    study: StudySource,
-    request: Request,
-    out: str | PathLike[str] | None,
-    workflow: Callable[["Runner", threading.Event], Appraisal],
-) -> Appraisal:
-    from loopwright.orchestrator.pool import Pool
+def plan(order: Order, out: str | PathLike[str] | None, started: float) -> Result:
+    """Carry out an order that ends in plans, and write their files if `out` names a folder."""
+    from loopwright.orchestrator.embedded import carry_out_here
+    from loopwright.orchestrator.solve import Answer
+    from loopwright.report.files import check_destination, write_result
+
+    if out is not None:
+        check_destination(Path(out), study_path(order.source))
+    answer = cast(Answer, carry_out_here(order, started, writes_files=out is not None))
+    if out is not None:
+        write_result(answer.result, answer.network, Path(out), study_path(order.source))
+    return answer.result
+
+
+def _appraise(order: Order, out: str | PathLike[str] | None, started: float) -> Appraisal:
+    from loopwright.orchestrator.embedded import carry_out_here
     from loopwright.report.appraisal_files import check_appraisal_destination, write_appraisal
 
     if out is not None:
-        check_appraisal_destination(kind, Path(out), study_path(study))
-    with Pool(request.cores) as pool:
-        appraisal = workflow(pool, threading.Event())
+        check_appraisal_destination(cast(Kind, order.workflow), Path(out), study_path(order.source))
+    appraisal = cast(Appraisal, carry_out_here(order, started))
     if out is not None:
-        write_appraisal(appraisal, Path(out), study_path(study))
+        write_appraisal(appraisal, Path(out), study_path(order.source))
     return appraisal

@@ -1,7 +1,7 @@
 """What an earlier answer is worth when its unit is asked for again."""
 
 from dataclasses import replace
-from typing import Any, TypeVar, cast
+from typing import TypeVar, cast
 
 from loopwright.orchestrator.units import Solve, Unit
 from loopwright.solver.child import is_worse
@@ -25,7 +25,7 @@ def is_final(answer: object) -> bool:
 def resumed(unit: Unit[A], draft: A | None) -> Unit[A]:
     """The unit, set to start from the draft if it can."""
     if isinstance(unit, Solve) and isinstance(draft, Outcome) and draft.solution is not None:
-        return cast(Any, replace(unit, task=replace(unit.task, starts=(draft.solution, *unit.task.starts))))  # type: ignore[no-any-return]
+        return cast(Unit[A], replace(unit, task=replace(unit.task, starts=(draft.solution, *unit.task.starts))))
     return unit
 
 

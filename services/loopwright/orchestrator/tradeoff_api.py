@@ -1,26 +1,18 @@
 """The functions of `import loopwright` that weigh objectives against each other, or vary a study."""
 
-import threading
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
-from pathlib import Path
 from typing import Any, Literal
 
-from loopwright.orchestrator.clock import Clock
-from loopwright.orchestrator.compromise import compromise_study
+from loopwright.orchestrator.api import plan
 from loopwright.orchestrator.compromising import Compromising
-from loopwright.orchestrator.front import front_study
-from loopwright.orchestrator.load import StudySource, study_path
-from loopwright.orchestrator.pool import Pool
+from loopwright.orchestrator.load import StudySource
+from loopwright.orchestrator.orders import Order
 from loopwright.orchestrator.request import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Request
-from loopwright.orchestrator.solve import Answer
-from loopwright.orchestrator.sweep import sweep_study
 from loopwright.orchestrator.tracing import Tracing
 from loopwright.plans.result import Result
 from loopwright.problems import InvalidInput, Problem
-from loopwright.report.files import check_destination, write_result
 
 
 def compromise(
@@ -44,7 +36,7 @@ def compromise(
     """Find one plan that balances the objectives. The result has the `payoff` table, and its plan a `satisfaction`."""
     request = Request(None, solver, gap, time_limit, threads, seed, fuzzy_method, alpha, objectives)
     choice = Compromising(method, gamma, weights, ideals, anti_ideals)
-    return _run(partial(compromise_study, study, request, choice), study, request, out)
+    return plan(Order("compromise", study, request, choice), out, time.monotonic())
 
 
 def front(
@@ -84,7 +76,7 @@ def front(
         islands=islands,
         checkpoint=checkpoint,
     )
-    return _run(partial(front_study, study, request, choice), study, request, out)
+    return plan(Order("front", study, request, choice), out, time.monotonic())
 
 
 def sweep(
@@ -115,7 +107,7 @@ def sweep(
     given = {"method": method, "gamma": gamma, "weights": weights, "ideals": ideals, "anti_ideals": anti_ideals}
     asked: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     choice = Compromising(**asked) if asked else None
-    return _run(partial(sweep_study, study, request, choice, _variations(vary)), study, request, out)
+    return plan(Order("sweep", study, request, choice, tuple(_variations(vary))), out, time.monotonic())
 
 
 def _variations(vary: object) -> list[str]:
@@ -133,16 +125,3 @@ def _joined(values: object, separators: str) -> str:
     if not separators or isinstance(values, str | Mapping) or not isinstance(values, Iterable):
         return str(values)
     return separators[0].join(_joined(value, separators[1:]) for value in values)
-
-
-def _run(
-    workflow: Callable[..., Answer], study: StudySource, request: Request, out: str | PathLike[str] | None
-) -> Result:
-    clock = Clock(time.monotonic(), request.time_limit)
-    if out is not None:
-        check_destination(Path(out), study_path(study))
-    with Pool(request.cores) as pool:
-        answer = workflow(pool, clock=clock, stop=threading.Event(), writes_files=out is not None)
-    if out is not None:
-        write_result(answer.result, answer.network, Path(out), study_path(study))
-    return answer.result

@@ -1,0 +1,55 @@
+"""Carrying out an order on this machine."""
+
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from loopwright.orchestrator.clock import Clock, finish_within
+from loopwright.orchestrator.orders import Delivery, Order, carry_out
+from loopwright.orchestrator.pool import Pool
+from loopwright.orchestrator.units import UNWATCHED, Solve, Unit, Watch
+from loopwright.solver.run import solve
+from loopwright.solver.task import Progress
+
+
+def carry_out_here(
+    order: Order,
+    started: float,
+    stop: threading.Event | None = None,
+    *,
+    writes_files: bool = False,
+    on_progress: Callable[[Progress | str], object] | None = None,
+    journal: Path | None = None,
+    tell: Callable[[str], object] = lambda _: None,
+) -> Delivery:
+    """The time limit counts from `started`. `tell` takes news of the journal. Raises InvalidInput."""
+    clock, stop = Clock(started, order.request.time_limit), stop or threading.Event()
+    options: dict[str, Any] = {"clock": clock, "stop": stop, "writes_files": writes_files, "on_progress": on_progress}
+    if journal is not None:
+        from loopwright.orchestrator.journal import open_journal
+        from loopwright.orchestrator.journalling import Journalling
+        from loopwright.orchestrator.sending import gather
+
+        if (tables := finish_within(clock.patience, stop, lambda: gather(order))) is not None:
+            read = replace(order, source=tables, rules=())
+            with open_journal(journal, read, tell) as book, Pool(order.request.cores) as pool:
+                return carry_out(read, Journalling(pool, book), **options)
+    with (_Lone if order.workflow == "solve" else Pool)(order.request.cores) as pool:
+        return carry_out(order, pool, **options)
+
+
+class _Lone(Pool):
+    """For a single solve, where starting a process is a large part of the time and the solver knows when it pays."""
+
+    def run(
+        self, units: Sequence[Unit[Any]], deadline: float, stop: threading.Event, watch: Watch = UNWATCHED
+    ) -> Iterator[tuple[int, Any]]:
+        if len(units) != 1 or not isinstance(unit := units[0], Solve):
+            return super().run(units, deadline, stop, watch)
+
+        def report(progress: Progress) -> None:
+            watch.progress(0, progress)
+
+        return iter([(0, solve(unit.network, unit.task, report, stop))])
