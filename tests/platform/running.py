@@ -26,9 +26,8 @@ class Platform:
 
     def pid(self, part: str) -> int:
         """Of "redis", "orchestrator", "solver", "worker-1" and so on, as the supervisor last logged it."""
-        lines = [line for line in self.log.read_text().splitlines() if line.startswith("{") and '"pid"' in line]
-        events = [json.loads(line) for line in lines if "Started a part" in line]
-        return int([event["pid"] for event in events if event["part"] == part][-1])
+        events = [json.loads(line) for line in self.log.read_text().splitlines() if '"program_pid"' in line]
+        return int([event["program_pid"] for event in events if event["program"] == part][-1])
 
 
 def plain_environment() -> dict[str, str]:
@@ -43,7 +42,11 @@ def serving(folder: Path, *flags: str, environment: Mapping[str, str] | None = N
     log = folder / "serve.log"
     with log.open("a") as errors:
         process = subprocess.Popen(
-            command, stdout=subprocess.PIPE, stderr=errors, text=True, env={**plain_environment(), **(environment or {})}
+            command,
+            stdout=subprocess.PIPE,
+            stderr=errors,
+            text=True,
+            env={**plain_environment(), **(environment or {})},
         )
     with process:
         try:

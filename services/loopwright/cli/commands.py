@@ -20,6 +20,8 @@ def perform(given: Namespace, started: float) -> ExitCode:
         return _version()
     if given.command in _SOLVING:
         return _solve(given, started)
+    if given.command in ("serve", "worker"):
+        return _serve(given)
     if given.command == "infer":
         return _infer(given)
     if given.command == "questionnaire":
@@ -38,6 +40,12 @@ def _version() -> ExitCode:
 
     answer(f"loopwright {version('loopwright')}")
     return ExitCode.ANSWER
+
+
+def _serve(given: Namespace) -> ExitCode:
+    from loopwright.cli.serving import serve
+
+    return serve(given)
 
 
 def _infer(given: Namespace) -> ExitCode:

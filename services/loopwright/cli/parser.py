@@ -20,6 +20,7 @@ from loopwright.cli.flags import (
     as_path,
     as_whole_number,
 )
+from loopwright.cli.serving_flags import declare_serve, declare_worker
 from loopwright.cli.tradeoff_flags import (
     declare_compare,
     declare_compromise,
@@ -199,4 +200,6 @@ COMMANDS = {
     "export": ("write the mixed-integer model for another solver", _export),
     "defuzzify": ("write the crisp study that is solved in place of a fuzzy one", _defuzzify),
     "infer": ("evaluate a fuzzy rule base from a .fis file", _infer),
+    "serve": ("run the platform as a gRPC service, or one part of it", declare_serve),
+    "worker": ("run one worker of the platform", declare_worker),
 }

@@ -20,6 +20,8 @@ class Program:
     environment: Mapping[str, str] = field(repr=False)
     is_ready: Callable[[], bool]
     folder: Path | None = None
+    log: Path | None = None
+    """Where it writes, if not to the standard streams."""
     inherits: tuple[int, ...] = ()
     """File descriptors that stay open in it."""
 
@@ -39,6 +41,7 @@ class Part:
         self.process = subprocess.Popen(
             self.program.command,
             stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
             process_group=self._sentinel.pid,
             env=self.program.environment,
             cwd=self.program.folder,

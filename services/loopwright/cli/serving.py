@@ -1,0 +1,93 @@
+"""The commands that start the platform, or one part of it."""
+
+import os
+import signal
+from argparse import Namespace
+from dataclasses import asdict, replace
+
+from loopwright.cli.exits import ExitCode
+from loopwright.cli.interrupts import stop_on_signals
+from loopwright.cli.streams import answer, answer_json
+from loopwright.problems import InvalidInput, Problem
+from loopwright.rpc.settings import Settings
+
+_VARIABLES = {
+    "host": "LOOPWRIGHT_HOST",
+    "port": "LOOPWRIGHT_PORT",
+    "metrics_port": "LOOPWRIGHT_METRICS_PORT",
+    "redis": "LOOPWRIGHT_REDIS_URL",
+    "data": "LOOPWRIGHT_DATA_DIR",
+    "slots": "LOOPWRIGHT_SLOTS",
+}
+_MOST_SLOTS = 256
+
+
+def serve(given: Namespace) -> ExitCode:
+    settings = _settings(given)
+    if given.command == "worker":
+        from loopwright.platform.jobs.worker import run_worker
+
+        run_worker(settings)
+    elif given.part is None:
+        _serve_everything(given, settings)
+    elif strays := [f"--{flag}" for flag in ("data", "workers", "json") if getattr(given, flag)]:
+        raise InvalidInput(Problem(f"{flag} is for the whole platform, not for one part.") for flag in strays)
+    elif given.part == "orchestrator":
+        from loopwright.platform.services.orchestrator import run_orchestrator
+
+        run_orchestrator(settings)
+    else:
+        from loopwright.platform.services.serving import run_service
+
+        run_service(given.part, settings)
+    return ExitCode.ANSWER
+
+
+def _settings(given: Namespace) -> Settings:
+    """Flags are read as the variables are, and a mistake in one is named after the flag."""
+    flags = {flag: str(value) for flag in _VARIABLES if (value := getattr(given, flag, None)) is not None}
+    # A blank variable counts as unset, which would turn --redis "$TYPO" into another store without a word.
+    problems = [Problem(f"{_spelt(flag)} is empty.") for flag, text in flags.items() if not text.strip()]
+    try:
+        settings = Settings.from_environment({**os.environ, **{_VARIABLES[flag]: flags[flag] for flag in flags}})
+    except InvalidInput as invalid:
+        for problem in invalid.problems:
+            variable, _, rest = problem.message.partition(" ")
+            name = next((_spelt(flag) for flag in flags if _VARIABLES[flag] == variable), variable)
+            problems.append(replace(problem, message=f"{name} {rest}"))
+    if problems:
+        raise InvalidInput(problems)
+    return settings
+
+
+def _spelt(flag: str) -> str:
+    return f"--{flag.replace('_', '-')}"
+
+
+def _serve_everything(given: Namespace, settings: Settings) -> None:
+    if os.name != "posix":
+        raise InvalidInput([Problem("The platform needs Linux or macOS.", suggestion="Use WSL, or a container.")])
+    from loopwright.platform.supervisor.machine import Doors, serve_everything
+
+    workers = 1 if given.workers is None else given.workers
+    if given.workers is not None and not (given.slots or os.environ.get(_VARIABLES["slots"], "").strip()):
+        settings = replace(settings, slots=1)
+    if not 1 <= workers <= (most := _MOST_SLOTS // settings.slots):
+        raise InvalidInput([Problem(f'--workers must be a whole number from 1 to {most}, not "{workers}".')])
+    if given.data and given.redis:
+        raise InvalidInput([Problem("--data is for a Redis of the platform's own, so it does not go with --redis.")])
+    if given.data:
+        settings = replace(settings, redis_url=None)
+
+    def announce(doors: Doors) -> None:
+        if given.json:
+            answer_json(asdict(doors))
+        else:
+            scraped = f", with metrics on {doors.metrics_address}" if doors.metrics_address else ""
+            answer(f"Loopwright listens on {doors.address}{scraped}", "Ctrl-C stops it. Jobs go on when it is back.")
+
+    with stop_on_signals() as stop:
+        # A terminal that closes is a request to stop, except under nohup.
+        if signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
+            signal.signal(signal.SIGHUP, lambda *_: stop.set())
+        serve_everything(settings, workers, stop, announce)

@@ -1,0 +1,66 @@
+"""Each workflow gives the same answer embedded and through real processes, sockets and Redis."""
+
+import json
+import time
+
+import pytest
+
+import loopwright
+from loopwright.cli.run import run
+from tests.orchestrator.studies import CASES, TWO_PLANTS, four_sources, saved
+from tests.orchestrator.uncertain import boom_or_slump, vague_town
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("LOOPWRIGHT_TOKEN", raising=False)
+    saved(four_sources(), tmp_path / "sources.json")
+    saved(boom_or_slump(), tmp_path / "scenarios.json")
+    loopwright.solve(saved(vague_town(10), tmp_path / "vague.json"), alpha=0, out=tmp_path / "plan")
+    loopwright.write_example("providers", tmp_path / "providers")
+    for case in (TWO_PLANTS, CASES / "three-mistakes", CASES / "too-little-capacity.json"):
+        (tmp_path / case.name).symlink_to(case)
+    return lambda line: (run(line.split(), time.monotonic()), *capsys.readouterr())
+
+
+def timeless(content):
+    if isinstance(content, dict):
+        return {name: timeless(value) for name, value in content.items() if "seconds" not in name}
+    return [timeless(value) for value in content] if isinstance(content, list) else content
+
+
+@pytest.mark.parametrize(
+    ("line", "exit_code"),
+    [
+        ("solve two-plants --threads 1", 0),
+        ("solve two-plants --threads 1 --solver scip --alpha 1", 0),
+        ("solve too-little-capacity.json --threads 1", 3),
+        ("solve three-mistakes", 2),
+        ("compromise sources.json --objectives cost,co2 --threads 1", 0),
+        ("front sources.json --method epsilon --points all --threads 1", 0),
+        ("front sources.json --method nsga2 --generations 3 --population 8 --islands 2 --threads 1", 0),
+        ("sweep two-plants --vary alpha=0:1:0.25 --threads 1", 0),
+        ("sweep sources.json --objectives cost,co2 --vary gamma=0,1 --threads 1", 0),
+        ("stress vague.json plan --draws 8 --threads 1", 0),
+        ("value scenarios.json --threads 1", 0),
+        ("compare sources.json --seeds 2 --generations 2 --population 8 --islands 1 --threads 1", 0),
+        ("rank providers", 0),
+        ("rank providers --method ahp-topsis", 0),
+    ],
+)
+def test_the_platform_answers_as_the_embedded_command_does(platform, command, line, exit_code):
+    embedded_code, embedded, _ = command(f"{line} --json")
+    served_code, served, errors = command(f"{line} --json --server {platform.address}")
+    assert (embedded_code, served_code) == (exit_code, exit_code), errors
+    assert timeless(json.loads(served)) == timeless(json.loads(embedded))
+
+
+def test_a_served_solve_writes_the_same_files_and_its_plan_passes_the_verifier(platform, command, tmp_path):
+    command("solve two-plants --out here")
+    assert command(f"solve two-plants --out there --server {platform.address}")[0] == 0
+    here, there = tmp_path / "here", tmp_path / "there"
+    assert sorted(path.name for path in there.iterdir()) == sorted(path.name for path in here.iterdir())
+    assert (there / "flows.csv").read_text() == (here / "flows.csv").read_text()
+    assert json.loads((there / "result.json").read_text())["plans"][0]["objectives"] == {"cost": pytest.approx(1610)}
+    assert command("verify two-plants there")[0] == 0
