@@ -1,0 +1,102 @@
+"""A worker's side of a unit: the call to the service that performs it."""
+
+import math
+import os
+import threading
+import time
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import grpc
+
+from loopwright.orchestrator.units import Unit
+from loopwright.platform.services.values import from_value, to_value, version
+from loopwright.problems import InvalidInput
+from loopwright.rpc.channels import open_channel
+from loopwright.rpc.generated.internal.v1 import units_pb2, units_pb2_grpc
+from loopwright.rpc.settings import Settings
+from loopwright.solver.task import Progress
+
+A = TypeVar("A")
+
+_POLL = 0.05
+_PATIENCE = 300.0
+"""Seconds past a unit's deadline after which a service that still answers pings is taken to hang."""
+
+
+class Unreachable(Exception):
+    """The service is down, full or stopping. That is no fault of the unit: wait, and call again."""
+
+
+class Crashed(Exception):
+    """The process that performed the unit died. Another attempt may succeed."""
+
+
+class Failed(Exception):
+    """The unit raised an error, or the service refused this worker. Another attempt would end the same way."""
+
+
+def perform_remotely(
+    unit: Unit[A],
+    settings: Settings,
+    deadline: float,
+    stop: threading.Event,
+    on_draft: Callable[[A], object] = lambda _: None,
+    on_progress: Callable[[Progress], object] = lambda _: None,
+) -> A | None:
+    """The answer, or None if `stop` or the (monotonic) deadline cut the unit short, when its last draft stands.
+
+    Raises Unreachable, Crashed, Failed or InvalidInput.
+    """
+    stub = _stub(settings.address_of(unit.service), settings.token, settings.tls_ca, os.getpid())
+    request, timeout = units_pb2.PerformRequest(version=version(), service=unit.service, light=unit.light), None
+    to_value(unit, request.unit)
+    if math.isfinite(deadline):
+        request.seconds = max(deadline - time.monotonic(), 0.0)
+        timeout = min(request.seconds + _PATIENCE, 1e8)
+    call, answer = stub.Perform(request, timeout=timeout), None
+    threading.Thread(target=_cancel_on, args=(stop, call), daemon=True).start()
+    try:
+        for response in call:
+            event = response.WhichOneof("event")
+            content = from_value(getattr(response, event))
+            if event == "problems":
+                raise InvalidInput(content)
+            if event == "answer":
+                answer = cast(A, content)
+            else:
+                (on_draft if event == "draft" else on_progress)(content)
+    except grpc.RpcError as error:
+        if answer is None and not stop.is_set():
+            raise _failure(unit.service, error) from None
+    finally:
+        call.cancel()
+    return answer
+
+
+@cache
+def _stub(address: str, token: str | None, tls_ca: Path | None, _pid: int) -> Any:
+    """One for each process, since a channel does not survive a fork."""
+    return units_pb2_grpc.UnitServiceStub(open_channel(address, token, tls_ca))
+
+
+def _cancel_on(stop: threading.Event, call: grpc.Call) -> None:
+    while call.is_active():
+        if stop.wait(_POLL):
+            call.cancel()
+            return
+
+
+def _failure(service: str, error: grpc.RpcError) -> Exception:
+    code, details = error.code(), error.details() or ""
+    if code in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED) or "Concurrent RPC limit" in details:
+        return Unreachable(f"The {service} cannot be reached.")
+    if code is grpc.StatusCode.ABORTED:
+        return Crashed(details)
+    if code is grpc.StatusCode.DEADLINE_EXCEEDED:
+        return Crashed(f"The {service} did not answer.")
+    if code is grpc.StatusCode.UNAUTHENTICATED:
+        return Failed(f"The {service} refused the worker's LOOPWRIGHT_TOKEN.")
+    return Failed(details)

@@ -1,0 +1,74 @@
+"""Units and their answers as messages of the internal contract."""
+
+from functools import cache
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+
+from loopwright.orchestrator import packing
+from loopwright.orchestrator.packing import Record, Tree
+from loopwright.rpc.generated.internal.v1.units_pb2 import Value
+
+
+@cache
+def version() -> str:
+    """Two processes understand each other's units only if this is the same for both."""
+    return f"{metadata.version('loopwright')}+{packing.VERSION}"
+
+
+def to_value(content: object, value: Value) -> None:
+    """Fills `value` in place, since protobuf copies a message that is assigned."""
+    _write(packing.pack(content), value)
+
+
+def from_value(value: Value) -> Any:
+    return packing.unpack(_read(value))
+
+
+def _write(tree: Tree, value: Value) -> None:
+    if tree is None:
+        value.SetInParent()
+    elif isinstance(tree, bool):
+        value.flag = tree
+    elif isinstance(tree, int):
+        if tree.bit_length() < 64:
+            value.whole = tree
+        else:
+            value.huge = str(tree)
+    elif isinstance(tree, float):
+        value.number = tree
+    elif isinstance(tree, str):
+        value.text = tree
+    elif isinstance(tree, np.ndarray):
+        value.array.dtype, value.array.data = tree.dtype.str, tree.tobytes()
+        value.array.shape.extend(tree.shape)
+    elif isinstance(tree, tuple | list):
+        value.items.mutable = isinstance(tree, list)
+        texts = [item for item in tree if isinstance(item, str)]
+        if len(texts) == len(tree):
+            value.items.texts.extend(texts)
+        else:
+            for item in tree:
+                _write(item, value.items.values.add())
+    else:
+        value.fields.record, named = (tree.kind, tree.fields) if isinstance(tree, Record) else ("", tree)
+        value.fields.names.extend(named)
+        for item in named.values():
+            _write(item, value.fields.values.add())
+
+
+def _read(value: Value) -> Tree:
+    kind = value.WhichOneof("kind")
+    if kind == "array":
+        return np.frombuffer(value.array.data, np.dtype(value.array.dtype)).reshape(tuple(value.array.shape)).copy()
+    if kind == "items":
+        items: list[Tree] = [*value.items.texts, *map(_read, value.items.values)]
+        return items if value.items.mutable else tuple(items)
+    if kind == "fields":
+        named = dict(zip(value.fields.names, map(_read, value.fields.values), strict=True))
+        return Record(value.fields.record, named) if value.fields.record else named
+    if kind == "huge":
+        return int(value.huge)
+    scalar: Tree = None if kind is None else getattr(value, kind)
+    return scalar
