@@ -1,0 +1,116 @@
+"""Results, appraisals, rankings and progress, to and from their messages."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any, TypeAlias
+
+from google.protobuf.message import Message
+
+from loopwright.plans.appraisal import APPRAISAL_COLUMNS, Appraisal
+from loopwright.plans.ranking import RANKING_COLUMNS, Ranking
+from loopwright.plans.result import TABLE_COLUMNS, PlanResult, Result, ResultObjective, Row
+from loopwright.rpc.conversions.fields import fill, named_parts, plain, plain_rows
+from loopwright.rpc.conversions.problems import problems_from_messages
+from loopwright.rpc.generated.v1 import appraisal_pb2, figures_pb2, orchestrator_pb2, plan_pb2, ranking_pb2, result_pb2
+from loopwright.solver.task import Progress
+
+AnyAnswer: TypeAlias = Result | Appraisal | Ranking
+
+_CAUSE_PARTS = ("table", "amount", "message")
+
+
+def answer_to_message(answer: AnyAnswer) -> orchestrator_pb2.GetJobResultResponse:
+    response = orchestrator_pb2.GetJobResultResponse()
+    if isinstance(answer, Result):
+        fill(response.result, _result_parts(answer))
+    else:
+        fill(response.appraisal if isinstance(answer, Appraisal) else response.ranking, _with_tables(answer))
+    return response
+
+
+def answer_from_message(response: orchestrator_pb2.GetJobResultResponse) -> AnyAnswer:
+    if response.HasField("appraisal"):
+        return appraisal_from_message(response.appraisal)
+    if response.HasField("ranking"):
+        return ranking_from_message(response.ranking)
+    return result_from_message(response.result)
+
+
+def result_to_message(result: Result) -> result_pb2.Result:
+    return fill(result_pb2.Result(), _result_parts(result))
+
+
+def result_from_message(message: result_pb2.Result) -> Result:
+    parts = _head(message, Result, "plans", "problems")
+    return Result(
+        **parts
+        | {
+            "objectives": tuple(ResultObjective(**each) for each in parts["objectives"]),
+            "plans": tuple(map(_plan, message.plans)),
+            "problems": problems_from_messages(message.problems),
+            "causes": tuple(map(_cause, parts["causes"])),
+            "cases": tuple(map(_case, parts["cases"])),
+        }
+    )
+
+
+def appraisal_from_message(message: appraisal_pb2.Appraisal) -> Appraisal:
+    parts = _head(message, Appraisal, "tables")
+    parts["objective"] = parts["objective"] and ResultObjective(**parts["objective"])
+    tables = _tables(message, APPRAISAL_COLUMNS[parts["kind"]])
+    return Appraisal(**parts, tables=tables if any(tables.values()) else {})
+
+
+def ranking_to_message(ranking: Ranking) -> ranking_pb2.Ranking:
+    return fill(ranking_pb2.Ranking(), _with_tables(ranking))
+
+
+def ranking_from_message(message: ranking_pb2.Ranking) -> Ranking:
+    tables = _tables(message, RANKING_COLUMNS)
+    return Ranking(**_head(message, Ranking, "tables"), tables=tables if any(tables.values()) else {})
+
+
+def progress_to_message(progress: Progress | str) -> figures_pb2.Progress:
+    return fill(figures_pb2.Progress(), {"step": progress} if isinstance(progress, str) else progress)
+
+
+def progress_from_message(message: figures_pb2.Progress) -> Progress | str:
+    return message.step if message.HasField("step") else Progress(**_head(message, Progress))
+
+
+def _result_parts(result: Result) -> dict[str, Any]:
+    causes = [
+        {name: cause.get(name) for name in _CAUSE_PARTS}
+        | {"keys": {name: key for name, key in cause.items() if name not in _CAUSE_PARTS}}
+        for cause in result.causes
+    ]
+    return {**named_parts(result), "plans": map(_with_tables, result.plans), "causes": causes}
+
+
+def _with_tables(holder: PlanResult | Appraisal | Ranking) -> dict[str, Any]:
+    return {name: part for name, part in named_parts(holder).items() if name != "tables"} | dict(holder.tables)
+
+
+def _head(message: Message, kind: Any, *but: str) -> dict[str, Any]:
+    parts = plain(message, [field.name for field in fields(kind) if field.name not in but])
+    return {name: tuple(part) if isinstance(part, list) else part for name, part in parts.items()}
+
+
+def _tables(message: Message, columns: Mapping[str, tuple[str, ...]]) -> dict[str, list[Row]]:
+    return {name: plain_rows(getattr(message, name), own) for name, own in columns.items()}
+
+
+def _plan(message: plan_pb2.Plan) -> PlanResult:
+    parts = _head(message, PlanResult, "tables")
+    parts |= {name: parts[name] or None for name in ("satisfaction", "case")}
+    return PlanResult(**parts, tables=_tables(message, TABLE_COLUMNS))
+
+
+def _cause(parts: Row) -> Row:
+    return {"table": parts["table"], **parts["keys"], "amount": parts["amount"], "message": parts["message"]}
+
+
+def _case(parts: Row) -> Row:
+    """Only a case that struck a compromise has its terms and a payoff table."""
+    compromise, payoff = parts.pop("compromise"), parts.pop("payoff")
+    return parts if compromise is None else parts | {"compromise": compromise, "payoff": payoff}
