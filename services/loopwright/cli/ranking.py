@@ -21,6 +21,11 @@ def rank_and_show(order: Order, given: Namespace, started: float, stop: threadin
     if given.out is not None:
         check_ranking_destination(given.out, given.assessment)
     ranking = cast(Ranking, deliver(order, given, started, stop, writes_files=given.out is not None))
+    if ranking.status == "cancelled":
+        tell("The ranking was cancelled.")
+        if given.json:
+            answer_json(ranking.to_dict())
+        return BY_STATUS[ranking.status]
     # The files come first, for whoever acts on the answer. If they fail, the answer is still shown.
     try:
         if given.out is not None:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from importlib import import_module
 from os import PathLike
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, cast, get_args
 
 from loopwright.orchestrator.clock import Clock
 from loopwright.orchestrator.load import StudySource
@@ -97,14 +97,14 @@ def carry_out(
     """
     recipe, module = _RECIPES[order.workflow], import_module(f"loopwright.orchestrator.{order.workflow}")
     arguments = (order.source, *(getattr(order, name) for name in recipe.takes), runner)
-    delivery: Delivery
+    tell = on_progress or (lambda _: None)
     if order.workflow == "rank":
-        delivery = module.rank_assessment(*arguments, stop)
+        tell("Ranking providers")
+        return cast(Delivery, module.rank_assessment(*arguments, stop))
     else:
         options: dict[str, Any] = {"writes_files": writes_files} if recipe.writes_plans else {}
         workflow = getattr(module, f"{order.workflow}_study")
-        delivery = workflow(*arguments, clock=clock, stop=stop, on_step=on_progress or (lambda _: None), **options)
-    return delivery
+        return cast(Delivery, workflow(*arguments, clock=clock, stop=stop, on_step=tell, **options))
 
 
 def check_order(order: Order) -> None:

@@ -129,6 +129,7 @@ def from_bytes(data: bytes, fetch: Fetch | None = None) -> Any:
     """Raises Unpackable."""
     if not data.startswith(_MARK):
         raise Unpackable("It was not packed by this version.")
+    offset = data.find(b"\n", len(_MARK)) + 1
 
     def node(tagged: dict[str, Any]) -> Tree:
         nonlocal offset
@@ -143,7 +144,6 @@ def from_bytes(data: bytes, fetch: Fetch | None = None) -> Any:
         return named if tag == "dict" else Record(tag, named)
 
     try:
-        offset = data.index(b"\n", len(_MARK)) + 1
         tree = json.loads(data[len(_MARK) : offset], object_hook=node)
     except (ValueError, TypeError, LookupError, RecursionError):
         raise Unpackable("It is damaged.") from None

@@ -5,7 +5,6 @@ import threading
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
-from loopwright.defuzzifier.crisp import defuzzify
 from loopwright.orchestrator.averaging import mean_network, scenario_alone
 from loopwright.orchestrator.cases import Bench, Case, with_foresight
 from loopwright.orchestrator.clock import Clock, finish_within
@@ -13,7 +12,7 @@ from loopwright.orchestrator.futures import is_fuzzy, require_uncertainty
 from loopwright.orchestrator.load import StudySource, load_study
 from loopwright.orchestrator.request import Request
 from loopwright.orchestrator.solve import ranked_objectives
-from loopwright.orchestrator.units import Runner
+from loopwright.orchestrator.units import Runner, crisp
 from loopwright.plans.appraisal import Appraisal
 from loopwright.plans.result import ResultObjective, Row, Status
 from loopwright.plans.tolerance import rounded_figure
@@ -46,7 +45,7 @@ def value_study(
     on_step: Callable[[str], object] = lambda _: None,
 ) -> Appraisal:
     """Compare the study's plan with plans that ignore its uncertainty, and with plans that foresee the outcome."""
-    read = finish_within(clock.patience, stop, lambda: _read(source, request))
+    read = finish_within(clock.patience, stop, lambda: _read(source, request, runner, stop))
     if read is None:
         return Appraisal("value", *_ending({"study": Case()}, stop), seconds=round(clock.elapsed, 3))
     network, likeliest = read
@@ -74,15 +73,17 @@ def value_study(
     )
 
 
-def _read(source: StudySource, request: Request) -> tuple[Network, Network | None]:
+def _read(
+    source: StudySource, request: Request, runner: Runner, stop: threading.Event
+) -> tuple[Network, Network | None]:
     """The study's network and, if it has fuzzy numbers, that of their most likely values."""
     study = load_study(source, request.settings)
-    network = expand(defuzzify(study))
+    network = expand(crisp(study, runner, stop))
     require_uncertainty(study)
     if not is_fuzzy(study):
         return network, None
     settings = replace(study.settings, fuzzy_method="most-likely", equalities="point")
-    return network, expand(defuzzify(replace(study, settings=settings)))
+    return network, expand(crisp(replace(study, settings=settings), runner, stop))
 
 
 def _solve_cases(bench: Bench, network: Network, likeliest: Network | None, objective: Objective) -> _Solved:
