@@ -37,7 +37,7 @@ def serve(given: Namespace) -> ExitCode:
 
         run_orchestrator(settings)
     else:
-        from loopwright.platform.services.serving import run_service
+        from loopwright.platform.services.servicers import run_service
 
         run_service(given.part, settings)
     return ExitCode.ANSWER
