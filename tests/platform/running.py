@@ -5,11 +5,15 @@ import os
 import subprocess
 import sys
 import time
+import urllib.request
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
+
+import psutil
+from prometheus_client.parser import text_string_to_metric_families
 
 T = TypeVar("T")
 
@@ -28,6 +32,22 @@ class Platform:
         """Of "redis", "orchestrator", "solver", "worker-1" and so on, as the supervisor last logged it."""
         events = [json.loads(line) for line in self.log.read_text().splitlines() if '"program_pid"' in line]
         return int([event["program_pid"] for event in events if event["program"] == part][-1])
+
+    def metric(self, name: str, **labels: str) -> float:
+        """The sum of the series that have these labels."""
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with direct.open(f"http://{self.metrics_address}/metrics", timeout=30) as page:
+            families = text_string_to_metric_families(page.read().decode())
+        samples = [sample for family in families for sample in family.samples]
+        return sum(each.value for each in samples if each.name == name and labels.items() <= each.labels.items())
+
+
+def is_alive(process: psutil.Process) -> bool:
+    """An orphan stays a zombie where nothing reaps it, as in many containers."""
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
 
 
 def plain_environment() -> dict[str, str]:

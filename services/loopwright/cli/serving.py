@@ -72,7 +72,8 @@ def _serve_everything(given: Namespace, settings: Settings) -> None:
     workers = 1 if given.workers is None else given.workers
     if given.workers is not None and not (given.slots or os.environ.get(_VARIABLES["slots"], "").strip()):
         settings = replace(settings, slots=1)
-    if not 1 <= workers <= (most := _MOST_SLOTS // settings.slots):
+    most = _MOST_SLOTS // settings.slots
+    if not 1 <= workers <= most:
         raise InvalidInput([Problem(f'--workers must be a whole number from 1 to {most}, not "{workers}".')])
     if given.data and given.redis:
         raise InvalidInput([Problem("--data is for a Redis of the platform's own, so it does not go with --redis.")])

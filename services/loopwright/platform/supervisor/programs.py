@@ -8,6 +8,8 @@ from collections.abc import Mapping
 from contextlib import ExitStack
 from functools import partial
 
+from loopwright.platform.jobs.database import AWAY, Database
+from loopwright.platform.jobs.scheduling import Schedule
 from loopwright.platform.redis_server import OwnRedis, trouble_with
 from loopwright.platform.supervisor.part import Program
 from loopwright.problems import InvalidInput, Problem
@@ -55,7 +57,7 @@ def platform_programs(settings: Settings, workers: int, ports: Mapping[str, int]
     serving = inner | _variables(tokens=f"worker:{token}", slots=workers * settings.slots, redis_url="")
     addresses = {f"{name}_address": join_address(LOOPBACK, ports[name]) for name in UNIT_SERVICES}
     working = inner | _variables(token=token, slots=settings.slots, **addresses)
-    at_work = partial(_are_at_work, settings, workers)
+    at_work = partial(_are_at_work, Schedule(Database(str(settings.redis_url))), workers)
     return [
         [server(name, LOOPBACK, serving) for name in UNIT_SERVICES],
         [Program(f"worker-{number + 1}", (*_LOOPWRIGHT, "worker"), working, at_work) for number in range(workers)],
@@ -76,5 +78,9 @@ def _listens(host: str, port: int) -> bool:
     return True
 
 
-def _are_at_work(settings: Settings, workers: int) -> bool:
-    return True
+def _are_at_work(schedule: Schedule, workers: int) -> bool:
+    """So that the first job is planned for all the slots that there are."""
+    try:
+        return schedule.census().workers >= workers
+    except AWAY:
+        return False
