@@ -7,6 +7,7 @@ import pytest
 from loopwright.orchestrator.embedded import carry_out_here
 from loopwright.orchestrator.journal import Journal
 from loopwright.orchestrator.orders import Order
+from loopwright.orchestrator.pool import Pool
 from loopwright.orchestrator.request import Request
 from loopwright.orchestrator.units import Solve
 from loopwright.problems import InvalidInput
@@ -44,7 +45,7 @@ def test_a_file_in_place_of_the_folder_is_refused(tmp_path):
         sweep(tmp_path / "file", vague_town(), [])
 
 
-def test_a_killed_solve_keeps_its_best_plan_for_the_next_run(tmp_path):
+def test_a_killed_solve_keeps_its_best_plan_for_the_next_run(tmp_path, monkeypatch):
     study, folder = tmp_path / "study.json", tmp_path / "journal"
     saved(hard_to_prove(), study)
     command = [sys.executable, "-m", "loopwright", "solve", study, "--json", "--gap", "0", "--journal", folder]
@@ -54,6 +55,8 @@ def test_a_killed_solve_keeps_its_best_plan_for_the_next_run(tmp_path):
         process.kill()
     (path,) = folder.glob("*/[!.]*.draft")
     draft = Journal(path.parent, print).read(path.stem, "draft")
-    order = Order("solve", study, Request(gap=0.0, time_limit=2))
-    result = carry_out_here(order, time.monotonic(), journal=folder).result
+    asked = []
+    monkeypatch.setattr(Pool, "run", lambda _, units, *rest: asked.extend(units) or iter(()))
+    result = carry_out_here(Order("solve", study, Request(gap=0.0)), time.monotonic(), journal=folder).result
     assert result.plans[0].objectives["cost"] <= draft.values[0] * (1 + 1e-6)
+    assert asked[0].task.starts[0].values.tolist() == draft.solution.values.tolist()
