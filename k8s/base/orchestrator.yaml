@@ -45,7 +45,7 @@ spec:
             - {name: grpc, containerPort: 50051}
             - {name: metrics, containerPort: 9464}
           startupProbe: {tcpSocket: {port: 50051}, periodSeconds: 2, failureThreshold: 60}
-          readinessProbe: {grpc: {port: 50051}, periodSeconds: 5, timeoutSeconds: 3}
+          readinessProbe: {grpc: {port: 50051, service: loopwright.v1.Orchestrator}, periodSeconds: 5, timeoutSeconds: 3}
           # Not the health service: a restart would not bring Redis back.
           livenessProbe: {tcpSocket: {port: 50051}, periodSeconds: 20, timeoutSeconds: 10}
           lifecycle:
