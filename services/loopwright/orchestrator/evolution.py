@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import fields, is_dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -27,6 +28,26 @@ _GIANT = 150_000
 """Lanes. Beyond this, a relaxation is too slow a way to a first plan."""
 _LANES_IN_MEMORY = 40_000_000
 _PATIENCE = 600.0
+
+
+class Milestone(str):
+    """A line of progress that keeps its figures, for a listener who wants them."""
+
+    generation: int
+    points: int
+    best: dict[str, float]
+    """Each objective's best value so far."""
+
+    def __new__(cls, run: Archipelago, job: Job) -> Self:
+        generation, points = max(run.generation, 0), len(run.archive)
+        line = super().__new__(cls, f"Generation {generation}, plans on the front: {points}")
+        values = (losses_of(run.archive).min(axis=0) * job.signs + 0.0).tolist() if points else []
+        line.generation, line.points = generation, points
+        line.best = {objective.name: value for objective, value in zip(job.objectives, values, strict=False)}
+        return line
+
+    def __reduce__(self) -> tuple[type[str], tuple[str]]:
+        return str, (str(self),)
 
 
 def evolve_front(job: Job, evolution: Evolution, seeds: Sequence[Point] = (), points: int | None = None) -> Front:
@@ -77,7 +98,7 @@ class _Search:
                 if (verdict := self._ask_solver()) is not None:
                     return verdict
             self._save()
-            job.tell(f"Generation {max(self.run.generation, 0)}, plans on the front: {len(self.run.archive)}")
+            job.tell(Milestone(self.run, job))
             genes = max((each.genes for each in harvests), default=0)
             if not self.run.archive or (last is None and harvests and self.run.is_stagnant(genes)):
                 break

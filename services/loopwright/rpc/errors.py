@@ -3,10 +3,11 @@
 import logging
 
 import grpc
-from google.rpc import error_details_pb2, status_pb2
+from google.rpc import status_pb2
 from grpc_status import rpc_status
 
 from loopwright.problems import InvalidInput
+from loopwright.rpc.conversions.problems import invalid_status
 
 _log = logging.getLogger(__name__)
 
@@ -21,7 +22,7 @@ class Refusal(Exception):
 
 def status_of(error: Exception) -> grpc.Status:
     if isinstance(error, InvalidInput):
-        return rpc_status.to_status(_invalid(error))
+        return rpc_status.to_status(invalid_status(error.problems))
     if isinstance(error, Refusal):
         code, message = error.code, str(error)[:500]
     elif isinstance(error, MemoryError):
@@ -30,11 +31,3 @@ def status_of(error: Exception) -> grpc.Status:
         _log.error("A call failed", exc_info=error)
         code, message = grpc.StatusCode.INTERNAL, f"The server failed ({type(error).__name__}). Its log says where."
     return rpc_status.to_status(status_pb2.Status(code=code.value[0], message=message))
-
-
-def _invalid(error: InvalidInput) -> status_pb2.Status:
-    status = status_pb2.Status(code=grpc.StatusCode.INVALID_ARGUMENT.value[0], message=str(error)[:300])
-    violation = error_details_pb2.BadRequest.FieldViolation
-    violations = [violation(field=each.table, description=str(each)[:300]) for each in error.problems[:10]]
-    status.details.add().Pack(error_details_pb2.BadRequest(field_violations=violations))
-    return status

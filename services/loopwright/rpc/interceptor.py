@@ -84,7 +84,7 @@ class _Call:
                     context.abort_with_status(status)
                 raise
             finally:
-                if code is grpc.StatusCode.OK and not context.is_active():
+                if code in (grpc.StatusCode.OK, grpc.StatusCode.CANCELLED) and not context.is_active():
                     late = context.time_remaining() < 0.05
                     code = grpc.StatusCode.DEADLINE_EXCEEDED if late else grpc.StatusCode.CANCELLED
                 self._count(code, time.monotonic() - started)

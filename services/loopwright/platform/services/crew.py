@@ -97,7 +97,7 @@ class Crew:
                     yield from self._responses(kind, content[1], time.monotonic() - started)
         finally:
             metrics.UNIT_SECONDS.labels(self._service).observe(time.monotonic() - started)
-            self._give_back(hand, done)
+            self._give_back(hand, done and time.monotonic() < cutoff)
 
     def _responses(self, kind: str, content: Any, seconds: float) -> Iterator[Any]:
         if kind == "solved":

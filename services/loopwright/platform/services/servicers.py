@@ -48,7 +48,7 @@ class _Public:
     def _answer(self, request: object, context: grpc.ServicerContext) -> Any:
         if responses := list(self._crew.handle(request, context)):
             return responses[-1]
-        raise grpc.RpcError("The caller has left.")
+        raise Refusal(grpc.StatusCode.CANCELLED, "The caller has left.")
 
 
 class _Units(units_pb2_grpc.UnitServiceServicer):
