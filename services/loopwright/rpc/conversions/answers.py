@@ -22,7 +22,7 @@ _CAUSE_PARTS = ("table", "amount", "message")
 def answer_to_message(answer: AnyAnswer) -> orchestrator_pb2.GetJobResultResponse:
     response = orchestrator_pb2.GetJobResultResponse()
     if isinstance(answer, Result):
-        fill(response.result, _result_parts(answer))
+        fill(response.result, result_parts(answer))
     else:
         fill(response.appraisal if isinstance(answer, Appraisal) else response.ranking, _with_tables(answer))
     return response
@@ -37,7 +37,7 @@ def answer_from_message(response: orchestrator_pb2.GetJobResultResponse) -> AnyA
 
 
 def result_to_message(result: Result) -> result_pb2.Result:
-    return fill(result_pb2.Result(), _result_parts(result))
+    return fill(result_pb2.Result(), result_parts(result))
 
 
 def result_from_message(message: result_pb2.Result) -> Result:
@@ -78,7 +78,7 @@ def progress_from_message(message: figures_pb2.Progress) -> Progress | str:
     return message.step if message.HasField("step") else Progress(**_head(message, Progress))
 
 
-def _result_parts(result: Result) -> dict[str, Any]:
+def result_parts(result: Result) -> dict[str, Any]:
     causes = [
         {name: cause.get(name) for name in _CAUSE_PARTS}
         | {"keys": {name: key for name, key in cause.items() if name not in _CAUSE_PARTS}}

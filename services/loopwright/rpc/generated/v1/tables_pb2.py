@@ -25,15 +25,15 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import struct_pb2 as google_dot_protobuf_dot_struct__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1aloopwright/v1/tables.proto\x12\rloopwright.v1\x1a\x1cgoogle/protobuf/struct.proto\"\x84\x01\n\x05Study\x12$\n\x06tables\x18\x01 \x03(\x0b\x32\x14.loopwright.v1.Table\x12+\n\nrule_files\x18\x02 \x03(\x0b\x32\x17.loopwright.v1.RuleFile\x12(\n\x08problems\x18\x03 \x03(\x0b\x32\x16.loopwright.v1.Problem\"\x9e\x01\n\x05Table\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06header\x18\x02 \x03(\t\x12(\n\x04rows\x18\x03 \x03(\x0b\x32\x1a.google.protobuf.ListValue\x12&\n\x07\x63olumns\x18\x04 \x03(\x0b\x32\x15.loopwright.v1.Column\x12%\n\x06origin\x18\x05 \x01(\x0b\x32\x15.loopwright.v1.Origin\"O\n\x06\x43olumn\x12\r\n\x05texts\x18\x01 \x03(\t\x12\x0f\n\x07numbers\x18\x02 \x03(\x01\x12%\n\x05\x63\x65lls\x18\x03 \x03(\x0b\x32\x16.google.protobuf.Value\"{\n\x06Origin\x12\x0e\n\x06source\x18\x01 \x01(\t\x12\x17\n\nheader_row\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x13\n\x0brow_numbers\x18\x03 \x03(\x05\x12\x16\n\tdelimiter\x18\x04 \x01(\tH\x01\x88\x01\x01\x42\r\n\x0b_header_rowB\x0c\n\n_delimiter\")\n\x08RuleFile\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07\x63ontent\x18\x02 \x01(\x0c\"\x83\x02\n\x07Problem\x12\x0f\n\x07message\x18\x01 \x01(\t\x12\x12\n\x05table\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x10\n\x03row\x18\x03 \x01(\x05H\x01\x88\x01\x01\x12\x13\n\x06\x63olumn\x18\x04 \x01(\tH\x02\x88\x01\x01\x12\x12\n\x05value\x18\x05 \x01(\tH\x03\x88\x01\x01\x12\x17\n\nsuggestion\x18\x06 \x01(\tH\x04\x88\x01\x01\x12)\n\x08severity\x18\x07 \x01(\x0e\x32\x17.loopwright.v1.Severity\x12\x13\n\x06source\x18\x08 \x01(\tH\x05\x88\x01\x01\x42\x08\n\x06_tableB\x06\n\x04_rowB\t\n\x07_columnB\x08\n\x06_valueB\r\n\x0b_suggestionB\t\n\x07_source\"I\n\x0cInvalidInput\x12(\n\x08problems\x18\x01 \x03(\x0b\x32\x16.loopwright.v1.Problem\x12\x0f\n\x07omitted\x18\x02 \x01(\x05*N\n\x08Severity\x12\x18\n\x14SEVERITY_UNSPECIFIED\x10\x00\x12\x12\n\x0eSEVERITY_ERROR\x10\x01\x12\x14\n\x10SEVERITY_WARNING\x10\x02\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1aloopwright/v1/tables.proto\x12\rloopwright.v1\x1a\x1cgoogle/protobuf/struct.proto\"\x84\x01\n\x05Study\x12$\n\x06tables\x18\x01 \x03(\x0b\x32\x14.loopwright.v1.Table\x12+\n\nrule_files\x18\x02 \x03(\x0b\x32\x17.loopwright.v1.RuleFile\x12(\n\x08warnings\x18\x03 \x03(\x0b\x32\x16.loopwright.v1.Problem\"\x9e\x01\n\x05Table\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06header\x18\x02 \x03(\t\x12(\n\x04rows\x18\x03 \x03(\x0b\x32\x1a.google.protobuf.ListValue\x12&\n\x07\x63olumns\x18\x04 \x03(\x0b\x32\x15.loopwright.v1.Column\x12%\n\x06origin\x18\x05 \x01(\x0b\x32\x15.loopwright.v1.Origin\"O\n\x06\x43olumn\x12\r\n\x05texts\x18\x01 \x03(\t\x12\x0f\n\x07numbers\x18\x02 \x03(\x01\x12%\n\x05\x63\x65lls\x18\x03 \x03(\x0b\x32\x16.google.protobuf.Value\"{\n\x06Origin\x12\x0e\n\x06source\x18\x01 \x01(\t\x12\x17\n\nheader_row\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x13\n\x0brow_numbers\x18\x03 \x03(\x05\x12\x16\n\tdelimiter\x18\x04 \x01(\tH\x01\x88\x01\x01\x42\r\n\x0b_header_rowB\x0c\n\n_delimiter\"&\n\x08RuleFile\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04text\x18\x02 \x01(\t\"\x83\x02\n\x07Problem\x12\x0f\n\x07message\x18\x01 \x01(\t\x12\x12\n\x05table\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x10\n\x03row\x18\x03 \x01(\x05H\x01\x88\x01\x01\x12\x13\n\x06\x63olumn\x18\x04 \x01(\tH\x02\x88\x01\x01\x12\x12\n\x05value\x18\x05 \x01(\tH\x03\x88\x01\x01\x12\x17\n\nsuggestion\x18\x06 \x01(\tH\x04\x88\x01\x01\x12)\n\x08severity\x18\x07 \x01(\x0e\x32\x17.loopwright.v1.Severity\x12\x13\n\x06source\x18\x08 \x01(\tH\x05\x88\x01\x01\x42\x08\n\x06_tableB\x06\n\x04_rowB\t\n\x07_columnB\x08\n\x06_valueB\r\n\x0b_suggestionB\t\n\x07_source\"I\n\x0cInvalidInput\x12(\n\x08problems\x18\x01 \x03(\x0b\x32\x16.loopwright.v1.Problem\x12\x0f\n\x07omitted\x18\x02 \x01(\x05*N\n\x08Severity\x12\x18\n\x14SEVERITY_UNSPECIFIED\x10\x00\x12\x12\n\x0eSEVERITY_ERROR\x10\x01\x12\x14\n\x10SEVERITY_WARNING\x10\x02\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'loopwright.rpc.generated.v1.tables_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_SEVERITY']._serialized_start=957
-  _globals['_SEVERITY']._serialized_end=1035
+  _globals['_SEVERITY']._serialized_start=954
+  _globals['_SEVERITY']._serialized_end=1032
   _globals['_STUDY']._serialized_start=76
   _globals['_STUDY']._serialized_end=208
   _globals['_TABLE']._serialized_start=211
@@ -43,9 +43,9 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_ORIGIN']._serialized_start=452
   _globals['_ORIGIN']._serialized_end=575
   _globals['_RULEFILE']._serialized_start=577
-  _globals['_RULEFILE']._serialized_end=618
-  _globals['_PROBLEM']._serialized_start=621
-  _globals['_PROBLEM']._serialized_end=880
-  _globals['_INVALIDINPUT']._serialized_start=882
-  _globals['_INVALIDINPUT']._serialized_end=955
+  _globals['_RULEFILE']._serialized_end=615
+  _globals['_PROBLEM']._serialized_start=618
+  _globals['_PROBLEM']._serialized_end=877
+  _globals['_INVALIDINPUT']._serialized_start=879
+  _globals['_INVALIDINPUT']._serialized_end=952
 # @@protoc_insertion_point(module_scope)

@@ -46,7 +46,7 @@ class Study(_message.Message):
 
     TABLES_FIELD_NUMBER: _builtins.int
     RULE_FILES_FIELD_NUMBER: _builtins.int
-    PROBLEMS_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def tables(self) -> _containers.RepeatedCompositeFieldContainer[Global___Table]:
         """Only those that the study needs."""
@@ -56,7 +56,7 @@ class Study(_message.Message):
         """Rule bases for ranking providers."""
 
     @_builtins.property
-    def problems(self) -> _containers.RepeatedCompositeFieldContainer[Global___Problem]:
+    def warnings(self) -> _containers.RepeatedCompositeFieldContainer[Global___Problem]:
         """What the caller's own reader found in the files, to be reported with the server's findings."""
 
     def __init__(
@@ -64,11 +64,11 @@ class Study(_message.Message):
         *,
         tables: _abc.Iterable[Global___Table] | None = ...,
         rule_files: _abc.Iterable[Global___RuleFile] | None = ...,
-        problems: _abc.Iterable[Global___Problem] | None = ...,
+        warnings: _abc.Iterable[Global___Problem] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["problems", b"problems", "rule_files", b"rule_files", "tables", b"tables"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["rule_files", b"rule_files", "tables", b"tables", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -211,20 +211,20 @@ class RuleFile(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     NAME_FIELD_NUMBER: _builtins.int
-    CONTENT_FIELD_NUMBER: _builtins.int
+    TEXT_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """A label for messages. The server never opens it."""
-    content: _builtins.bytes
+    text: _builtins.str
     """In the .fis format."""
     def __init__(
         self,
         *,
         name: _builtins.str = ...,
-        content: _builtins.bytes = ...,
+        text: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["content", b"content", "name", b"name"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name", "text", b"text"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
