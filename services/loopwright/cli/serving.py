@@ -25,7 +25,7 @@ _MOST_SLOTS = 256
 def serve(given: Namespace) -> ExitCode:
     settings = _settings(given)
     if given.command == "worker":
-        from loopwright.platform.jobs.worker import run_worker
+        from loopwright.platform.jobs.consumer import run_worker
 
         run_worker(settings)
     elif given.part is None:

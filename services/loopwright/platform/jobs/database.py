@@ -11,11 +11,20 @@ import redis
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
+from loopwright.problems import InvalidInput, Problem
+from loopwright.rpc.settings import Settings
+
 T = TypeVar("T")
 
 PREFIX = "loopwright:"
 AWAY = (redis.ConnectionError, redis.TimeoutError, redis.ReadOnlyError)
 _PAUSE = 0.2
+
+
+def redis_url(settings: Settings) -> str:
+    if settings.redis_url is None:
+        raise InvalidInput([Problem("No Redis is named.", suggestion="Give --redis URL, or LOOPWRIGHT_REDIS_URL.")])
+    return settings.redis_url
 
 
 def job_key(job_id: str, part: str | None = None) -> str:
@@ -31,6 +40,9 @@ class Database:
         )
         self._script = self._redis.register_script((files(__package__) / "record.lua").read_text("utf-8"))
         self._patience = patience
+        self._counting, self._last_missed = threading.Lock(), 0.0
+        self.seconds_away = 0.0
+        """About how long Redis has been waited for, in all."""
         self.given_up = threading.Event()
         """Setting it ends all patience."""
 
@@ -42,6 +54,9 @@ class Database:
             except AWAY:
                 if time.monotonic() >= end or self.given_up.wait(_PAUSE):
                     raise
+                with self._counting:
+                    self.seconds_away += min(time.monotonic() - self._last_missed, 1.0)
+                    self._last_missed = time.monotonic()
 
     def change(self, step: str, *arguments: str | bytes | float) -> Any:
         """A step of record.lua. Each may safely be repeated when its reply is lost."""

@@ -69,6 +69,8 @@ local function close(id, state, failure)
   set_state(id, state)
   call('HSET', key(id), 'ended', now, 'failure', failure)
   call('ZADD', P .. 'expiries', now + field(id, 'retention'), id)
+  call('LPUSH', P .. 'endings', field(id, 'workflow') .. ' ' .. state .. ' ' .. (now - field(id, 'created')))
+  call('LTRIM', P .. 'endings', 0, 9999)
   changed(id)
 end
 
@@ -158,12 +160,14 @@ function steps.renew(piece, token, seconds)
   return field((split(piece)), 'cancelling') and 'cancelling' or 'held'
 end
 
-function steps.reap(most, failure)
-  local pieces = call('ZRANGEBYSCORE', P .. 'leases', 0, now)
+function steps.reap(seconds, most, failure)
   local lost = 0
-  for _, piece in ipairs(pieces) do
+  for _, piece in ipairs(call('ZRANGEBYSCORE', P .. 'leases', 0, now)) do
     -- Failing a job ends its other leases.
-    if call('ZSCORE', P .. 'leases', piece) then lost = lost + crashed(piece, most, failure) end
+    if call('ZSCORE', P .. 'leases', piece) then
+      call('HINCRBYFLOAT', key((split(piece))), 'delay', seconds)
+      lost = lost + crashed(piece, most, failure)
+    end
   end
   return lost
 end
@@ -189,6 +193,8 @@ end
 function held.crash(id, unit, most, failure) crashed(id .. '|' .. unit, most, failure) end
 function held.fail(id, _, failure) close(id, 'failed', failure) end
 function held.withdraw(id) withdraw(id) end
+function held.nudge(id) if call('EXISTS', key(id, 'waiting')) == 1 then call('PUBLISH', key(id), '') end end
+function held.delay(id, _, seconds) call('HINCRBYFLOAT', key(id), 'delay', seconds) end
 function held.keep(id, unit, draft) call('HSET', key(id, 'drafts'), unit, draft) end
 function held.share(id, _, name, part) call('HSET', key(id, 'parts'), name, part) end
 
@@ -212,7 +218,14 @@ function held.answer(id, unit, answer)
   changed(id)
 end
 
-function held.finish(id, _, state, result)
+function held.drop(id, unit)
+  unlease(id .. '|' .. unit)
+  call('HDEL', key(id, 'units'), unit)
+  changed(id)
+end
+
+function held.finish(id, _, state, status, result)
+  call('HSET', key(id), 'status', status)
   call('SET', key(id, 'result'), result)
   close(id, state, '')
 end

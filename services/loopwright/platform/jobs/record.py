@@ -56,7 +56,12 @@ class Record:
     step: str
     progress: Progress | None
     units_done: int
+    units_total: int
     retries: int
+    delay: float
+    """Seconds lost to dead workers and unreachable services."""
+    status: str | None
+    """Of the answer, if there is one."""
     cores: int | None
     """What the workflow first planned for. A replay plans for the same, so that it asks for the same units."""
     failure: Failure | None
@@ -83,6 +88,9 @@ class Record:
             step=fields.get("step", ""),
             progress=Progress(**json.loads(fields["progress"])) if "progress" in fields else None,
             units_done=int(fields.get("units_done", 0)),
+            units_total=int(fields.get("units_total", 0)),
+            delay=float(fields.get("delay", 0)),
+            status=fields.get("status"),
             retries=int(fields.get("retries", 0)),
             cores=int(fields["cores"]) if "cores" in fields else None,
             failure=Failure.read(fields["failure"]) if fields.get("failure") else None,

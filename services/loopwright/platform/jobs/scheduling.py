@@ -14,9 +14,16 @@ from loopwright.platform.jobs.record import STATES, Failure, State
 
 LEASE_SECONDS = 8.0
 MOST_CRASHES = 3
+SHORT_WORKFLOWS = ("solve", "compromise", "rank")
+_BRIEF_SECONDS = 60.0
 _VANISHED = Failure(
     f"Gave up after {MOST_CRASHES} attempts at the same work: its worker died. It may need more memory than it has."
 )
+
+
+def is_brief(workflow: str, time_limit: float) -> bool:
+    """Whether a job may take a worker's spare slot, so as not to wait for the end of a long workflow."""
+    return workflow in SHORT_WORKFLOWS or time_limit <= _BRIEF_SECONDS
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +100,7 @@ class Schedule:
 
     def reap(self) -> int:
         """Puts work whose lease has run out back in the queue, and says how much."""
-        return int(self.database.change("reap", MOST_CRASHES, _VANISHED.stored()))
+        return int(self.database.change("reap", self.lease_seconds, MOST_CRASHES, _VANISHED.stored()))
 
     def attend(self, worker: str, slots: int) -> None:
         """Counts a worker as alive for the length of a lease."""

@@ -19,7 +19,6 @@ class Submission:
     order: bytes
     request_id: str = ""
     brief: bool = False
-    """It may take a worker's spare slot, so as not to wait for a long workflow."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +35,10 @@ class Store:
         if not job_id:
             raise QueueFull(f"The queue is full, with {max_queue:,} waiting. Try again later.")
         return job_id.decode(), job_id.decode() == fresh
+
+    def requested(self, owner: str, request_id: str) -> Record | None:
+        job_id = self.database.ask(lambda redis: redis.hget(f"{PREFIX}requests", f"{owner}|{request_id}"))
+        return self.record(job_id.decode()) if job_id else None
 
     def record(self, job_id: str) -> Record | None:
         stored = self.database.ask(lambda redis: redis.hgetall(job_key(job_id)))

@@ -1,0 +1,67 @@
+"""Conducting one job: running its workflow, from the start every time, and putting the answer on record."""
+
+import logging
+import threading
+import time
+from contextlib import suppress
+from importlib import import_module
+
+from loopwright.orchestrator.clock import LONGEST_LIMIT, Clock
+from loopwright.orchestrator.orders import WORKFLOWS, Delivery, Order, carry_out
+from loopwright.orchestrator.request import MAX_THREADS
+from loopwright.orchestrator.solve import Answer
+from loopwright.platform.jobs.parcels import Withdrawn
+from loopwright.platform.jobs.record import Failure
+from loopwright.platform.jobs.runner import Delayed, RecordRunner, Slots
+from loopwright.platform.jobs.scheduling import Lease, Schedule
+from loopwright.platform.jobs.store import Store
+from loopwright.rpc.channels import MAX_MESSAGE
+from loopwright.rpc.conversions.answers import answer_to_message
+from loopwright.rpc.conversions.orders import order_from_message
+from loopwright.rpc.generated.v1 import order_pb2
+
+_log = logging.getLogger(__name__)
+_TOLERATED_SHARE = 0.2
+"""Of its time limit that a job may lose to faults before it has the limit anew."""
+
+
+def warm_up() -> None:
+    """Imports the workflows, so that no job waits for that."""
+    for workflow in WORKFLOWS:
+        import_module(f"loopwright.orchestrator.{workflow}")
+
+
+def conduct(lease: Lease, slots: Slots) -> None:
+    """Raises InvalidInput, UnknownFormat and Withdrawn."""
+    store = Store(lease.database)
+    record, stored = store.record(lease.job_id), store.order(lease.job_id)
+    if record is None or stored is None:
+        raise Withdrawn
+    _log.info("Job resumed" if record.cores else "Job started", extra={"workflow": record.workflow})
+    order = order_from_message(order_pb2.Order.FromString(stored))
+    del stored
+    cores = record.cores or max(min(Schedule(lease.database).census().slots, order.request.threads or MAX_THREADS), 1)
+    lease.change("note", "cores", cores)
+    # A job that was cancelled without a conductor first replays its record, which holds its plans.
+    stop = threading.Event() if record.cancelling else lease.stop
+    delivery = _deliver(order, lease, slots, cores, stop)
+    answer = delivery.result if isinstance(delivery, Answer) else delivery
+    content = answer_to_message(answer).SerializeToString()
+    if len(content) > MAX_MESSAGE:
+        return lease.fail(Failure(f"The answer is larger than {MAX_MESSAGE >> 20} MB. Ask for fewer plans."))
+    state = "cancelled" if stop.is_set() else "succeeded"
+    if not lease.over.is_set() and lease.change("finish", state, answer.status, content):
+        _log.info("Job finished", extra={"workflow": record.workflow, "state": state})
+
+
+def _deliver(order: Order, lease: Lease, slots: Slots, cores: int, stop: threading.Event) -> Delivery:
+    def tell(step: object) -> None:
+        # A solve's figures are put on record by whoever performs it.
+        if isinstance(step, str):
+            lease.change("note", "step", step)
+
+    limit = min(order.request.time_limit, LONGEST_LIMIT)
+    while True:
+        runner = RecordRunner(lease, slots, cores, stop, tolerance=_TOLERATED_SHARE * limit)
+        with suppress(Delayed):
+            return carry_out(order, runner, clock=Clock(time.monotonic(), limit), stop=stop, on_progress=tell)

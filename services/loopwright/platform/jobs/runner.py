@@ -1,0 +1,132 @@
+"""The platform's runner: it offers a workflow's units to every worker, and answers from the record where it can."""
+
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, Protocol, TypeVar
+
+from loopwright.orchestrator.packing import VERSION, unit_key
+from loopwright.orchestrator.units import UNWATCHED, Unit, Watch
+from loopwright.platform.jobs.parcels import Assignment, Parcels, Withdrawn
+from loopwright.platform.jobs.record import Record
+from loopwright.platform.jobs.scheduling import Lease
+from loopwright.platform.jobs.store import Store
+
+A = TypeVar("A")
+
+_GRACE = 0.5
+"""Seconds past the deadline in which an answer may still be on its way."""
+_LONGEST_SLEEP = 0.25
+_AHEAD = 4
+"""Units on offer for each core. More would only fill Redis."""
+
+
+class Delayed(Exception):
+    """Faults have taken so much of the job's time that it should have its time limit anew."""
+
+
+class Slots(Protocol):
+    def perform_units(self, job_id: str) -> None:
+        """Performs the job's waiting units, one after another, until there is none."""
+
+    def call_slots(self) -> None: ...
+
+
+class RecordRunner:
+    """For one run of a workflow. `stop` is the job's own, and `tolerance` the seconds that faults may cost it."""
+
+    def __init__(self, lease: Lease, slots: Slots, cores: int, stop: threading.Event, tolerance: float) -> None:
+        self.cores = cores
+        self._lease, self._slots, self._stop = lease, slots, stop
+        self._parcels = Parcels(lease)
+        self._asked: Counter[str] = Counter()
+        self._total = 0
+        self._most_delay = self._delay(self._record()) + tolerance
+        self._performing = threading.Semaphore()
+
+    def run(
+        self, units: Sequence[Unit[A]], deadline: float, stop: threading.Event, watch: Watch = UNWATCHED
+    ) -> Iterator[tuple[int, A]]:
+        """As `Runner.run`. Raises Withdrawn and Delayed."""
+        self._total += len(units)
+        self._lease.change("note", "units_total", self._total)
+        missing: dict[str, int] = {}
+        names = [self._name(unit) for unit in units]
+        recorded = self._parcels.answers(names)
+        for position, name in enumerate(names):
+            if name in recorded:
+                yield position, recorded.pop(name)
+            else:
+                missing[name] = position
+        if not missing:
+            return
+        assignments = {name: Assignment(units[at], deadline, watch is not UNWATCHED) for name, at in missing.items()}
+        try:
+            with self._lease.database.changes(self._lease.job_id) as sleep:
+                for name, answer in self._gather(assignments, deadline, stop, sleep):
+                    yield missing.pop(name), answer
+        finally:
+            if missing:
+                self._lease.change("withdraw")
+        for name, answer in (self._parcels.drafts(list(missing)) | self._parcels.answers(list(missing))).items():
+            yield missing[name], answer
+
+    def _gather(
+        self, assignments: dict[str, Assignment], deadline: float, stop: threading.Event, sleep: Callable[[float], None]
+    ) -> Iterator[tuple[str, Any]]:
+        upcoming, offered = list(enumerate(assignments))[::-1], list[str]()
+        while (upcoming or offered) and self._goes_on(deadline, stop):
+            room = _AHEAD * self.cores - len(offered) if time.monotonic() < deadline else 0
+            for _ in range(min(room, len(upcoming))):
+                place, name = upcoming.pop()
+                self._parcels.offer(name, place, assignments[name])
+                offered.append(name)
+                self._perform_here()
+                if len(offered) > 1:
+                    self._slots.call_slots()
+            if not offered:
+                return
+            still_open = self._parcels.open_units()
+            if ended := [name for name in offered if name not in still_open]:
+                offered = [name for name in offered if name in still_open]
+                yield from self._parcels.answers(ended).items()
+            else:
+                self._perform_here()
+                sleep(_LONGEST_SLEEP)
+
+    def _goes_on(self, deadline: float, stop: threading.Event) -> bool:
+        record = self._record()
+        if record.cancelling:
+            self._stop.set()
+        elif self._delay(record) > self._most_delay:
+            raise Delayed
+        return not stop.is_set() and time.monotonic() < deadline + _GRACE
+
+    def _perform_here(self) -> None:
+        """Puts the job's own slot to work, unless it is at work."""
+
+        def perform() -> None:
+            try:
+                self._slots.perform_units(self._lease.job_id)
+            finally:
+                self._performing.release()
+            self._lease.change("nudge")
+
+        if self._performing.acquire(blocking=False):
+            threading.Thread(target=perform, daemon=True).start()
+
+    def _name(self, unit: Unit[Any]) -> str:
+        """A unit that is asked for again, as with more time, is another piece of work. A replay counts alike."""
+        key = unit_key(unit)
+        self._asked[key] += 1
+        return f"{VERSION}.{key}.{self._asked[key]}"
+
+    def _record(self) -> Record:
+        record = Store(self._lease.database).record(self._lease.job_id)
+        if record is None or record.ended or self._lease.over.is_set():
+            raise Withdrawn
+        return record
+
+    def _delay(self, record: Record) -> float:
+        return record.delay + self._lease.database.seconds_away

@@ -1,0 +1,53 @@
+"""What an orchestrator does between calls: forgetting expired jobs, and reporting on the store."""
+
+import logging
+import threading
+from collections.abc import Callable
+
+from redis import RedisError
+
+from loopwright.orchestrator.orders import WORKFLOWS
+from loopwright.platform.jobs.database import PREFIX, Database
+from loopwright.platform.jobs.scheduling import Schedule
+from loopwright.platform.jobs.store import Store
+from loopwright.rpc import metrics
+
+_log = logging.getLogger(__name__)
+_PERIOD = 1.0
+
+
+def keep_up(database: Database, stop: threading.Event, set_ready: Callable[[bool], object]) -> None:
+    # A series that is born at 1 shows no increase.
+    for workflow in WORKFLOWS:
+        metrics.JOBS_SUBMITTED.labels(workflow)
+        metrics.JOB_SECONDS.labels(workflow)
+        for state in ("succeeded", "failed", "cancelled"):
+            metrics.JOBS_FINISHED.labels(workflow, state)
+    answered = True
+    while not stop.is_set():
+        try:
+            _report(database)
+            Store(database).expire()
+            answered = True
+        except RedisError as error:
+            if answered:
+                _log.warning("Redis does not answer", exc_info=error)
+            answered = False
+        metrics.REDIS_UP.set(answered)
+        set_ready(answered)
+        stop.wait(_PERIOD)
+
+
+def _report(database: Database) -> None:
+    census = Schedule(database).census()
+    for state, count in census.jobs.items():
+        metrics.JOBS.labels(state).set(count)
+    metrics.QUEUE_DEPTH.set(census.waiting)
+    metrics.QUEUE_AGE.set(census.longest_wait)
+    metrics.WORKERS.set(census.workers)
+    metrics.WORKER_SLOTS.set(census.slots)
+    # A job may end in any process, or by the death of one. Each ending is taken by one orchestrator.
+    for ending in database.ask(lambda redis: redis.rpop(f"{PREFIX}endings", 10_000)) or ():
+        workflow, ended_as, seconds = ending.decode().split()
+        metrics.JOBS_FINISHED.labels(workflow, ended_as).inc()
+        metrics.JOB_SECONDS.labels(workflow).observe(float(seconds))
