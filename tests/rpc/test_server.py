@@ -125,7 +125,9 @@ def test_a_fault_is_logged_with_its_job_and_place_but_tells_nobody_of_the_study(
 
 
 def test_the_log_hides_a_password_in_a_url():
-    record = logging.makeLogRecord({"name": "celery", "msg": "Lost %s", "args": ("redis://user:p@ss@localhost:6379/0",)})
+    record = logging.makeLogRecord(
+        {"name": "celery", "msg": "Lost %s", "args": ("redis://user:p@ss@localhost:6379/0",)}
+    )
     assert json.loads(JsonLines("worker").format(record))["message"] == "Lost redis://***@localhost:6379/0"
 
 

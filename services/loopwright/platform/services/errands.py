@@ -1,15 +1,33 @@
 """What the four services do for each request. It all runs in a process of the crew, reading and checking included."""
 
 import threading
+import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from loopwright.evolver.settings import METHODS, Evolution
+from loopwright.orchestrator.clock import Clock
+from loopwright.orchestrator.defuzzify import defuzzify_numbers, defuzzify_study
+from loopwright.orchestrator.evolution import Milestone
+from loopwright.orchestrator.orders import carry_out
+from loopwright.orchestrator.pool import Pool
+from loopwright.orchestrator.request import Request
 from loopwright.orchestrator.units import Shift
 from loopwright.platform.services.values import from_value, to_value
-from loopwright.problems import InvalidInput
+from loopwright.problems import InvalidInput, Problem
+from loopwright.rpc.conversions.answers import progress_to_message, ranking_to_message, result_to_message
+from loopwright.rpc.conversions.cells import cell_from_value, settings_from_message
+from loopwright.rpc.conversions.fields import fill
+from loopwright.rpc.conversions.orders import order_from_message
+from loopwright.rpc.conversions.problems import problem_to_message
+from loopwright.rpc.conversions.tables import study_from_message, study_to_message
 from loopwright.rpc.generated.internal.v1.units_pb2 import PerformRequest, PerformResponse
+from loopwright.rpc.generated.v1 import defuzzifier_pb2, evolver_pb2, order_pb2, ranker_pb2, solver_pb2
 from loopwright.solver.task import Outcome
+from loopwright.study.headings import known_headings
+from loopwright.tables.raw import RawTables
+from loopwright.tables.read import read_tables
 
 
 @dataclass(frozen=True)
@@ -48,6 +66,66 @@ def _event(name: str, content: object) -> PerformResponse:
     return response
 
 
+def _solve(request: solver_pb2.SolveRequest, desk: Desk) -> solver_pb2.SolveResponse:
+    order = order_pb2.Order(study=request.study, options=request.options, solve=order_pb2.SolveWorkflow())
+    result = _deliver(
+        order, lambda step: desk.tell(solver_pb2.SolveResponse(progress=progress_to_message(step)))
+    ).result
+    desk.solved(result.status, result.plans[0].gap if result.plans else None)
+    return solver_pb2.SolveResponse(result=result_to_message(result))
+
+
+def _evolve(request: evolver_pb2.EvolveRequest, desk: Desk) -> evolver_pb2.EvolveResponse:
+    def tell(step: object) -> None:
+        if isinstance(step, Milestone):
+            generation = {"number": step.generation, "points": step.points, "best": step.best}
+            desk.tell(fill(evolver_pb2.EvolveResponse(), {"generation": generation}))
+
+    method = request.method if request.HasField("method") else Evolution.method
+    if method not in METHODS:
+        raise InvalidInput([Problem(f'The method must be {" or ".join(METHODS)}, not "{method}".', value=method)])
+    points = request.points if request.HasField("points") else None
+    front = order_pb2.FrontWorkflow(method=method, points=points, evolution=request.evolution)
+    answer = _deliver(order_pb2.Order(study=request.study, options=request.options, front=front), tell)
+    return evolver_pb2.EvolveResponse(result=result_to_message(answer.result))
+
+
+def _rank(request: ranker_pb2.RankRequest, _: Desk) -> ranker_pb2.RankResponse:
+    rank = order_pb2.RankWorkflow(method=request.method if request.HasField("method") else None)
+    ranking = _deliver(order_pb2.Order(study=request.assessment, rank=rank))
+    return ranker_pb2.RankResponse(ranking=ranking_to_message(ranking))
+
+
+def _deliver(message: order_pb2.Order, on_progress: Callable[[Any], object] | None = None) -> Any:
+    """As the command would, but on no more cores than there are. The pool's processes die with this one."""
+    started, order = time.monotonic(), order_from_message(message)
+    request = replace(order.request, threads=min(order.request.cores, Request().cores))
+    clock, never = Clock(started, request.time_limit), threading.Event()
+    with Pool(request.cores) as pool:
+        return carry_out(replace(order, request=request), pool, clock=clock, stop=never, on_progress=on_progress)
+
+
+def _defuzzify_study(request: defuzzifier_pb2.DefuzzifyStudyRequest, _: Desk) -> defuzzifier_pb2.DefuzzifyStudyResponse:
+    crisp = defuzzify_study(study_from_message(request.study), settings_from_message(request.settings))
+    response = defuzzifier_pb2.DefuzzifyStudyResponse(
+        fuzzy_numbers=crisp.fuzzy_numbers, warnings=map(problem_to_message, crisp.warnings)
+    )
+    study_to_message(RawTables(tuple(read_tables(crisp.tables, known_headings())[0])), response.study)
+    return fill(response, {"settings": asdict(crisp.settings)})
+
+
+def _defuzzify_numbers(
+    request: defuzzifier_pb2.DefuzzifyNumbersRequest, _: Desk
+) -> defuzzifier_pb2.DefuzzifyNumbersResponse:
+    cells, settings = list(map(cell_from_value, request.numbers)), settings_from_message(request.settings)
+    return defuzzifier_pb2.DefuzzifyNumbersResponse(values=defuzzify_numbers(cells, request.role, settings))
+
+
 ERRANDS: dict[type, Callable[[Any, Desk], object]] = {
     PerformRequest: _perform,
+    solver_pb2.SolveRequest: _solve,
+    evolver_pb2.EvolveRequest: _evolve,
+    ranker_pb2.RankRequest: _rank,
+    defuzzifier_pb2.DefuzzifyStudyRequest: _defuzzify_study,
+    defuzzifier_pb2.DefuzzifyNumbersRequest: _defuzzify_numbers,
 }

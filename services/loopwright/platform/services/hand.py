@@ -10,9 +10,9 @@ from loopwright.rpc.logs import trace_of
 from loopwright.solver.pipes import Parent
 
 _WARM = {
-    "defuzzifier": ("orchestrator.defuzzify",),
+    "defuzzifier": (),
     "solver": ("solver.optimise", "orchestrator.solve", "orchestrator.replan"),
-    "evolver": ("solver.decoder", "solver.formulate", "orchestrator.evolution"),
+    "evolver": ("solver.decoder", "solver.formulate", "orchestrator.front"),
     "ranker": ("orchestrator.rank",),
 }
 """What each would otherwise import during its first call."""
