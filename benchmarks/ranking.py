@@ -29,8 +29,8 @@ def _assessment(ratings: Floats) -> Assessment:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.ranking", description=__doc__)
     parser.add_argument("--providers", type=int, default=10_000)
-    parser.add_argument("--sample", type=int, default=1, help="providers that the peer scores one by one")
-    parser.add_argument("--batch", type=int, default=300, help="providers that the peer scores as arrays")
+    parser.add_argument("--sample", type=int, default=3, help="providers that the peer scores one by one")
+    parser.add_argument("--batch", type=int, default=500, help="providers that the peer scores as arrays")
     given = parser.parse_args()
     warnings.filterwarnings("ignore", category=DeprecationWarning, module="skfuzzy")
     ratings = np.random.default_rng(0).random((DIMENSIONS, given.providers, CRITERIA))
@@ -44,8 +44,9 @@ def main() -> None:
     print(f"| Method | Providers timed | Seconds for {given.providers:,} | Ratio | Largest difference in score |")
     print("| --- | --- | --- | --- | --- |")
     print(f"| Loopwright | {given.providers:,} | {ours:.3f} | 1 | |")
+    peer = Peer(system)
     for way, count in (("one by one", given.sample), ("as arrays", given.batch)):
-        peer, sample = Peer(system), ratings[:, :count]
+        sample = ratings[:, :count]
         started = time.process_time()
         if way == "as arrays":
             theirs = np.sum([peer.evaluate(list(block.T))[0] for block in sample], axis=0)

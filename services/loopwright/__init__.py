@@ -12,15 +12,20 @@ if TYPE_CHECKING:
     from loopwright.plans.appraisal import Appraisal
     from loopwright.plans.ranking import Ranking
     from loopwright.plans.result import PlanResult, Result
-    from loopwright.problems import InvalidInput, Problem
+    from loopwright.platform.client import Client
+    from loopwright.platform.job import Job
+    from loopwright.problems import InvalidInput, Problem, ServerError
 
 __all__ = [
     "Appraisal",
+    "Client",
     "InvalidInput",
+    "Job",
     "PlanResult",
     "Problem",
     "Ranking",
     "Result",
+    "ServerError",
     "check",
     "compromise",
     "defuzzify",
@@ -40,11 +45,14 @@ __all__ = [
 # Imported on first use, so that a command or a child process pays only for the stages that it runs.
 _HOMES = {
     "Appraisal": "plans.appraisal",
+    "Client": "platform.client",
     "InvalidInput": "problems",
+    "Job": "platform.job",
     "PlanResult": "plans.result",
     "Problem": "problems",
     "Ranking": "plans.ranking",
     "Result": "plans.result",
+    "ServerError": "problems",
     "check": "orchestrator.api",
     "compromise": "orchestrator.tradeoff_api",
     "defuzzify": "orchestrator.api",

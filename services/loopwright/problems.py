@@ -39,3 +39,14 @@ class InvalidInput(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(str(problem) for problem in self.problems)
+
+
+class ServerError(RuntimeError):
+    """A platform refused a call or did not answer, or a job has no result. `code` is gRPC's, such as `NOT_FOUND`."""
+
+    def __init__(self, code: str, message: str) -> None:
+        super().__init__(code, message)
+        self.code, self.message = code, message
+
+    def __str__(self) -> str:
+        return self.message

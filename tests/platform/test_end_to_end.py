@@ -44,7 +44,6 @@ def timeless(content):
         ("sweep sources.json --objectives cost,co2 --vary gamma=0,1 --threads 1", 0),
         ("stress vague.json plan --draws 8 --threads 1", 0),
         ("value scenarios.json --threads 1", 0),
-        ("compare sources.json --seeds 2 --generations 2 --population 8 --islands 1 --threads 1", 0),
         ("rank providers", 0),
         ("rank providers --method ahp-topsis", 0),
     ],
@@ -54,6 +53,41 @@ def test_the_platform_answers_as_the_embedded_command_does(platform, command, li
     served_code, served, errors = command(f"{line} --json --server {platform.address}")
     assert (embedded_code, served_code) == (exit_code, exit_code), errors
     assert timeless(json.loads(served)) == timeless(json.loads(embedded))
+
+
+def test_a_served_comparison_has_the_same_runs(platform, command):
+    """Its ranking weighs the runs' seconds, and so differs from time to time."""
+    line = "compare sources.json --seeds 2 --generations 2 --population 8 --islands 1 --threads 1 --json"
+    embedded, served = (json.loads(command(line + flag)[1])["runs"] for flag in ("", f" --server {platform.address}"))
+    assert len(served) == 4
+    assert timeless(served) == timeless(embedded)
+
+
+def test_the_jobs_command_lists_shows_watches_and_deletes(platform, command):
+    server = f"--server {platform.address}"
+    job = command(f"solve two-plants --json {server}")[2].split()[1]
+    assert command(f"jobs {server}")[1].split()[0] == job
+    assert "succeeded" in command(f"jobs {server} show {job}")[1]
+    code, watched, _ = command(f"jobs watch {job} --json {server}")
+    assert (code, json.loads(watched)["status"]) == (0, "optimal")
+    assert json.loads(command(f"jobs result {job} {server}")[1])["plans"][0]["objectives"] == {"cost": 1610}
+    assert json.loads(command(f"jobs cancel {job} --json {server}")[1])["state"] == "succeeded"
+    assert command(f"jobs delete {job} {server}")[0] == 0
+    code, _, errors = command(f"jobs show {job} {server}")
+    assert (code, "no such job" in errors) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("solve two-plants --server nowhere", 'HOST:PORT, not "nowhere"'),
+        ("solve two-plants --server localhost:1 --journal j", "--journal does not go with --server"),
+        ("jobs cancel", "needs the id"),
+    ],
+)
+def test_bad_usage_is_refused_before_any_call(command, line, message):
+    code, _, errors = command(line)
+    assert (code, message in errors) == (2, True)
 
 
 def test_a_served_solve_writes_the_same_files_and_its_plan_passes_the_verifier(platform, command, tmp_path):

@@ -171,6 +171,16 @@ def test_the_defuzzifier_makes_numbers_and_studies_crisp(services):
     assert result_from_message(last.result).plans[0].measures == pytest.approx(expected)
 
 
+def test_the_defuzzifier_makes_a_linear_program_crisp(services):
+    need = {"coefficients": [{"name": "x", "value": [4, 5, 6]}], "sense": ">=", "rhs": [194, 200, 206]}
+    request = ParseDict({"rows": [need], "settings": {"alpha": 0.8}}, defuzzifier_pb2.DefuzzifyProgramRequest())
+    (row,) = (
+        defuzzifier_pb2_grpc.DefuzzifierServiceStub(services.channels["defuzzifier"]).DefuzzifyProgram(request).rows
+    )
+    # 0.8 * 4.5 + 0.2 * 5.5, and 0.8 * 203 + 0.2 * 197
+    assert (row.coefficients[0].value.number_value, row.rhs.number_value) == pytest.approx((4.7, 201.8))
+
+
 def test_reflection_lists_the_public_contract_alone(services):
     names = ProtoReflectionDescriptorDatabase(services.channels["ranker"]).get_services()
     assert [name for name in names if name.startswith("loopwright")] == ["loopwright.v1.RankerService"]

@@ -22,6 +22,8 @@ def perform(given: Namespace, started: float) -> ExitCode:
         return _solve(given, started)
     if given.command in ("serve", "worker"):
         return _serve(given)
+    if given.command == "jobs":
+        return _jobs(given, started)
     if given.command == "infer":
         return _infer(given)
     if given.command == "questionnaire":
@@ -46,6 +48,12 @@ def _serve(given: Namespace) -> ExitCode:
     from loopwright.cli.serving import serve
 
     return serve(given)
+
+
+def _jobs(given: Namespace, started: float) -> ExitCode:
+    from loopwright.cli.jobs import manage_jobs
+
+    return manage_jobs(given, started)
 
 
 def _infer(given: Namespace) -> ExitCode:
@@ -102,11 +110,10 @@ def _check(given: Namespace) -> ExitCode:
 
 
 def _solve(given: Namespace, started: float) -> ExitCode:
-    request = _request(given)
     with stop_on_signals() as stop:
         from loopwright.cli.ordering import order_of
 
-        order = order_of(given, request)
+        order = order_of(given)
         if order.workflow in _PLANNING:
             from loopwright.cli.solving import solve_and_show
 

@@ -45,6 +45,11 @@ def add_effort(command: argparse.ArgumentParser, seed_use: str) -> None:
     command.add_argument(
         "--journal", metavar="DIR", type=as_path, help="keep the work done in this folder, and resume from it"
     )
+    add_server(command)
+
+
+def add_server(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--server", metavar="HOST:PORT", help="have that platform do the work, as LOOPWRIGHT_TOKEN")
 
 
 def add_objective(command: argparse.ArgumentParser) -> None:

@@ -13,6 +13,7 @@ from loopwright.cli.flags import (
     add_effort,
     add_json,
     add_objective,
+    add_server,
     add_solving,
     add_study,
     as_assignment,
@@ -20,7 +21,7 @@ from loopwright.cli.flags import (
     as_path,
     as_whole_number,
 )
-from loopwright.cli.serving_flags import declare_serve, declare_worker
+from loopwright.cli.serving_flags import JOB_ACTIONS, declare_jobs, declare_serve, declare_worker
 from loopwright.cli.tradeoff_flags import (
     declare_compare,
     declare_compromise,
@@ -40,9 +41,14 @@ class _Parser(argparse.ArgumentParser):
     def parse_known_args(self, args=None, namespace=None):  # type: ignore[no-untyped-def]
         """Refuses a stray word here, in the command that met it, so that its flags can be suggested."""
         parsed, strays = super().parse_known_args(args, namespace)
-        # Older versions of argparse give up on an optional PATH at the first flag.
+        # Older versions of argparse give up on an optional word at the first flag.
         if strays and getattr(parsed, "path", "") is None and strays[0][:1] not in ("", "-"):
             parsed.path = Path(strays.pop(0))
+        if strays and getattr(parsed, "id", "") is None and strays[0][:1] not in ("", "-"):
+            if strays[0] in JOB_ACTIONS:
+                parsed.action = strays.pop(0)
+            if strays and strays[0][:1] not in ("", "-"):
+                parsed.id = strays.pop(0)
         if strays:
             near = get_close_matches(strays[0].partition("=")[0], self._option_string_actions, n=1, cutoff=0.7)
             advice = f'Did you mean "{near[0]}"?' if near else f'See "{self.prog} --help".'
@@ -180,6 +186,7 @@ def _rank(command: argparse.ArgumentParser) -> None:
         "--rules", metavar="FILE", type=as_path, action="append", default=[], help="a dimension's .fis; may be repeated"
     )
     command.add_argument("--out", metavar="DIR", type=as_path, help="folder for the files (default: none are written)")
+    add_server(command)
     add_json(command)
 
 
@@ -202,4 +209,5 @@ COMMANDS = {
     "infer": ("evaluate a fuzzy rule base from a .fis file", _infer),
     "serve": ("run the platform as a gRPC service, or one part of it", declare_serve),
     "worker": ("run one worker of the platform", declare_worker),
+    "jobs": ("list, show, watch and cancel a platform's jobs", declare_jobs),
 }

@@ -8,7 +8,10 @@ from loopwright.cli.exits import ExitCode
 from loopwright.cli.parser import parse
 from loopwright.cli.refusal import refuse
 from loopwright.cli.streams import tell
-from loopwright.problems import InvalidInput
+from loopwright.problems import InvalidInput, Problem, ServerError
+
+_MISTAKES = {"UNAUTHENTICATED": "Set LOOPWRIGHT_TOKEN.", "NOT_FOUND": '"loopwright jobs" lists yours.'}
+"""A platform's refusals that are bad usage, with advice."""
 
 
 def run(arguments: Sequence[str], started: float) -> int:
@@ -18,6 +21,11 @@ def run(arguments: Sequence[str], started: float) -> int:
     except InvalidInput as invalid:
         # Not taken from the parser, since a command line that cannot be parsed is answered in JSON too.
         return int(refuse(invalid.problems, as_json="--json" in arguments))
+    except ServerError as error:
+        if advice := _MISTAKES.get(error.code):
+            return int(refuse([Problem(str(error), suggestion=advice)], as_json="--json" in arguments))
+        tell(f"Error: {error}")
+        return int(ExitCode.FAULT)
     except Exception as fault:
         if os.environ.get("LOOPWRIGHT_DEBUG"):
             raise

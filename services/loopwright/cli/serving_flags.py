@@ -1,10 +1,11 @@
-"""The flags of the commands that start the platform. Each beats the environment variable of the same meaning."""
+"""The flags of the platform's commands. Each beats the environment variable of the same meaning."""
 
 import argparse
 
-from loopwright.cli.flags import as_path, as_whole_number
+from loopwright.cli.flags import add_json, as_path, as_whole_number
 
 PARTS = ("orchestrator", "defuzzifier", "solver", "evolver", "ranker")
+JOB_ACTIONS = ("list", "show", "watch", "cancel", "result", "delete")
 
 
 def declare_serve(command: argparse.ArgumentParser) -> None:
@@ -27,6 +28,16 @@ def declare_serve(command: argparse.ArgumentParser) -> None:
 def declare_worker(command: argparse.ArgumentParser) -> None:
     command.epilog = "It calls the services at LOOPWRIGHT_SOLVER_ADDRESS and so on. SIGTERM drains it."
     _add_shared(command)
+
+
+def declare_jobs(command: argparse.ArgumentParser) -> None:
+    command.epilog = "It shows the jobs of the client whose token is in LOOPWRIGHT_TOKEN."
+    actions = f"{', '.join(JOB_ACTIONS)} (default: list)"
+    command.add_argument("action", metavar="ACTION", nargs="?", choices=JOB_ACTIONS, default="list", help=actions)
+    command.add_argument("id", metavar="ID", nargs="?", help="of a job, for every action but list")
+    command.add_argument("--server", metavar="HOST:PORT", default="127.0.0.1:50051", help="default: %(default)s")
+    command.add_argument("--limit", metavar="N", type=as_whole_number, default=50, help="jobs to list (default: 50)")
+    add_json(command)
 
 
 def _add_shared(command: argparse.ArgumentParser) -> None:

@@ -8,6 +8,7 @@ from typing import cast
 
 from loopwright.orchestrator.checking import is_assessment
 from loopwright.orchestrator.load import StudySource, load_network, study_path
+from loopwright.orchestrator.ordering import make_order
 from loopwright.orchestrator.orders import Order
 from loopwright.orchestrator.request import DEFAULT_DRAWS, DEFAULT_GAP, DEFAULT_TIME_LIMIT, Request
 from loopwright.orchestrator.verify import ResultSource, read_result, verify_study
@@ -145,8 +146,7 @@ def rank(
     """Rank the providers of an assessment, by `fis` or `ahp-topsis`. `rules` are `.fis` files, one a dimension."""
     from loopwright.orchestrator.embedded import carry_out_here
 
-    files = (rules,) if isinstance(rules, str | PathLike) else tuple(rules)
-    order = Order("rank", assessment, method=method, rules=files)
+    order = make_order("rank", assessment, method=method, rules=rules)
     if out is None:
         return cast(Ranking, carry_out_here(order, time.monotonic()))
     from loopwright.report.ranking_files import check_ranking_destination, write_ranking

@@ -2,17 +2,18 @@
 
 import time
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
-from typing import Any, Literal
+from typing import Literal
 
 from loopwright.orchestrator.api import plan
 from loopwright.orchestrator.compromising import Compromising
 from loopwright.orchestrator.load import StudySource
+from loopwright.orchestrator.ordering import make_order
 from loopwright.orchestrator.orders import Order
 from loopwright.orchestrator.request import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Request
 from loopwright.orchestrator.tracing import Tracing
 from loopwright.plans.result import Result
-from loopwright.problems import InvalidInput, Problem
 
 
 def compromise(
@@ -104,24 +105,5 @@ def sweep(
     `vary` holds values by name, such as {"alpha": [0.2, 0.8]}, or the texts of the flag, such as ["alpha=0:1:0.25"].
     """
     request = Request(objective, solver, gap, time_limit, threads, seed, fuzzy_method, alpha, objectives)
-    given = {"method": method, "gamma": gamma, "weights": weights, "ideals": ideals, "anti_ideals": anti_ideals}
-    asked: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
-    choice = Compromising(**asked) if asked else None
-    return plan(Order("sweep", study, request, choice, tuple(_variations(vary))), out, time.monotonic())
-
-
-def _variations(vary: object) -> list[str]:
-    if isinstance(vary, Mapping):
-        return [f"{name}={_joined(values, ',/')}" for name, values in vary.items()]
-    texts = [vary] if isinstance(vary, str) else vary
-    if not isinstance(texts, list | tuple) or not all(isinstance(text, str) for text in texts):
-        message = 'What to vary must be values by name, such as {"alpha": [0.2, 0.8]}.'
-        raise InvalidInput([Problem(message, value=str(vary))])
-    return list(texts)
-
-
-def _joined(values: object, separators: str) -> str:
-    """With a separator for each depth: commas part the values, and slashes the weights within one."""
-    if not separators or isinstance(values, str | Mapping) or not isinstance(values, Iterable):
-        return str(values)
-    return separators[0].join(_joined(value, separators[1:]) for value in values)
+    asked = {"method": method, "gamma": gamma, "weights": weights, "ideals": ideals, "anti_ideals": anti_ideals}
+    return plan(replace(make_order("sweep", study, vary=vary, **asked), request=request), out, time.monotonic())

@@ -1,6 +1,7 @@
 """How a handler's exception becomes the status of its call. Handlers raise, and never call `abort`."""
 
 import logging
+from typing import cast
 
 import grpc
 from google.rpc import status_pb2
@@ -22,7 +23,7 @@ class Refusal(Exception):
 
 def status_of(error: Exception) -> grpc.Status:
     if isinstance(error, InvalidInput):
-        return rpc_status.to_status(invalid_status(error.problems))
+        return cast(grpc.Status, rpc_status.to_status(invalid_status(error.problems)))
     if isinstance(error, Refusal):
         code, message = error.code, str(error)[:500]
     elif isinstance(error, MemoryError):
@@ -30,4 +31,4 @@ def status_of(error: Exception) -> grpc.Status:
     else:
         _log.error("A call failed", exc_info=error)
         code, message = grpc.StatusCode.INTERNAL, f"The server failed ({type(error).__name__}). Its log says where."
-    return rpc_status.to_status(status_pb2.Status(code=code.value[0], message=message))
+    return cast(grpc.Status, rpc_status.to_status(status_pb2.Status(code=code.value[0], message=message)))

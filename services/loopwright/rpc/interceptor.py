@@ -51,7 +51,8 @@ def _refuse(*_: object) -> None:
 
 class _Call:
     def __init__(self, path: str, streams: bool, client: str | None, job: str | None) -> None:
-        self._service, self._method = path.rpartition(".")[2].strip("/").split("/")
+        service, self._method = path.rpartition(".")[2].strip("/").split("/")
+        self._service = service.removesuffix("Service")
         self.streams, self._client, self._job = streams, client, job
 
     def unary(self, handle: Callable[..., Any]) -> Callable[..., Any]:

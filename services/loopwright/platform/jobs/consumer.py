@@ -50,8 +50,11 @@ def run_worker(settings: Settings) -> None:
     warm_up()
     broker = Broker(url)
     worker = Worker(url, settings, broker.call_slots)
-    broker.app.task(name=TURN, shared=False)(lambda: worker.take_turn())
     draining = threading.Thread(target=worker.drain, args=(settings.drain_seconds,))
+
+    def take_turn() -> None:
+        """Celery compiles a header from a task's name and signature, so it takes neither a lambda nor a method."""
+        worker.take_turn()
 
     def ready(**_: object) -> None:
         worker.start()
@@ -64,6 +67,7 @@ def run_worker(settings: Settings) -> None:
             draining.start()
             _log.info("Draining")
 
+    broker.app.task(name=TURN, shared=False)(take_turn)
     signals.setup_logging.connect(lambda **_: None, weak=False)
     signals.worker_ready.connect(ready, weak=False)
     signals.worker_shutting_down.connect(drain, weak=False)

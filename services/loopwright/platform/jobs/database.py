@@ -65,7 +65,7 @@ class Database:
     @contextmanager
     def changes(self, job_id: str) -> Iterator[Callable[[float], None]]:
         """A way to sleep until the job changes, for so many seconds at most. Read the record after entering."""
-        listener = self._redis.pubsub()  # type: ignore[no-untyped-call]
+        listener = self._redis.pubsub()
 
         def subscribe(_: object) -> None:
             listener.subscribe(job_key(job_id))

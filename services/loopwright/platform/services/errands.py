@@ -8,7 +8,7 @@ from typing import Any
 
 from loopwright.evolver.settings import METHODS, Evolution
 from loopwright.orchestrator.clock import Clock
-from loopwright.orchestrator.defuzzify import defuzzify_numbers, defuzzify_study
+from loopwright.orchestrator.defuzzify import defuzzify_numbers, defuzzify_program, defuzzify_study
 from loopwright.orchestrator.evolution import Milestone
 from loopwright.orchestrator.orders import carry_out
 from loopwright.orchestrator.pool import Pool
@@ -18,7 +18,7 @@ from loopwright.platform.services.values import from_value, to_value
 from loopwright.problems import InvalidInput, Problem
 from loopwright.rpc.conversions.answers import progress_to_message, ranking_to_message, result_to_message
 from loopwright.rpc.conversions.cells import cell_from_value, settings_from_message
-from loopwright.rpc.conversions.fields import fill
+from loopwright.rpc.conversions.fields import fill, given
 from loopwright.rpc.conversions.orders import order_from_message
 from loopwright.rpc.conversions.problems import problem_to_message
 from loopwright.rpc.conversions.tables import study_from_message, study_to_message
@@ -84,8 +84,9 @@ def _evolve(request: evolver_pb2.EvolveRequest, desk: Desk) -> evolver_pb2.Evolv
     method = request.method if request.HasField("method") else Evolution.method
     if method not in METHODS:
         raise InvalidInput([Problem(f'The method must be {" or ".join(METHODS)}, not "{method}".', value=method)])
-    points = request.points if request.HasField("points") else None
-    front = order_pb2.FrontWorkflow(method=method, points=points, evolution=request.evolution)
+    front = order_pb2.FrontWorkflow(method=method, evolution=request.evolution)
+    if request.HasField("points"):
+        front.points = request.points
     answer = _deliver(order_pb2.Order(study=request.study, options=request.options, front=front), tell)
     return evolver_pb2.EvolveResponse(result=result_to_message(answer.result))
 
@@ -121,6 +122,17 @@ def _defuzzify_numbers(
     return defuzzifier_pb2.DefuzzifyNumbersResponse(values=defuzzify_numbers(cells, request.role, settings))
 
 
+def _defuzzify_program(
+    request: defuzzifier_pb2.DefuzzifyProgramRequest, _: Desk
+) -> defuzzifier_pb2.DefuzzifyProgramResponse:
+    for form in (*request.objectives, *request.rows):
+        if len({each.name for each in form.coefficients}) < len(form.coefficients):
+            raise InvalidInput([Problem(f'"{form.name}" gives a variable two coefficients.', column="coefficients")])
+    program = {"objectives": list(map(given, request.objectives)), "rows": list(map(given, request.rows))}
+    crisp = defuzzify_program(program, settings_from_message(request.settings))
+    return fill(defuzzifier_pb2.DefuzzifyProgramResponse(), crisp)
+
+
 ERRANDS: dict[type, Callable[[Any, Desk], object]] = {
     PerformRequest: _perform,
     solver_pb2.SolveRequest: _solve,
@@ -128,4 +140,5 @@ ERRANDS: dict[type, Callable[[Any, Desk], object]] = {
     ranker_pb2.RankRequest: _rank,
     defuzzifier_pb2.DefuzzifyStudyRequest: _defuzzify_study,
     defuzzifier_pb2.DefuzzifyNumbersRequest: _defuzzify_numbers,
+    defuzzifier_pb2.DefuzzifyProgramRequest: _defuzzify_program,
 }

@@ -42,16 +42,14 @@ def result_to_message(result: Result) -> result_pb2.Result:
 
 def result_from_message(message: result_pb2.Result) -> Result:
     parts = _head(message, Result, "plans", "problems")
-    return Result(
-        **parts
-        | {
-            "objectives": tuple(ResultObjective(**each) for each in parts["objectives"]),
-            "plans": tuple(map(_plan, message.plans)),
-            "problems": problems_from_messages(message.problems),
-            "causes": tuple(map(_cause, parts["causes"])),
-            "cases": tuple(map(_case, parts["cases"])),
-        }
-    )
+    parts |= {
+        "objectives": tuple(ResultObjective(**each) for each in parts["objectives"]),
+        "plans": tuple(map(_plan, message.plans)),
+        "problems": problems_from_messages(message.problems),
+        "causes": tuple(map(_cause, parts["causes"])),
+        "cases": tuple(map(_case, parts["cases"])),
+    }
+    return Result(**parts)
 
 
 def appraisal_from_message(message: appraisal_pb2.Appraisal) -> Appraisal:

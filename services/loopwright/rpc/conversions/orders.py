@@ -53,7 +53,8 @@ def order_from_message(message: order_pb2.Order) -> Order:
 
 def request_from_message(options: order_pb2.Options) -> Request:
     parts = given(options)
-    return Request(**parts | {"objectives": tuple(options.objectives) or None})
+    parts["objectives"] = tuple(options.objectives) or None
+    return Request(**parts)
 
 
 def _evolution_parts(evolution: Evolution | None) -> _Parts | None:
@@ -78,7 +79,7 @@ def _write_tune(order: Any) -> _Parts:
 
 def _read_front(message: order_pb2.FrontWorkflow) -> _Parts:
     parts = given(message)
-    points = "all" if message.all_points else parts.get("points")
+    points: Any = "all" if message.all_points else parts.get("points")
     return {"choice": Tracing.of(parts.get("method", Tracing.method), points, **given(message.evolution))}
 
 
@@ -108,7 +109,7 @@ def _read_compare(message: order_pb2.CompareWorkflow) -> _Parts:
 def _read_tune(message: order_pb2.TuneWorkflow) -> _Parts:
     from loopwright.orchestrator.tune import Tuning
 
-    parts = {"seeds": 3, "points": 50, "method": Evolution.method} | given(message)
+    parts: _Parts = {"seeds": 3, "points": 50, "method": Evolution.method} | given(message)
     levels = {
         each.parameter: tuple(int(value) if value.is_integer() else value for value in each.values)
         for each in message.levels

@@ -19,7 +19,8 @@ def problem_to_message(problem: Problem) -> tables_pb2.Problem:
 
 
 def problems_from_messages(messages: Iterable[tables_pb2.Problem]) -> tuple[Problem, ...]:
-    return tuple(Problem(**parts | {"severity": parts["severity"] or "error"}) for parts in map(plain, messages))
+    read = (Problem(**plain(message)) for message in messages)
+    return tuple(problem if problem.severity else replace(problem, severity="error") for problem in read)
 
 
 def invalid_status(problems: Sequence[Problem]) -> status_pb2.Status:

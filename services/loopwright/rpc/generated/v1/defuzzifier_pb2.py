@@ -27,7 +27,7 @@ from loopwright.rpc.generated.v1 import figures_pb2 as loopwright_dot_v1_dot_fig
 from loopwright.rpc.generated.v1 import tables_pb2 as loopwright_dot_v1_dot_tables__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1floopwright/v1/defuzzifier.proto\x12\rloopwright.v1\x1a\x1cgoogle/protobuf/struct.proto\x1a\x1bloopwright/v1/figures.proto\x1a\x1aloopwright/v1/tables.proto\"\xcb\x01\n\x15\x44\x65\x66uzzifyStudyRequest\x12#\n\x05study\x18\x01 \x01(\x0b\x32\x14.loopwright.v1.Study\x12\x44\n\x08settings\x18\x02 \x03(\x0b\x32\x32.loopwright.v1.DefuzzifyStudyRequest.SettingsEntry\x1aG\n\rSettingsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12%\n\x05value\x18\x02 \x01(\x0b\x32\x16.google.protobuf.Value:\x02\x38\x01\"\xab\x01\n\x16\x44\x65\x66uzzifyStudyResponse\x12#\n\x05study\x18\x01 \x01(\x0b\x32\x14.loopwright.v1.Study\x12+\n\x08settings\x18\x02 \x03(\x0b\x32\x19.loopwright.v1.NamedValue\x12\x15\n\rfuzzy_numbers\x18\x03 \x01(\x05\x12(\n\x08warnings\x18\x04 \x03(\x0b\x32\x16.loopwright.v1.Problem\"\xe1\x01\n\x17\x44\x65\x66uzzifyNumbersRequest\x12\'\n\x07numbers\x18\x01 \x03(\x0b\x32\x16.google.protobuf.Value\x12\x0c\n\x04role\x18\x02 \x01(\t\x12\x46\n\x08settings\x18\x03 \x03(\x0b\x32\x34.loopwright.v1.DefuzzifyNumbersRequest.SettingsEntry\x1aG\n\rSettingsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12%\n\x05value\x18\x02 \x01(\x0b\x32\x16.google.protobuf.Value:\x02\x38\x01\"*\n\x18\x44\x65\x66uzzifyNumbersResponse\x12\x0e\n\x06values\x18\x01 \x03(\x01\x32\xd8\x01\n\x12\x44\x65\x66uzzifierService\x12]\n\x0e\x44\x65\x66uzzifyStudy\x12$.loopwright.v1.DefuzzifyStudyRequest\x1a%.loopwright.v1.DefuzzifyStudyResponse\x12\x63\n\x10\x44\x65\x66uzzifyNumbers\x12&.loopwright.v1.DefuzzifyNumbersRequest\x1a\'.loopwright.v1.DefuzzifyNumbersResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1floopwright/v1/defuzzifier.proto\x12\rloopwright.v1\x1a\x1cgoogle/protobuf/struct.proto\x1a\x1bloopwright/v1/figures.proto\x1a\x1aloopwright/v1/tables.proto\"\xcb\x01\n\x15\x44\x65\x66uzzifyStudyRequest\x12#\n\x05study\x18\x01 \x01(\x0b\x32\x14.loopwright.v1.Study\x12\x44\n\x08settings\x18\x02 \x03(\x0b\x32\x32.loopwright.v1.DefuzzifyStudyRequest.SettingsEntry\x1aG\n\rSettingsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12%\n\x05value\x18\x02 \x01(\x0b\x32\x16.google.protobuf.Value:\x02\x38\x01\"\xab\x01\n\x16\x44\x65\x66uzzifyStudyResponse\x12#\n\x05study\x18\x01 \x01(\x0b\x32\x14.loopwright.v1.Study\x12+\n\x08settings\x18\x02 \x03(\x0b\x32\x19.loopwright.v1.NamedValue\x12\x15\n\rfuzzy_numbers\x18\x03 \x01(\x05\x12(\n\x08warnings\x18\x04 \x03(\x0b\x32\x16.loopwright.v1.Problem\"\xe1\x01\n\x17\x44\x65\x66uzzifyNumbersRequest\x12\'\n\x07numbers\x18\x01 \x03(\x0b\x32\x16.google.protobuf.Value\x12\x0c\n\x04role\x18\x02 \x01(\t\x12\x46\n\x08settings\x18\x03 \x03(\x0b\x32\x34.loopwright.v1.DefuzzifyNumbersRequest.SettingsEntry\x1aG\n\rSettingsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12%\n\x05value\x18\x02 \x01(\x0b\x32\x16.google.protobuf.Value:\x02\x38\x01\"*\n\x18\x44\x65\x66uzzifyNumbersResponse\x12\x0e\n\x06values\x18\x01 \x03(\x01\"\x82\x02\n\x17\x44\x65\x66uzzifyProgramRequest\x12-\n\nobjectives\x18\x01 \x03(\x0b\x32\x19.loopwright.v1.LinearForm\x12\'\n\x04rows\x18\x02 \x03(\x0b\x32\x19.loopwright.v1.LinearForm\x12\x46\n\x08settings\x18\x03 \x03(\x0b\x32\x34.loopwright.v1.DefuzzifyProgramRequest.SettingsEntry\x1aG\n\rSettingsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12%\n\x05value\x18\x02 \x01(\x0b\x32\x16.google.protobuf.Value:\x02\x38\x01\"r\n\x18\x44\x65\x66uzzifyProgramResponse\x12-\n\nobjectives\x18\x01 \x03(\x0b\x32\x19.loopwright.v1.LinearForm\x12\'\n\x04rows\x18\x02 \x03(\x0b\x32\x19.loopwright.v1.LinearForm\"\x8d\x01\n\nLinearForm\x12\x11\n\x04name\x18\x01 \x01(\tH\x00\x88\x01\x01\x12/\n\x0c\x63oefficients\x18\x02 \x03(\x0b\x32\x19.loopwright.v1.NamedValue\x12\r\n\x05sense\x18\x03 \x01(\t\x12#\n\x03rhs\x18\x04 \x01(\x0b\x32\x16.google.protobuf.ValueB\x07\n\x05_name2\xbd\x02\n\x12\x44\x65\x66uzzifierService\x12]\n\x0e\x44\x65\x66uzzifyStudy\x12$.loopwright.v1.DefuzzifyStudyRequest\x1a%.loopwright.v1.DefuzzifyStudyResponse\x12\x63\n\x10\x44\x65\x66uzzifyNumbers\x12&.loopwright.v1.DefuzzifyNumbersRequest\x1a\'.loopwright.v1.DefuzzifyNumbersResponse\x12\x63\n\x10\x44\x65\x66uzzifyProgram\x12&.loopwright.v1.DefuzzifyProgramRequest\x1a\'.loopwright.v1.DefuzzifyProgramResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,6 +38,8 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_DEFUZZIFYSTUDYREQUEST_SETTINGSENTRY']._serialized_options = b'8\001'
   _globals['_DEFUZZIFYNUMBERSREQUEST_SETTINGSENTRY']._loaded_options = None
   _globals['_DEFUZZIFYNUMBERSREQUEST_SETTINGSENTRY']._serialized_options = b'8\001'
+  _globals['_DEFUZZIFYPROGRAMREQUEST_SETTINGSENTRY']._loaded_options = None
+  _globals['_DEFUZZIFYPROGRAMREQUEST_SETTINGSENTRY']._serialized_options = b'8\001'
   _globals['_DEFUZZIFYSTUDYREQUEST']._serialized_start=138
   _globals['_DEFUZZIFYSTUDYREQUEST']._serialized_end=341
   _globals['_DEFUZZIFYSTUDYREQUEST_SETTINGSENTRY']._serialized_start=270
@@ -50,6 +52,14 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_DEFUZZIFYNUMBERSREQUEST_SETTINGSENTRY']._serialized_end=341
   _globals['_DEFUZZIFYNUMBERSRESPONSE']._serialized_start=745
   _globals['_DEFUZZIFYNUMBERSRESPONSE']._serialized_end=787
-  _globals['_DEFUZZIFIERSERVICE']._serialized_start=790
-  _globals['_DEFUZZIFIERSERVICE']._serialized_end=1006
+  _globals['_DEFUZZIFYPROGRAMREQUEST']._serialized_start=790
+  _globals['_DEFUZZIFYPROGRAMREQUEST']._serialized_end=1048
+  _globals['_DEFUZZIFYPROGRAMREQUEST_SETTINGSENTRY']._serialized_start=270
+  _globals['_DEFUZZIFYPROGRAMREQUEST_SETTINGSENTRY']._serialized_end=341
+  _globals['_DEFUZZIFYPROGRAMRESPONSE']._serialized_start=1050
+  _globals['_DEFUZZIFYPROGRAMRESPONSE']._serialized_end=1164
+  _globals['_LINEARFORM']._serialized_start=1167
+  _globals['_LINEARFORM']._serialized_end=1308
+  _globals['_DEFUZZIFIERSERVICE']._serialized_start=1311
+  _globals['_DEFUZZIFIERSERVICE']._serialized_end=1628
 # @@protoc_insertion_point(module_scope)

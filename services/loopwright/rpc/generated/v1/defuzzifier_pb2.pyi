@@ -174,3 +174,119 @@ class DefuzzifyNumbersResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___DefuzzifyNumbersResponse: _TypeAlias = DefuzzifyNumbersResponse  # noqa: Y015
+
+@_typing.final
+class DefuzzifyProgramRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class SettingsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        @_builtins.property
+        def value(self) -> _struct_pb2.Value: ...
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _struct_pb2.Value | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["value", b"value"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    OBJECTIVES_FIELD_NUMBER: _builtins.int
+    ROWS_FIELD_NUMBER: _builtins.int
+    SETTINGS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def objectives(self) -> _containers.RepeatedCompositeFieldContainer[Global___LinearForm]: ...
+    @_builtins.property
+    def rows(self) -> _containers.RepeatedCompositeFieldContainer[Global___LinearForm]: ...
+    @_builtins.property
+    def settings(self) -> _containers.MessageMap[_builtins.str, _struct_pb2.Value]:
+        """Such as "fuzzy_method", "alpha", "equalities" and "fuzzy_objectives"."""
+
+    def __init__(
+        self,
+        *,
+        objectives: _abc.Iterable[Global___LinearForm] | None = ...,
+        rows: _abc.Iterable[Global___LinearForm] | None = ...,
+        settings: _abc.Mapping[_builtins.str, _struct_pb2.Value] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["objectives", b"objectives", "rows", b"rows", "settings", b"settings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DefuzzifyProgramRequest: _TypeAlias = DefuzzifyProgramRequest  # noqa: Y015
+
+@_typing.final
+class DefuzzifyProgramResponse(_message.Message):
+    """A split turns a fuzzy objective into three, and a band turns a fuzzy equality into two rows."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OBJECTIVES_FIELD_NUMBER: _builtins.int
+    ROWS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def objectives(self) -> _containers.RepeatedCompositeFieldContainer[Global___LinearForm]: ...
+    @_builtins.property
+    def rows(self) -> _containers.RepeatedCompositeFieldContainer[Global___LinearForm]: ...
+    def __init__(
+        self,
+        *,
+        objectives: _abc.Iterable[Global___LinearForm] | None = ...,
+        rows: _abc.Iterable[Global___LinearForm] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["objectives", b"objectives", "rows", b"rows"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DefuzzifyProgramResponse: _TypeAlias = DefuzzifyProgramResponse  # noqa: Y015
+
+@_typing.final
+class LinearForm(_message.Message):
+    """An objective or a row of a linear program."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    COEFFICIENTS_FIELD_NUMBER: _builtins.int
+    SENSE_FIELD_NUMBER: _builtins.int
+    RHS_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    sense: _builtins.str
+    """"min" or "max" for an objective, and "<=", ">=" or "=" for a row."""
+    @_builtins.property
+    def coefficients(self) -> _containers.RepeatedCompositeFieldContainer[_figures_pb2.NamedValue]:
+        """By variable, each as in a table's cell."""
+
+    @_builtins.property
+    def rhs(self) -> _struct_pb2.Value:
+        """Of a row."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str | None = ...,
+        coefficients: _abc.Iterable[_figures_pb2.NamedValue] | None = ...,
+        sense: _builtins.str = ...,
+        rhs: _struct_pb2.Value | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_name", b"_name", "name", b"name", "rhs", b"rhs"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_name", b"_name", "coefficients", b"coefficients", "name", b"name", "rhs", b"rhs", "sense", b"sense"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__name: _TypeAlias = _typing.Literal["name"]  # noqa: Y015
+    _WhichOneofArgType__name: _TypeAlias = _typing.Literal["_name", b"_name"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__name) -> _WhichOneofReturnType__name | None: ...
+
+Global___LinearForm: _TypeAlias = LinearForm  # noqa: Y015

@@ -45,6 +45,11 @@ class DefuzzifierServiceStub:
                 request_serializer=loopwright_dot_v1_dot_defuzzifier__pb2.DefuzzifyNumbersRequest.SerializeToString,
                 response_deserializer=loopwright_dot_v1_dot_defuzzifier__pb2.DefuzzifyNumbersResponse.FromString,
                 _registered_method=True)
+        self.DefuzzifyProgram = channel.unary_unary(
+                '/loopwright.v1.DefuzzifierService/DefuzzifyProgram',
+                request_serializer=loopwright_dot_v1_dot_defuzzifier__pb2.DefuzzifyProgramRequest.SerializeToString,
+                response_deserializer=loopwright_dot_v1_dot_defuzzifier__pb2.DefuzzifyProgramResponse.FromString,
+                _registered_method=True)
 
 
 class DefuzzifierServiceServicer:
@@ -65,6 +70,13 @@ class DefuzzifierServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def DefuzzifyProgram(self, request, context):
+        """Returns the crisp form of a linear program whose variables are not negative.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_DefuzzifierServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -77,6 +89,11 @@ def add_DefuzzifierServiceServicer_to_server(servicer, server):
                     servicer.DefuzzifyNumbers,
                     request_deserializer=loopwright_dot_v1_dot_defuzzifier__pb2.DefuzzifyNumbersRequest.FromString,
                     response_serializer=loopwright_dot_v1_dot_defuzzifier__pb2.DefuzzifyNumbersResponse.SerializeToString,
+            ),
+            'DefuzzifyProgram': grpc.unary_unary_rpc_method_handler(
+                    servicer.DefuzzifyProgram,
+                    request_deserializer=loopwright_dot_v1_dot_defuzzifier__pb2.DefuzzifyProgramRequest.FromString,
+                    response_serializer=loopwright_dot_v1_dot_defuzzifier__pb2.DefuzzifyProgramResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -134,6 +151,33 @@ class DefuzzifierService:
             '/loopwright.v1.DefuzzifierService/DefuzzifyNumbers',
             loopwright_dot_v1_dot_defuzzifier__pb2.DefuzzifyNumbersRequest.SerializeToString,
             loopwright_dot_v1_dot_defuzzifier__pb2.DefuzzifyNumbersResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DefuzzifyProgram(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/loopwright.v1.DefuzzifierService/DefuzzifyProgram',
+            loopwright_dot_v1_dot_defuzzifier__pb2.DefuzzifyProgramRequest.SerializeToString,
+            loopwright_dot_v1_dot_defuzzifier__pb2.DefuzzifyProgramResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -37,6 +37,8 @@ class DefuzzifierServiceStub:
     """Returns the crisp study that a solve would work on."""
     DefuzzifyNumbers: _grpc.UnaryUnaryMultiCallable[_defuzzifier_pb2.DefuzzifyNumbersRequest, _defuzzifier_pb2.DefuzzifyNumbersResponse]
     """Returns a crisp value for each number."""
+    DefuzzifyProgram: _grpc.UnaryUnaryMultiCallable[_defuzzifier_pb2.DefuzzifyProgramRequest, _defuzzifier_pb2.DefuzzifyProgramResponse]
+    """Returns the crisp form of a linear program whose variables are not negative."""
 
 @_typing.type_check_only
 class DefuzzifierServiceAsyncStub(DefuzzifierServiceStub):
@@ -47,6 +49,8 @@ class DefuzzifierServiceAsyncStub(DefuzzifierServiceStub):
     """Returns the crisp study that a solve would work on."""
     DefuzzifyNumbers: _aio.UnaryUnaryMultiCallable[_defuzzifier_pb2.DefuzzifyNumbersRequest, _defuzzifier_pb2.DefuzzifyNumbersResponse]  # type: ignore[assignment]
     """Returns a crisp value for each number."""
+    DefuzzifyProgram: _aio.UnaryUnaryMultiCallable[_defuzzifier_pb2.DefuzzifyProgramRequest, _defuzzifier_pb2.DefuzzifyProgramResponse]  # type: ignore[assignment]
+    """Returns the crisp form of a linear program whose variables are not negative."""
 
 class DefuzzifierServiceServicer(metaclass=_abc_1.ABCMeta):
     """Makes fuzzy numbers crisp."""
@@ -66,5 +70,13 @@ class DefuzzifierServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_defuzzifier_pb2.DefuzzifyNumbersResponse, _abc.Awaitable[_defuzzifier_pb2.DefuzzifyNumbersResponse]]:
         """Returns a crisp value for each number."""
+
+    @_abc_1.abstractmethod
+    def DefuzzifyProgram(
+        self,
+        request: _defuzzifier_pb2.DefuzzifyProgramRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_defuzzifier_pb2.DefuzzifyProgramResponse, _abc.Awaitable[_defuzzifier_pb2.DefuzzifyProgramResponse]]:
+        """Returns the crisp form of a linear program whose variables are not negative."""
 
 def add_DefuzzifierServiceServicer_to_server(servicer: DefuzzifierServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -1,0 +1,65 @@
+"""The `jobs` command: a platform's jobs, as their owner sees them."""
+
+from argparse import Namespace
+from itertools import islice
+
+from loopwright.cli.exits import BY_STATUS, ExitCode
+from loopwright.cli.progress import live_progress
+from loopwright.cli.remote import progress_of
+from loopwright.cli.streams import answer, answer_json
+from loopwright.platform.client import Client
+from loopwright.platform.job import Job
+from loopwright.problems import InvalidInput, Problem
+
+
+def manage_jobs(given: Namespace, started: float) -> ExitCode:
+    if (given.action == "list") != (given.id is None):
+        message = "jobs list takes no id." if given.action == "list" else f"jobs {given.action} needs the id of a job."
+        raise InvalidInput([Problem(message, suggestion='"loopwright jobs" lists them.')])
+    with Client(given.server) as client:
+        if given.action == "list":
+            return _list(list(islice(client.jobs(), max(given.limit, 0))), as_json=given.json)
+        if given.action == "result":
+            found = client.result(given.id)
+            answer_json(found.to_dict())
+            return BY_STATUS[found.status]
+        if given.action == "delete":
+            client.delete(given.id)
+            answer_json({"deleted": given.id}) if given.json else answer(f"Deleted job {given.id}.")
+            return ExitCode.ANSWER
+        job = (client.cancel if given.action == "cancel" else client.job)(given.id)
+        if given.action == "watch":
+            with live_progress(started) as on_progress:
+                for job in client.watch(given.id):
+                    on_progress(progress_of(job))
+    answer_json(job.to_dict()) if given.json else answer(*_details(job))
+    if given.action != "watch":
+        return ExitCode.ANSWER
+    if job.state == "failed":
+        return ExitCode.BAD_INPUT if job.problems else ExitCode.FAULT
+    return BY_STATUS[job.status or "cancelled"]
+
+
+def _list(jobs: list[Job], *, as_json: bool) -> ExitCode:
+    if as_json:
+        answer_json({"jobs": [job.to_dict() for job in jobs]})
+    elif not jobs:
+        answer("There are no jobs.")
+    for job in () if as_json else jobs:
+        when = f"{job.created.astimezone():%Y-%m-%d %H:%M}"
+        answer(f"{job.id}  {when}  {job.workflow:<10}  {job.state:<9}  {job.status or ''}".rstrip())
+    return ExitCode.ANSWER
+
+
+def _details(job: Job) -> list[str]:
+    times = {"Created": job.created, "Started": job.started, "Ended": job.ended, "Kept until": job.expires}
+    facts = {
+        "Job": job.id,
+        "Workflow": job.workflow,
+        "State": job.state + (", cancelling" if job.cancel_requested and not job.done else ""),
+        "Answer": job.status,
+        "Units": f"{job.units_done:,} of {job.units_total:,}",
+        **{name: moment and f"{moment.astimezone():%Y-%m-%d %H:%M:%S %Z}" for name, moment in times.items()},
+        "Error": job.error,
+    }
+    return [f"{name:<11}{fact}" for name, fact in facts.items() if fact]

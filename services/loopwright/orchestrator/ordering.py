@@ -1,0 +1,119 @@
+"""From choices by name, as flags and keyword arguments give them, to an order."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import fields
+from difflib import get_close_matches
+from inspect import signature
+from os import PathLike
+from typing import Any, cast
+
+from loopwright.orchestrator.load import StudySource
+from loopwright.orchestrator.orders import Order, Workflow
+from loopwright.orchestrator.request import DEFAULT_DRAWS, Request
+from loopwright.problems import InvalidInput, Problem
+
+_SHARED = tuple(field.name for field in fields(Request))
+_COMPROMISING = ("method", "gamma", "weights", "ideals", "anti_ideals")
+_EVOLVING = ("generations", "population", "crossover", "mutation", "islands")
+_Fields = dict[str, Any]
+
+
+def make_order(workflow: str, source: StudySource, **choices: Any) -> Order:
+    """A choice of None is left at its default. Raises InvalidInput."""
+    if workflow not in _MAKERS:
+        message = f'The workflow must be one of {", ".join(_MAKERS)}, not "{workflow}".'
+        raise InvalidInput([Problem(message, value=str(workflow))])
+    known = choices_of(workflow)
+    if strays := [name for name in choices if name not in known]:
+        raise InvalidInput(_stray(workflow, name, known) for name in strays)
+    stated = {name: value for name, value in choices.items() if value is not None}
+    request = Request(**{name: stated.pop(name) for name in _SHARED if name in stated})
+    return Order(cast(Workflow, workflow), source, request, **_MAKERS[workflow][0](**stated))
+
+
+def choices_of(workflow: str) -> tuple[str, ...]:
+    """The names that `make_order` takes for it."""
+    make, further = _MAKERS[workflow]
+    named = (name for name, each in signature(make).parameters.items() if each.kind is not each.VAR_KEYWORD)
+    return (*_SHARED, *named, *further)
+
+
+def _stray(workflow: str, name: str, known: Sequence[str]) -> Problem:
+    near = get_close_matches(name, known, n=1)
+    return Problem(f'{workflow} does not take "{name}".', suggestion=f'Did you mean "{near[0]}"?' if near else None)
+
+
+def _plain() -> _Fields:
+    return {}
+
+
+def _compromise(**asked: Any) -> _Fields:
+    from loopwright.orchestrator.compromising import Compromising
+
+    return {"choice": Compromising(**asked)}
+
+
+def _front(method: str = "auto", points: Any = None, **evolving: Any) -> _Fields:
+    from loopwright.orchestrator.tracing import Tracing
+
+    return {"choice": Tracing.of(method, points, **evolving)}
+
+
+def _sweep(vary: object = (), **asked: Any) -> _Fields:
+    return {"vary": tuple(_variations(vary)), **(_compromise(**asked) if asked else {})}
+
+
+def _stress(result: Any = None, draws: int = DEFAULT_DRAWS) -> _Fields:
+    from loopwright.orchestrator.verify import read_result
+
+    return {"earlier": None if result is None else read_result(result), "draws": draws}
+
+
+def _compare(methods: Sequence[str] = ("nsga2", "nrga"), seeds: int = 5, points: int = 50, **evolving: Any) -> _Fields:
+    from loopwright.evolver.settings import Evolution
+    from loopwright.orchestrator.compare import Comparing
+
+    return {"choice": Comparing(tuple(methods), seeds, points, Evolution(**evolving))}
+
+
+def _tune(seeds: int = 3, points: int = 50, levels: Any = (), **evolving: Any) -> _Fields:
+    from loopwright.evolver.settings import Evolution
+    from loopwright.orchestrator.tune import Tuning
+
+    tried = {name: tuple(values) for name, values in dict(levels).items()}
+    return {"choice": Tuning(seeds, points, Evolution(**evolving), tried)}
+
+
+def _rank(method: str = "fis", rules: Any = ()) -> _Fields:
+    return {"method": method, "rules": (rules,) if isinstance(rules, str | PathLike) else tuple(rules)}
+
+
+def _variations(vary: object) -> list[str]:
+    if isinstance(vary, Mapping):
+        return [f"{name}={_joined(values, ',/')}" for name, values in vary.items()]
+    texts = [vary] if isinstance(vary, str) else vary
+    if not isinstance(texts, list | tuple) or not all(isinstance(text, str) for text in texts):
+        message = 'What to vary must be values by name, such as {"alpha": [0.2, 0.8]}.'
+        raise InvalidInput([Problem(message, value=str(vary))])
+    return list(texts)
+
+
+def _joined(values: object, separators: str) -> str:
+    """With a separator for each depth: commas part the values, and slashes the weights within one."""
+    if not separators or isinstance(values, str | Mapping) or not isinstance(values, Iterable):
+        return str(values)
+    return separators[0].join(_joined(value, separators[1:]) for value in values)
+
+
+_MAKERS: Mapping[str, tuple[Callable[..., _Fields], tuple[str, ...]]] = {
+    "solve": (_plain, ()),
+    "compromise": (_compromise, _COMPROMISING),
+    "front": (_front, (*_EVOLVING, "checkpoint")),
+    "sweep": (_sweep, _COMPROMISING),
+    "stress": (_stress, ()),
+    "value": (_plain, ()),
+    "compare": (_compare, _EVOLVING),
+    "tune": (_tune, ("method", *_EVOLVING)),
+    "rank": (_rank, ()),
+}
+"""What makes each workflow's own fields of an order, and the choices that it takes beyond those that it names."""

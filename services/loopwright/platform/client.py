@@ -1,0 +1,159 @@
+"""The Python client of a platform. It rides out restarts, since a job outlives any one call."""
+
+import os
+import re
+import time
+import uuid
+from collections.abc import Iterator
+from os import PathLike
+from typing import Any, Self
+
+import grpc
+from grpc_status import rpc_status
+
+from loopwright.orchestrator.load import StudySource
+from loopwright.orchestrator.ordering import make_order
+from loopwright.orchestrator.orders import Order
+from loopwright.platform.job import Job
+from loopwright.problems import InvalidInput, Problem, ServerError
+from loopwright.rpc.channels import open_channel
+from loopwright.rpc.conversions.answers import AnyAnswer, answer_from_message
+from loopwright.rpc.conversions.orders import order_to_message
+from loopwright.rpc.conversions.problems import problems_from_messages, problems_of_status
+from loopwright.rpc.generated.v1 import orchestrator_pb2 as api
+from loopwright.rpc.generated.v1.orchestrator_pb2_grpc import OrchestratorServiceStub
+
+_PAUSE = 0.1
+_FIRST_PATIENCE = 3.0
+"""For a server that has never answered, where the address is more likely wrong than the server restarting."""
+_PASSING = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED)
+
+
+class Client:
+    """Submits jobs to the platform at HOST:PORT, and follows them. Threads may share one.
+
+    `token` and `tls_ca` default to LOOPWRIGHT_TOKEN and LOOPWRIGHT_TLS_CA. A platform that stops answering is tried
+    for `patience` seconds. Bad input raises InvalidInput, and any other refusal or failure ServerError.
+    """
+
+    def __init__(
+        self,
+        address: str,
+        *,
+        token: str | None = None,
+        tls_ca: str | PathLike[str] | None = None,
+        patience: float = 120.0,
+    ) -> None:
+        token = token or os.environ.get("LOOPWRIGHT_TOKEN", "").strip() or None
+        authority = os.fspath(tls_ca or os.environ.get("LOOPWRIGHT_TLS_CA", "").strip()) or None
+        if not re.fullmatch(r"(grpcs?://)?([\w.-]+|\[[0-9a-fA-F:.]+\]):[0-9]{1,5}", address):
+            raise InvalidInput([Problem(f'The server must be given as HOST:PORT, not "{address}".', value=address)])
+        if token and not re.fullmatch("[!-~]+", token):
+            raise InvalidInput([Problem("The token must be in ASCII, without spaces.")])
+        self._address, self._patience, self._has_answered = address, patience, False
+        self._channel = open_channel(address, token, authority)
+        self._stub = OrchestratorServiceStub(self._channel)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Jobs go on."""
+        self._channel.close()
+
+    def submit(self, workflow: str, study: StudySource, *, request_id: str | None = None, **choices: Any) -> Job:
+        """Returns once the job is on record. `choices` are the keyword arguments of the function named `workflow`.
+
+        The study is read here, and its tables are sent. Repeating a `request_id` gives the same job.
+        """
+        return self._submit(make_order(workflow, study, **choices), request_id)
+
+    def job(self, job_id: str) -> Job:
+        """The job as it stands."""
+        return Job._from_message(self._call(self._stub.GetJob, api.GetJobRequest(id=job_id)).job)
+
+    def jobs(self) -> Iterator[Job]:
+        """The caller's own jobs, newest first."""
+        request = api.ListJobsRequest(page_size=100)
+        while True:
+            page = self._call(self._stub.ListJobs, request)
+            yield from map(Job._from_message, page.jobs)
+            if not page.next_page_token:
+                return
+            request.page_token = page.next_page_token
+
+    def watch(self, job_id: str) -> Iterator[Job]:
+        """The job as it stands, and then at each change until it is done."""
+        silent_since = None
+        while True:
+            call = self._stub.WatchJob(api.WatchJobRequest(id=job_id))
+            try:
+                for response in call:
+                    self._has_answered, silent_since = True, None
+                    yield Job._from_message(response.job)
+                    if response.job.done:
+                        return
+            except grpc.RpcError as error:
+                silent_since = silent_since or time.monotonic()
+                self._pause_or_raise(error, silent_since)
+            finally:
+                call.cancel()
+
+    def result(self, job_id: str) -> AnyAnswer:
+        """Waits for the job's end, and gives what the function of its workflow would have given."""
+        for job in self.watch(job_id):
+            if job.problems:
+                raise InvalidInput(job.problems)
+        return self._fetch(job_id)
+
+    def cancel(self, job_id: str) -> Job:
+        """Asks the job to stop. Its result then holds the best plans so far."""
+        return Job._from_message(self._call(self._stub.CancelJob, api.CancelJobRequest(id=job_id)).job)
+
+    def delete(self, job_id: str) -> None:
+        """Forgets the job and its result, and stops it if it runs."""
+        self._call(self._stub.DeleteJob, api.DeleteJobRequest(id=job_id))
+
+    def _submit(self, order: Order, request_id: str | None = None) -> Job:
+        # With an id of our own, a call whose answer was lost is safe to repeat.
+        request = api.SubmitJobRequest(request_id=request_id or uuid.uuid4().hex)
+        order_to_message(order, request.order)
+        try:
+            return Job._from_message(self._call(self._stub.SubmitJob, request).job)
+        except _Abridged as abridged:
+            whole = self._call(self._stub.CheckOrder, api.CheckOrderRequest(order=request.order))
+            raise InvalidInput(problems_from_messages(whole.problems) or abridged.problems) from None
+
+    def _fetch(self, job_id: str) -> AnyAnswer:
+        return answer_from_message(self._call(self._stub.GetJobResult, api.GetJobResultRequest(id=job_id)))
+
+    def _call(self, method: Any, request: object) -> Any:
+        silent_since = None
+        while True:
+            try:
+                response = method(request)
+            except grpc.RpcError as error:
+                silent_since = silent_since or time.monotonic()
+                self._pause_or_raise(error, silent_since)
+            else:
+                self._has_answered = True
+                return response
+
+    def _pause_or_raise(self, error: Any, silent_since: float) -> None:
+        code, details = error.code(), error.details() or ""
+        if code in _PASSING:
+            patience = self._patience if self._has_answered else min(self._patience, _FIRST_PATIENCE)
+            if time.monotonic() - silent_since < patience:
+                return time.sleep(_PAUSE)
+            details = f"The platform at {self._address} does not answer ({details.rpartition(': ')[2].rstrip('.')})."
+        elif code is grpc.StatusCode.INVALID_ARGUMENT and (status := rpc_status.from_call(error)) is not None:
+            problems, omitted = problems_of_status(status)
+            raise (_Abridged if omitted else InvalidInput)(problems) from None
+        raise ServerError(code.name, details) from None
+
+
+class _Abridged(InvalidInput):
+    """A status has room for only the first problems."""
