@@ -27,7 +27,7 @@ from loopwright.platform.supervisor.programs import LOOPBACK, reserve_port
 _JOBS, _CLIENTS = 200, 20
 _SMALL = example_tables("starter")
 _SWEPT = example_tables("thesis-6", "size-3")
-_SWEEP: dict[str, Any] = {"vary": ["alpha=0.05:1:0.05"], "objectives": ["cost"]}
+_SWEEP: dict[str, Any] = {"vary": ["alpha=0.05:1:0.05"]}
 
 
 @dataclass(frozen=True)

@@ -82,8 +82,8 @@ def test_a_cancelled_job_keeps_its_best_plan_and_stops_its_solver(platform, clie
 def test_a_short_job_does_not_wait_for_a_long_sweep(client):
     sweep = client.submit("sweep", hard_to_prove(), vary=["price.co2=1:4:1"], gap=0, time_limit=600)
     eventually(lambda: client.job(sweep.id).units_total)
-    assert client.result(client.submit("solve", TWO_PLANTS).id).status == "optimal"
-    assert not client.job(sweep.id).done
+    assert client.result(client.submit("solve", TWO_PLANTS, time_limit=30).id).status == "optimal"
+    assert client.job(sweep.id).units_done == 0
     client.delete(sweep.id)
 
 

@@ -35,6 +35,8 @@ _CLASSES = {
     "orchestrator.islands": "Evolve Unfold Harvest",
     "orchestrator.replan": "Replan Future",
     "orchestrator.rank": "Rank",
+    "orchestrator.diagnosing": "Diagnose",
+    "orchestrator.marginals": "Marginals",
     "orchestrator.orders": "Order",
     "orchestrator.request": "Request",
     "orchestrator.compromising": "Compromising",

@@ -6,7 +6,7 @@ from typing import Any, Literal, TypeAlias
 
 from loopwright.plans.result import FORMAT, ResultObjective, Row, Status
 
-Kind: TypeAlias = Literal["value", "stress", "compare", "tune"]
+Kind: TypeAlias = Literal["value", "stress", "compare", "tune", "greenfield"]
 
 METRICS: Mapping[str, bool] = {
     "hypervolume": True,
@@ -42,13 +42,17 @@ APPRAISAL_COLUMNS: Mapping[Kind, Mapping[str, tuple[str, ...]]] = {
         "confirmation": ("settings", *PARAMETERS, "hypervolume", "signal_to_noise"),
         "runs": ("settings", "seed", "status", *METRICS),
     },
+    "greenfield": {
+        "sites": ("site", "group", "latitude", "longitude", "near", "demand", "customers", "mean_km", "most_km"),
+        "catchments": ("customer", "site", "demand", "km"),
+    },
 }
 """The tables of each kind, in order. Each row has each column; one that does not apply is None."""
 
 
 @dataclass(frozen=True)
 class Appraisal:
-    """What `value`, `stress`, `compare` or `tune` found. A figure is None where it is unknown or has no limit."""
+    """What a workflow of this `kind` found. A figure is None where it is unknown or has no limit."""
 
     kind: Kind
     status: Status

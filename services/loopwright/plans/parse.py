@@ -48,6 +48,9 @@ class _Head(BaseModel):
     compromise: dict[str, Any] | None = None
     front: dict[str, Any] | None = None
     cases: tuple[dict[str, Any], ...] = ()
+    baseline: dict[str, Any] | None = None
+    comparison: tuple[dict[str, Any], ...] = ()
+    tornado: tuple[dict[str, Any], ...] = ()
 
 
 class _PlanHead(BaseModel):

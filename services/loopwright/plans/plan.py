@@ -48,3 +48,5 @@ class Design:
     responded: Bools | None = None
     barred: Bools | None = None
     """By lane: those that must stay empty, which is how assignments are kept."""
+    shipped: Floats | None = None
+    """By lane: just what it must carry, or NaN where that is left free."""

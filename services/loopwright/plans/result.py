@@ -11,7 +11,7 @@ FORMAT = 1
 
 Row: TypeAlias = dict[str, Any]
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unbounded", "no_solution", "cancelled", "invalid"]
-ResultKind: TypeAlias = Literal["solve", "compromise", "front", "sweep"]
+ResultKind: TypeAlias = Literal["solve", "compromise", "front", "sweep", "baseline", "whatif"]
 
 TABLE_COLUMNS: Mapping[str, tuple[str, ...]] = {
     "sites": ("site", "period", "open", "options", "throughput"),
@@ -30,12 +30,23 @@ TABLE_COLUMNS: Mapping[str, tuple[str, ...]] = {
     "limits": ("limit", "what", "period", "scenario", "value", "min", "max", "beyond", "penalty"),
     "scenarios": ("scenario", "probability", "measure", "amount"),
     "breakdown": ("measure", "kind", "amount"),
+    "savings": ("measure", "kind", "today", "amount", "saving"),
+    "serving": ("site", "measure", "amount", "delivered", "per_unit"),
+    "utilisation": (
+        *("table", "column", "site", "to", "item", "mode", "process", "machine", "limit", "period", "scenario"),
+        *("used", "capacity", "share", "worth"),
+    ),
+    "loop": ("stage", "quantity", "share"),
 }
-"""Every table of a plan, in order. Each row has each column; one that does not apply is None."""
+"""Every table of a plan, in order. Each row has each column; one that does not apply is None.
+
+The last four explain a plan and decide nothing. They are empty where they were not asked for.
+"""
 
 NUMBER_COLUMNS = frozenset(
     {"throughput", "quantity", "lag", "uncollected", "value", "min", "max", "beyond", "penalty", "amount"}
     | {"count", "added", "hours", "used", "made", "share", "price", "probability"}
+    | {"today", "saving", "delivered", "per_unit", "capacity", "worth"}
 )
 """Columns that hold numbers. `open` is true or false, `options` maps choices to options, and the rest hold names."""
 
@@ -61,7 +72,7 @@ class PlanResult:
     satisfaction: Mapping[str, float] | None = None
     """In a compromise, by objective: 1 at its ideal and 0 at its anti-ideal."""
     case: Mapping[str, Any] | None = None
-    """In a sweep, the value of each thing that was varied."""
+    """In a sweep or among what-ifs, the value of each thing that was varied."""
 
     @staticmethod
     def columns(table: str) -> tuple[str, ...]:
@@ -118,6 +129,12 @@ class Result:
     """`method`, `knee` (a position in `plans`), `distance`, `metrics`, `steps` and `sites`."""
     cases: tuple[Row, ...] = ()
     """Of a sweep: what was `varied`, the `status`, and `plan`, which is a position in `plans` or None."""
+    baseline: Row | None = None
+    """Today's network: its `source`, what was `held`, its open `sites`, its `measures`, and its `breaches`."""
+    comparison: tuple[Row, ...] = ()
+    """Of what-ifs, the study as it stands first: `name`, `group`, `status`, `plan`, and how each differs from that."""
+    tornado: tuple[Row, ...] = ()
+    """The first objective with one `input` a `step` lower (`low`) and higher (`high`), the widest swing first."""
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `result.json`."""
@@ -138,6 +155,9 @@ class Result:
             "compromise": self.compromise,
             "front": self.front,
             "cases": list(self.cases),
+            "baseline": self.baseline,
+            "comparison": list(self.comparison),
+            "tornado": list(self.tornado),
             "plans": [plan.to_dict() for plan in self.plans],
         }
 

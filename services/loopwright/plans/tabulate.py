@@ -28,7 +28,7 @@ def tabulate_plan(network: Network, plan: Plan, measures: Measures) -> dict[str,
         recipe_keys(network).take(loose), used=plan.used[loose], made=plan.made[loose]
     )
     tables["used"] = _used(network, plan)
-    return {name: tables[name] for name in TABLE_COLUMNS}
+    return {name: tables.get(name, []) for name in TABLE_COLUMNS}
 
 
 def derived_tables(network: Network, plan: Plan, measures: Measures) -> dict[str, list[Row]]:

@@ -14,6 +14,7 @@ import grpc
 
 from loopwright.rpc import metrics
 from loopwright.rpc.errors import Refusal
+from loopwright.rpc.generated.internal.v1.units_pb2 import PerformRequest
 from loopwright.solver.pipes import GRACE, POLL, Child, Message
 
 _log = logging.getLogger(__name__)
@@ -41,7 +42,8 @@ class Crew:
 
     def __init__(self, service: str, slots: int) -> None:
         self._service = service
-        self._slots = threading.Semaphore(slots)
+        # Workers limit themselves, and each has a spare slot, so that a short job need not wait for a long one.
+        self._slots = {"caller": threading.Semaphore(slots), "worker": threading.Semaphore(2 * slots)}
         self._lock = threading.Lock()
         self._idle = [_Hand(service) for _ in range(min(slots, _MOST_STARTED_AHEAD.get(service, 1)))]
         self._closed = False
@@ -67,13 +69,14 @@ class Crew:
     ) -> Iterator[Any]:
         """The responses to a request of `errands.ERRANDS`. If `strict`, they end at the deadline, finished or not."""
         cutoff = deadline + GRACE if strict else math.inf
-        while not self._slots.acquire(timeout=POLL):
+        slots = self._slots["worker" if isinstance(request, PerformRequest) else "caller"]
+        while not slots.acquire(timeout=POLL):
             if not context.is_active() or time.monotonic() >= deadline:
                 return
         try:
             yield from self._attend(request, context, deadline, cutoff)
         finally:
-            self._slots.release()
+            slots.release()
 
     def _attend(self, request: object, context: grpc.ServicerContext, deadline: float, cutoff: float) -> Iterator[Any]:
         hand, ticket, started, done = self._take(), next(self._tickets), time.monotonic(), False

@@ -1,6 +1,6 @@
 """Results, appraisals, rankings and progress, to and from their messages."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import fields
 from typing import Any, TypeAlias
 
@@ -48,6 +48,8 @@ def result_from_message(message: result_pb2.Result) -> Result:
         "problems": problems_from_messages(message.problems),
         "causes": tuple(map(_cause, parts["causes"])),
         "cases": tuple(map(_case, parts["cases"])),
+        "baseline": parts["baseline"] and _recast(parts["baseline"], "breaches", _cause),
+        "comparison": tuple(_recast(row, "causes", _cause) for row in parts["comparison"]),
     }
     return Result(**parts)
 
@@ -77,12 +79,22 @@ def progress_from_message(message: figures_pb2.Progress) -> Progress | str:
 
 
 def result_parts(result: Result) -> dict[str, Any]:
-    causes = [
-        {name: cause.get(name) for name in _CAUSE_PARTS}
-        | {"keys": {name: key for name, key in cause.items() if name not in _CAUSE_PARTS}}
-        for cause in result.causes
-    ]
-    return {**named_parts(result), "plans": map(_with_tables, result.plans), "causes": causes}
+    return {
+        **named_parts(result),
+        "plans": map(_with_tables, result.plans),
+        "causes": map(_cause_parts, result.causes),
+        "baseline": result.baseline and _recast(result.baseline, "breaches", _cause_parts),
+        "comparison": [_recast(row, "causes", _cause_parts) for row in result.comparison],
+    }
+
+
+def _recast(row: Row, name: str, convert: Callable[[Row], Row]) -> Row:
+    return row | {name: list(map(convert, row[name]))}
+
+
+def _cause_parts(cause: Row) -> Row:
+    keys = {name: key for name, key in cause.items() if name not in _CAUSE_PARTS}
+    return {name: cause.get(name) for name in _CAUSE_PARTS} | {"keys": keys}
 
 
 def _with_tables(holder: PlanResult | Appraisal | Ranking) -> dict[str, Any]:

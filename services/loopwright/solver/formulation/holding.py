@@ -32,6 +32,12 @@ def hold_design(model: Model, decisions: Decisions, design: Design) -> None:
     _hold(model, usage.process, design.process_used)
     if design.barred is not None:
         model.cap(decisions.quantities.shipped[design.barred], 0.0)
+    if design.shipped is not None:
+        lanes, carrying = decisions.quantities.shipped, design.shipped > 0
+        model.cap(lanes[design.shipped == 0], 0.0)
+        # Rows, since a lane that stands for an assignment loses its own bounds.
+        amounts, each = design.shipped[carrying], np.arange(carrying.sum())
+        model.add_rows("held", len(each), (each, lanes[carrying], 1.0), lower=amounts, upper=amounts)
 
 
 def _hold(model: Model, columns: Ints, values: Bools | Floats | None) -> None:

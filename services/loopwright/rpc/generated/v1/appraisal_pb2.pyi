@@ -21,7 +21,7 @@ DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
 class Appraisal(_message.Message):
-    """The answer of value, stress, compare and tune: figures, and the tables of its kind."""
+    """The answer of value, stress, compare, tune and greenfield: figures, and the tables of its kind."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -44,8 +44,10 @@ class Appraisal(_message.Message):
     TRIALS_FIELD_NUMBER: _builtins.int
     EFFECTS_FIELD_NUMBER: _builtins.int
     CONFIRMATION_FIELD_NUMBER: _builtins.int
+    SITES_FIELD_NUMBER: _builtins.int
+    CATCHMENTS_FIELD_NUMBER: _builtins.int
     kind: _builtins.str
-    """"value", "stress", "compare" or "tune"."""
+    """"value", "stress", "compare", "tune" or "greenfield"."""
     status: _figures_pb2.Status.ValueType
     stop_reason: _builtins.str
     """As in Result."""
@@ -80,6 +82,10 @@ class Appraisal(_message.Message):
     def effects(self) -> _containers.RepeatedCompositeFieldContainer[Global___EffectRow]: ...
     @_builtins.property
     def confirmation(self) -> _containers.RepeatedCompositeFieldContainer[Global___ConfirmationRow]: ...
+    @_builtins.property
+    def sites(self) -> _containers.RepeatedCompositeFieldContainer[Global___ProposalRow]: ...
+    @_builtins.property
+    def catchments(self) -> _containers.RepeatedCompositeFieldContainer[Global___CatchmentRow]: ...
     def __init__(
         self,
         *,
@@ -102,16 +108,143 @@ class Appraisal(_message.Message):
         trials: _abc.Iterable[Global___TrialRow] | None = ...,
         effects: _abc.Iterable[Global___EffectRow] | None = ...,
         confirmation: _abc.Iterable[Global___ConfirmationRow] | None = ...,
+        sites: _abc.Iterable[Global___ProposalRow] | None = ...,
+        catchments: _abc.Iterable[Global___CatchmentRow] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_stop_reason", b"_stop_reason", "objective", b"objective", "stop_reason", b"stop_reason"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_stop_reason", b"_stop_reason", "cases", b"cases", "confirmation", b"confirmation", "designs", b"designs", "effects", b"effects", "figures", b"figures", "foresight", b"foresight", "futures", b"futures", "kind", b"kind", "methods", b"methods", "objective", b"objective", "runs", b"runs", "seconds", b"seconds", "shortages", b"shortages", "status", b"status", "stop_reason", b"stop_reason", "tests", b"tests", "trials", b"trials", "warnings", b"warnings", "worth", b"worth"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_stop_reason", b"_stop_reason", "cases", b"cases", "catchments", b"catchments", "confirmation", b"confirmation", "designs", b"designs", "effects", b"effects", "figures", b"figures", "foresight", b"foresight", "futures", b"futures", "kind", b"kind", "methods", b"methods", "objective", b"objective", "runs", b"runs", "seconds", b"seconds", "shortages", b"shortages", "sites", b"sites", "status", b"status", "stop_reason", b"stop_reason", "tests", b"tests", "trials", b"trials", "warnings", b"warnings", "worth", b"worth"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__stop_reason: _TypeAlias = _typing.Literal["stop_reason"]  # noqa: Y015
     _WhichOneofArgType__stop_reason: _TypeAlias = _typing.Literal["_stop_reason", b"_stop_reason"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType__stop_reason) -> _WhichOneofReturnType__stop_reason | None: ...
 
 Global___Appraisal: _TypeAlias = Appraisal  # noqa: Y015
+
+@_typing.final
+class ProposalRow(_message.Message):
+    """greenfield: a candidate site, the customer that it is nearest to, and what it would serve."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SITE_FIELD_NUMBER: _builtins.int
+    GROUP_FIELD_NUMBER: _builtins.int
+    LATITUDE_FIELD_NUMBER: _builtins.int
+    LONGITUDE_FIELD_NUMBER: _builtins.int
+    NEAR_FIELD_NUMBER: _builtins.int
+    DEMAND_FIELD_NUMBER: _builtins.int
+    CUSTOMERS_FIELD_NUMBER: _builtins.int
+    MEAN_KM_FIELD_NUMBER: _builtins.int
+    MOST_KM_FIELD_NUMBER: _builtins.int
+    site: _builtins.str
+    group: _builtins.str
+    latitude: _builtins.float
+    longitude: _builtins.float
+    near: _builtins.str
+    demand: _builtins.float
+    customers: _builtins.int
+    mean_km: _builtins.float
+    most_km: _builtins.float
+    def __init__(
+        self,
+        *,
+        site: _builtins.str | None = ...,
+        group: _builtins.str | None = ...,
+        latitude: _builtins.float | None = ...,
+        longitude: _builtins.float | None = ...,
+        near: _builtins.str | None = ...,
+        demand: _builtins.float | None = ...,
+        customers: _builtins.int | None = ...,
+        mean_km: _builtins.float | None = ...,
+        most_km: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_customers", b"_customers", "_demand", b"_demand", "_group", b"_group", "_latitude", b"_latitude", "_longitude", b"_longitude", "_mean_km", b"_mean_km", "_most_km", b"_most_km", "_near", b"_near", "_site", b"_site", "customers", b"customers", "demand", b"demand", "group", b"group", "latitude", b"latitude", "longitude", b"longitude", "mean_km", b"mean_km", "most_km", b"most_km", "near", b"near", "site", b"site"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_customers", b"_customers", "_demand", b"_demand", "_group", b"_group", "_latitude", b"_latitude", "_longitude", b"_longitude", "_mean_km", b"_mean_km", "_most_km", b"_most_km", "_near", b"_near", "_site", b"_site", "customers", b"customers", "demand", b"demand", "group", b"group", "latitude", b"latitude", "longitude", b"longitude", "mean_km", b"mean_km", "most_km", b"most_km", "near", b"near", "site", b"site"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__customers: _TypeAlias = _typing.Literal["customers"]  # noqa: Y015
+    _WhichOneofArgType__customers: _TypeAlias = _typing.Literal["_customers", b"_customers"]  # noqa: Y015
+    _WhichOneofReturnType__demand: _TypeAlias = _typing.Literal["demand"]  # noqa: Y015
+    _WhichOneofArgType__demand: _TypeAlias = _typing.Literal["_demand", b"_demand"]  # noqa: Y015
+    _WhichOneofReturnType__group: _TypeAlias = _typing.Literal["group"]  # noqa: Y015
+    _WhichOneofArgType__group: _TypeAlias = _typing.Literal["_group", b"_group"]  # noqa: Y015
+    _WhichOneofReturnType__latitude: _TypeAlias = _typing.Literal["latitude"]  # noqa: Y015
+    _WhichOneofArgType__latitude: _TypeAlias = _typing.Literal["_latitude", b"_latitude"]  # noqa: Y015
+    _WhichOneofReturnType__longitude: _TypeAlias = _typing.Literal["longitude"]  # noqa: Y015
+    _WhichOneofArgType__longitude: _TypeAlias = _typing.Literal["_longitude", b"_longitude"]  # noqa: Y015
+    _WhichOneofReturnType__mean_km: _TypeAlias = _typing.Literal["mean_km"]  # noqa: Y015
+    _WhichOneofArgType__mean_km: _TypeAlias = _typing.Literal["_mean_km", b"_mean_km"]  # noqa: Y015
+    _WhichOneofReturnType__most_km: _TypeAlias = _typing.Literal["most_km"]  # noqa: Y015
+    _WhichOneofArgType__most_km: _TypeAlias = _typing.Literal["_most_km", b"_most_km"]  # noqa: Y015
+    _WhichOneofReturnType__near: _TypeAlias = _typing.Literal["near"]  # noqa: Y015
+    _WhichOneofArgType__near: _TypeAlias = _typing.Literal["_near", b"_near"]  # noqa: Y015
+    _WhichOneofReturnType__site: _TypeAlias = _typing.Literal["site"]  # noqa: Y015
+    _WhichOneofArgType__site: _TypeAlias = _typing.Literal["_site", b"_site"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__customers) -> _WhichOneofReturnType__customers | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__demand) -> _WhichOneofReturnType__demand | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__group) -> _WhichOneofReturnType__group | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__latitude) -> _WhichOneofReturnType__latitude | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__longitude) -> _WhichOneofReturnType__longitude | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__mean_km) -> _WhichOneofReturnType__mean_km | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__most_km) -> _WhichOneofReturnType__most_km | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__near) -> _WhichOneofReturnType__near | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__site) -> _WhichOneofReturnType__site | None: ...
+
+Global___ProposalRow: _TypeAlias = ProposalRow  # noqa: Y015
+
+@_typing.final
+class CatchmentRow(_message.Message):
+    """greenfield: a customer and its nearest proposed site."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CUSTOMER_FIELD_NUMBER: _builtins.int
+    SITE_FIELD_NUMBER: _builtins.int
+    DEMAND_FIELD_NUMBER: _builtins.int
+    KM_FIELD_NUMBER: _builtins.int
+    customer: _builtins.str
+    site: _builtins.str
+    demand: _builtins.float
+    km: _builtins.float
+    def __init__(
+        self,
+        *,
+        customer: _builtins.str | None = ...,
+        site: _builtins.str | None = ...,
+        demand: _builtins.float | None = ...,
+        km: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_customer", b"_customer", "_demand", b"_demand", "_km", b"_km", "_site", b"_site", "customer", b"customer", "demand", b"demand", "km", b"km", "site", b"site"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_customer", b"_customer", "_demand", b"_demand", "_km", b"_km", "_site", b"_site", "customer", b"customer", "demand", b"demand", "km", b"km", "site", b"site"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__customer: _TypeAlias = _typing.Literal["customer"]  # noqa: Y015
+    _WhichOneofArgType__customer: _TypeAlias = _typing.Literal["_customer", b"_customer"]  # noqa: Y015
+    _WhichOneofReturnType__demand: _TypeAlias = _typing.Literal["demand"]  # noqa: Y015
+    _WhichOneofArgType__demand: _TypeAlias = _typing.Literal["_demand", b"_demand"]  # noqa: Y015
+    _WhichOneofReturnType__km: _TypeAlias = _typing.Literal["km"]  # noqa: Y015
+    _WhichOneofArgType__km: _TypeAlias = _typing.Literal["_km", b"_km"]  # noqa: Y015
+    _WhichOneofReturnType__site: _TypeAlias = _typing.Literal["site"]  # noqa: Y015
+    _WhichOneofArgType__site: _TypeAlias = _typing.Literal["_site", b"_site"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__customer) -> _WhichOneofReturnType__customer | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__demand) -> _WhichOneofReturnType__demand | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__km) -> _WhichOneofReturnType__km | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__site) -> _WhichOneofReturnType__site | None: ...
+
+Global___CatchmentRow: _TypeAlias = CatchmentRow  # noqa: Y015
 
 @_typing.final
 class WorthRow(_message.Message):

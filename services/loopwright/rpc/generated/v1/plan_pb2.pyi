@@ -50,6 +50,10 @@ class Plan(_message.Message):
     LIMITS_FIELD_NUMBER: _builtins.int
     SCENARIOS_FIELD_NUMBER: _builtins.int
     BREAKDOWN_FIELD_NUMBER: _builtins.int
+    SAVINGS_FIELD_NUMBER: _builtins.int
+    SERVING_FIELD_NUMBER: _builtins.int
+    UTILISATION_FIELD_NUMBER: _builtins.int
+    LOOP_FIELD_NUMBER: _builtins.int
     bound: _builtins.float
     """On the first objective, proved for the whole study."""
     gap: _builtins.float
@@ -102,6 +106,16 @@ class Plan(_message.Message):
     def scenarios(self) -> _containers.RepeatedCompositeFieldContainer[Global___ScenarioRow]: ...
     @_builtins.property
     def breakdown(self) -> _containers.RepeatedCompositeFieldContainer[Global___BreakdownRow]: ...
+    @_builtins.property
+    def savings(self) -> _containers.RepeatedCompositeFieldContainer[Global___SavingRow]:
+        """These four explain the plan. They are empty where they were not asked for."""
+
+    @_builtins.property
+    def serving(self) -> _containers.RepeatedCompositeFieldContainer[Global___ServingRow]: ...
+    @_builtins.property
+    def utilisation(self) -> _containers.RepeatedCompositeFieldContainer[Global___UtilisationRow]: ...
+    @_builtins.property
+    def loop(self) -> _containers.RepeatedCompositeFieldContainer[Global___LoopRow]: ...
     def __init__(
         self,
         *,
@@ -128,10 +142,14 @@ class Plan(_message.Message):
         limits: _abc.Iterable[Global___LimitRow] | None = ...,
         scenarios: _abc.Iterable[Global___ScenarioRow] | None = ...,
         breakdown: _abc.Iterable[Global___BreakdownRow] | None = ...,
+        savings: _abc.Iterable[Global___SavingRow] | None = ...,
+        serving: _abc.Iterable[Global___ServingRow] | None = ...,
+        utilisation: _abc.Iterable[Global___UtilisationRow] | None = ...,
+        loop: _abc.Iterable[Global___LoopRow] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "bound", b"bound", "gap", b"gap"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "bound", b"bound", "breakdown", b"breakdown", "buyback", b"buyback", "case", b"case", "deliveries", b"deliveries", "flows", b"flows", "gap", b"gap", "limits", b"limits", "machines", b"machines", "measures", b"measures", "objectives", b"objectives", "outlets", b"outlets", "processes", b"processes", "returns", b"returns", "satisfaction", b"satisfaction", "scenarios", b"scenarios", "shortages", b"shortages", "sites", b"sites", "stock", b"stock", "supply", b"supply", "used", b"used", "verified", b"verified", "yields", b"yields"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "bound", b"bound", "breakdown", b"breakdown", "buyback", b"buyback", "case", b"case", "deliveries", b"deliveries", "flows", b"flows", "gap", b"gap", "limits", b"limits", "loop", b"loop", "machines", b"machines", "measures", b"measures", "objectives", b"objectives", "outlets", b"outlets", "processes", b"processes", "returns", b"returns", "satisfaction", b"satisfaction", "savings", b"savings", "scenarios", b"scenarios", "serving", b"serving", "shortages", b"shortages", "sites", b"sites", "stock", b"stock", "supply", b"supply", "used", b"used", "utilisation", b"utilisation", "verified", b"verified", "yields", b"yields"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bound: _TypeAlias = _typing.Literal["bound"]  # noqa: Y015
     _WhichOneofArgType__bound: _TypeAlias = _typing.Literal["_bound", b"_bound"]  # noqa: Y015
@@ -143,6 +161,272 @@ class Plan(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__gap) -> _WhichOneofReturnType__gap | None: ...
 
 Global___Plan: _TypeAlias = Plan  # noqa: Y015
+
+@_typing.final
+class SavingRow(_message.Message):
+    """A measure today and in this plan, for one kind of charge or, without `kind`, in all."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MEASURE_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    TODAY_FIELD_NUMBER: _builtins.int
+    AMOUNT_FIELD_NUMBER: _builtins.int
+    SAVING_FIELD_NUMBER: _builtins.int
+    measure: _builtins.str
+    kind: _builtins.str
+    today: _builtins.float
+    amount: _builtins.float
+    saving: _builtins.float
+    """Today's less the plan's."""
+    def __init__(
+        self,
+        *,
+        measure: _builtins.str | None = ...,
+        kind: _builtins.str | None = ...,
+        today: _builtins.float | None = ...,
+        amount: _builtins.float | None = ...,
+        saving: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_amount", b"_amount", "_kind", b"_kind", "_measure", b"_measure", "_saving", b"_saving", "_today", b"_today", "amount", b"amount", "kind", b"kind", "measure", b"measure", "saving", b"saving", "today", b"today"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_amount", b"_amount", "_kind", b"_kind", "_measure", b"_measure", "_saving", b"_saving", "_today", b"_today", "amount", b"amount", "kind", b"kind", "measure", b"measure", "saving", b"saving", "today", b"today"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__amount: _TypeAlias = _typing.Literal["amount"]  # noqa: Y015
+    _WhichOneofArgType__amount: _TypeAlias = _typing.Literal["_amount", b"_amount"]  # noqa: Y015
+    _WhichOneofReturnType__kind: _TypeAlias = _typing.Literal["kind"]  # noqa: Y015
+    _WhichOneofArgType__kind: _TypeAlias = _typing.Literal["_kind", b"_kind"]  # noqa: Y015
+    _WhichOneofReturnType__measure: _TypeAlias = _typing.Literal["measure"]  # noqa: Y015
+    _WhichOneofArgType__measure: _TypeAlias = _typing.Literal["_measure", b"_measure"]  # noqa: Y015
+    _WhichOneofReturnType__saving: _TypeAlias = _typing.Literal["saving"]  # noqa: Y015
+    _WhichOneofArgType__saving: _TypeAlias = _typing.Literal["_saving", b"_saving"]  # noqa: Y015
+    _WhichOneofReturnType__today: _TypeAlias = _typing.Literal["today"]  # noqa: Y015
+    _WhichOneofArgType__today: _TypeAlias = _typing.Literal["_today", b"_today"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__amount) -> _WhichOneofReturnType__amount | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__kind) -> _WhichOneofReturnType__kind | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__measure) -> _WhichOneofReturnType__measure | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__saving) -> _WhichOneofReturnType__saving | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__today) -> _WhichOneofReturnType__today | None: ...
+
+Global___SavingRow: _TypeAlias = SavingRow  # noqa: Y015
+
+@_typing.final
+class ServingRow(_message.Message):
+    """What serving a customer counts in a measure. Without `site`, what no customer causes."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SITE_FIELD_NUMBER: _builtins.int
+    MEASURE_FIELD_NUMBER: _builtins.int
+    AMOUNT_FIELD_NUMBER: _builtins.int
+    DELIVERED_FIELD_NUMBER: _builtins.int
+    PER_UNIT_FIELD_NUMBER: _builtins.int
+    site: _builtins.str
+    measure: _builtins.str
+    amount: _builtins.float
+    delivered: _builtins.float
+    per_unit: _builtins.float
+    def __init__(
+        self,
+        *,
+        site: _builtins.str | None = ...,
+        measure: _builtins.str | None = ...,
+        amount: _builtins.float | None = ...,
+        delivered: _builtins.float | None = ...,
+        per_unit: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_amount", b"_amount", "_delivered", b"_delivered", "_measure", b"_measure", "_per_unit", b"_per_unit", "_site", b"_site", "amount", b"amount", "delivered", b"delivered", "measure", b"measure", "per_unit", b"per_unit", "site", b"site"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_amount", b"_amount", "_delivered", b"_delivered", "_measure", b"_measure", "_per_unit", b"_per_unit", "_site", b"_site", "amount", b"amount", "delivered", b"delivered", "measure", b"measure", "per_unit", b"per_unit", "site", b"site"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__amount: _TypeAlias = _typing.Literal["amount"]  # noqa: Y015
+    _WhichOneofArgType__amount: _TypeAlias = _typing.Literal["_amount", b"_amount"]  # noqa: Y015
+    _WhichOneofReturnType__delivered: _TypeAlias = _typing.Literal["delivered"]  # noqa: Y015
+    _WhichOneofArgType__delivered: _TypeAlias = _typing.Literal["_delivered", b"_delivered"]  # noqa: Y015
+    _WhichOneofReturnType__measure: _TypeAlias = _typing.Literal["measure"]  # noqa: Y015
+    _WhichOneofArgType__measure: _TypeAlias = _typing.Literal["_measure", b"_measure"]  # noqa: Y015
+    _WhichOneofReturnType__per_unit: _TypeAlias = _typing.Literal["per_unit"]  # noqa: Y015
+    _WhichOneofArgType__per_unit: _TypeAlias = _typing.Literal["_per_unit", b"_per_unit"]  # noqa: Y015
+    _WhichOneofReturnType__site: _TypeAlias = _typing.Literal["site"]  # noqa: Y015
+    _WhichOneofArgType__site: _TypeAlias = _typing.Literal["_site", b"_site"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__amount) -> _WhichOneofReturnType__amount | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__delivered) -> _WhichOneofReturnType__delivered | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__measure) -> _WhichOneofReturnType__measure | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__per_unit) -> _WhichOneofReturnType__per_unit | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__site) -> _WhichOneofReturnType__site | None: ...
+
+Global___ServingRow: _TypeAlias = ServingRow  # noqa: Y015
+
+@_typing.final
+class UtilisationRow(_message.Message):
+    """A capacity, by its table, column and keys, and how much of it the plan uses."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TABLE_FIELD_NUMBER: _builtins.int
+    COLUMN_FIELD_NUMBER: _builtins.int
+    SITE_FIELD_NUMBER: _builtins.int
+    TO_FIELD_NUMBER: _builtins.int
+    ITEM_FIELD_NUMBER: _builtins.int
+    MODE_FIELD_NUMBER: _builtins.int
+    PROCESS_FIELD_NUMBER: _builtins.int
+    MACHINE_FIELD_NUMBER: _builtins.int
+    LIMIT_FIELD_NUMBER: _builtins.int
+    PERIOD_FIELD_NUMBER: _builtins.int
+    SCENARIO_FIELD_NUMBER: _builtins.int
+    USED_FIELD_NUMBER: _builtins.int
+    CAPACITY_FIELD_NUMBER: _builtins.int
+    SHARE_FIELD_NUMBER: _builtins.int
+    WORTH_FIELD_NUMBER: _builtins.int
+    table: _builtins.str
+    column: _builtins.str
+    site: _builtins.str
+    to: _builtins.str
+    item: _builtins.str
+    mode: _builtins.str
+    process: _builtins.str
+    machine: _builtins.str
+    limit: _builtins.str
+    period: _builtins.str
+    scenario: _builtins.str
+    used: _builtins.float
+    capacity: _builtins.float
+    share: _builtins.float
+    worth: _builtins.float
+    """How much one more unit would better the first objective, with the design kept."""
+    def __init__(
+        self,
+        *,
+        table: _builtins.str | None = ...,
+        column: _builtins.str | None = ...,
+        site: _builtins.str | None = ...,
+        to: _builtins.str | None = ...,
+        item: _builtins.str | None = ...,
+        mode: _builtins.str | None = ...,
+        process: _builtins.str | None = ...,
+        machine: _builtins.str | None = ...,
+        limit: _builtins.str | None = ...,
+        period: _builtins.str | None = ...,
+        scenario: _builtins.str | None = ...,
+        used: _builtins.float | None = ...,
+        capacity: _builtins.float | None = ...,
+        share: _builtins.float | None = ...,
+        worth: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_column", b"_column", "_item", b"_item", "_limit", b"_limit", "_machine", b"_machine", "_mode", b"_mode", "_period", b"_period", "_process", b"_process", "_scenario", b"_scenario", "_share", b"_share", "_site", b"_site", "_table", b"_table", "_to", b"_to", "_used", b"_used", "_worth", b"_worth", "capacity", b"capacity", "column", b"column", "item", b"item", "limit", b"limit", "machine", b"machine", "mode", b"mode", "period", b"period", "process", b"process", "scenario", b"scenario", "share", b"share", "site", b"site", "table", b"table", "to", b"to", "used", b"used", "worth", b"worth"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_column", b"_column", "_item", b"_item", "_limit", b"_limit", "_machine", b"_machine", "_mode", b"_mode", "_period", b"_period", "_process", b"_process", "_scenario", b"_scenario", "_share", b"_share", "_site", b"_site", "_table", b"_table", "_to", b"_to", "_used", b"_used", "_worth", b"_worth", "capacity", b"capacity", "column", b"column", "item", b"item", "limit", b"limit", "machine", b"machine", "mode", b"mode", "period", b"period", "process", b"process", "scenario", b"scenario", "share", b"share", "site", b"site", "table", b"table", "to", b"to", "used", b"used", "worth", b"worth"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__capacity: _TypeAlias = _typing.Literal["capacity"]  # noqa: Y015
+    _WhichOneofArgType__capacity: _TypeAlias = _typing.Literal["_capacity", b"_capacity"]  # noqa: Y015
+    _WhichOneofReturnType__column: _TypeAlias = _typing.Literal["column"]  # noqa: Y015
+    _WhichOneofArgType__column: _TypeAlias = _typing.Literal["_column", b"_column"]  # noqa: Y015
+    _WhichOneofReturnType__item: _TypeAlias = _typing.Literal["item"]  # noqa: Y015
+    _WhichOneofArgType__item: _TypeAlias = _typing.Literal["_item", b"_item"]  # noqa: Y015
+    _WhichOneofReturnType__limit: _TypeAlias = _typing.Literal["limit"]  # noqa: Y015
+    _WhichOneofArgType__limit: _TypeAlias = _typing.Literal["_limit", b"_limit"]  # noqa: Y015
+    _WhichOneofReturnType__machine: _TypeAlias = _typing.Literal["machine"]  # noqa: Y015
+    _WhichOneofArgType__machine: _TypeAlias = _typing.Literal["_machine", b"_machine"]  # noqa: Y015
+    _WhichOneofReturnType__mode: _TypeAlias = _typing.Literal["mode"]  # noqa: Y015
+    _WhichOneofArgType__mode: _TypeAlias = _typing.Literal["_mode", b"_mode"]  # noqa: Y015
+    _WhichOneofReturnType__period: _TypeAlias = _typing.Literal["period"]  # noqa: Y015
+    _WhichOneofArgType__period: _TypeAlias = _typing.Literal["_period", b"_period"]  # noqa: Y015
+    _WhichOneofReturnType__process: _TypeAlias = _typing.Literal["process"]  # noqa: Y015
+    _WhichOneofArgType__process: _TypeAlias = _typing.Literal["_process", b"_process"]  # noqa: Y015
+    _WhichOneofReturnType__scenario: _TypeAlias = _typing.Literal["scenario"]  # noqa: Y015
+    _WhichOneofArgType__scenario: _TypeAlias = _typing.Literal["_scenario", b"_scenario"]  # noqa: Y015
+    _WhichOneofReturnType__share: _TypeAlias = _typing.Literal["share"]  # noqa: Y015
+    _WhichOneofArgType__share: _TypeAlias = _typing.Literal["_share", b"_share"]  # noqa: Y015
+    _WhichOneofReturnType__site: _TypeAlias = _typing.Literal["site"]  # noqa: Y015
+    _WhichOneofArgType__site: _TypeAlias = _typing.Literal["_site", b"_site"]  # noqa: Y015
+    _WhichOneofReturnType__table: _TypeAlias = _typing.Literal["table"]  # noqa: Y015
+    _WhichOneofArgType__table: _TypeAlias = _typing.Literal["_table", b"_table"]  # noqa: Y015
+    _WhichOneofReturnType__to: _TypeAlias = _typing.Literal["to"]  # noqa: Y015
+    _WhichOneofArgType__to: _TypeAlias = _typing.Literal["_to", b"_to"]  # noqa: Y015
+    _WhichOneofReturnType__used: _TypeAlias = _typing.Literal["used"]  # noqa: Y015
+    _WhichOneofArgType__used: _TypeAlias = _typing.Literal["_used", b"_used"]  # noqa: Y015
+    _WhichOneofReturnType__worth: _TypeAlias = _typing.Literal["worth"]  # noqa: Y015
+    _WhichOneofArgType__worth: _TypeAlias = _typing.Literal["_worth", b"_worth"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__capacity) -> _WhichOneofReturnType__capacity | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__column) -> _WhichOneofReturnType__column | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__item) -> _WhichOneofReturnType__item | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__limit) -> _WhichOneofReturnType__limit | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__machine) -> _WhichOneofReturnType__machine | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__mode) -> _WhichOneofReturnType__mode | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__period) -> _WhichOneofReturnType__period | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__process) -> _WhichOneofReturnType__process | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__scenario) -> _WhichOneofReturnType__scenario | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__share) -> _WhichOneofReturnType__share | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__site) -> _WhichOneofReturnType__site | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__table) -> _WhichOneofReturnType__table | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__to) -> _WhichOneofReturnType__to | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__used) -> _WhichOneofReturnType__used | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__worth) -> _WhichOneofReturnType__worth | None: ...
+
+Global___UtilisationRow: _TypeAlias = UtilisationRow  # noqa: Y015
+
+@_typing.final
+class LoopRow(_message.Message):
+    """The weight that reaches a stage of the loop, and its share of what is sold."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STAGE_FIELD_NUMBER: _builtins.int
+    QUANTITY_FIELD_NUMBER: _builtins.int
+    SHARE_FIELD_NUMBER: _builtins.int
+    stage: _builtins.str
+    quantity: _builtins.float
+    share: _builtins.float
+    def __init__(
+        self,
+        *,
+        stage: _builtins.str | None = ...,
+        quantity: _builtins.float | None = ...,
+        share: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_quantity", b"_quantity", "_share", b"_share", "_stage", b"_stage", "quantity", b"quantity", "share", b"share", "stage", b"stage"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_quantity", b"_quantity", "_share", b"_share", "_stage", b"_stage", "quantity", b"quantity", "share", b"share", "stage", b"stage"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__quantity: _TypeAlias = _typing.Literal["quantity"]  # noqa: Y015
+    _WhichOneofArgType__quantity: _TypeAlias = _typing.Literal["_quantity", b"_quantity"]  # noqa: Y015
+    _WhichOneofReturnType__share: _TypeAlias = _typing.Literal["share"]  # noqa: Y015
+    _WhichOneofArgType__share: _TypeAlias = _typing.Literal["_share", b"_share"]  # noqa: Y015
+    _WhichOneofReturnType__stage: _TypeAlias = _typing.Literal["stage"]  # noqa: Y015
+    _WhichOneofArgType__stage: _TypeAlias = _typing.Literal["_stage", b"_stage"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__quantity) -> _WhichOneofReturnType__quantity | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__share) -> _WhichOneofReturnType__share | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__stage) -> _WhichOneofReturnType__stage | None: ...
+
+Global___LoopRow: _TypeAlias = LoopRow  # noqa: Y015
 
 @_typing.final
 class SiteRow(_message.Message):

@@ -23,7 +23,7 @@ DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
 class Result(_message.Message):
-    """The answer of solve, compromise, front and sweep. It holds what result.json holds."""
+    """The answer of every workflow that ends in plans. It holds what result.json holds."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -43,11 +43,14 @@ class Result(_message.Message):
     FRONT_FIELD_NUMBER: _builtins.int
     CASES_FIELD_NUMBER: _builtins.int
     PLANS_FIELD_NUMBER: _builtins.int
+    BASELINE_FIELD_NUMBER: _builtins.int
+    COMPARISON_FIELD_NUMBER: _builtins.int
+    TORNADO_FIELD_NUMBER: _builtins.int
     status: _figures_pb2.Status.ValueType
     stop_reason: _builtins.str
     """"gap", "time_limit", "interrupted", "infeasible", "unbounded" or "solver_limit"."""
     kind: _builtins.str
-    """"solve", "compromise", "front" or "sweep"."""
+    """"solve", "compromise", "front", "sweep", "baseline" or "whatif"."""
     complete: _builtins.bool
     """Of a front or a sweep: whether all that was asked for was proved."""
     seconds: _builtins.float
@@ -83,6 +86,16 @@ class Result(_message.Message):
     def plans(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.Plan]:
         """A front has one for each point, best on the first objective first."""
 
+    @_builtins.property
+    def baseline(self) -> Global___Baseline: ...
+    @_builtins.property
+    def comparison(self) -> _containers.RepeatedCompositeFieldContainer[Global___WhatIf]:
+        """Of what-ifs: the study as it stands, and then each change."""
+
+    @_builtins.property
+    def tornado(self) -> _containers.RepeatedCompositeFieldContainer[Global___Swing]:
+        """The widest swing first."""
+
     def __init__(
         self,
         *,
@@ -102,10 +115,13 @@ class Result(_message.Message):
         front: Global___FrontSummary | None = ...,
         cases: _abc.Iterable[Global___SweepCase] | None = ...,
         plans: _abc.Iterable[_plan_pb2.Plan] | None = ...,
+        baseline: Global___Baseline | None = ...,
+        comparison: _abc.Iterable[Global___WhatIf] | None = ...,
+        tornado: _abc.Iterable[Global___Swing] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_complete", b"_complete", "_stop_reason", b"_stop_reason", "complete", b"complete", "compromise", b"compromise", "front", b"front", "stop_reason", b"stop_reason"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_complete", b"_complete", "_stop_reason", b"_stop_reason", "baseline", b"baseline", "complete", b"complete", "compromise", b"compromise", "front", b"front", "stop_reason", b"stop_reason"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_complete", b"_complete", "_stop_reason", b"_stop_reason", "cases", b"cases", "causes", b"causes", "complete", b"complete", "compromise", b"compromise", "front", b"front", "kind", b"kind", "objectives", b"objectives", "payoff", b"payoff", "plans", b"plans", "problems", b"problems", "seconds", b"seconds", "settings", b"settings", "status", b"status", "stop_reason", b"stop_reason", "units", b"units", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_complete", b"_complete", "_stop_reason", b"_stop_reason", "baseline", b"baseline", "cases", b"cases", "causes", b"causes", "comparison", b"comparison", "complete", b"complete", "compromise", b"compromise", "front", b"front", "kind", b"kind", "objectives", b"objectives", "payoff", b"payoff", "plans", b"plans", "problems", b"problems", "seconds", b"seconds", "settings", b"settings", "status", b"status", "stop_reason", b"stop_reason", "tornado", b"tornado", "units", b"units", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__complete: _TypeAlias = _typing.Literal["complete"]  # noqa: Y015
     _WhichOneofArgType__complete: _TypeAlias = _typing.Literal["_complete", b"_complete"]  # noqa: Y015
@@ -117,6 +133,216 @@ class Result(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__stop_reason) -> _WhichOneofReturnType__stop_reason | None: ...
 
 Global___Result: _TypeAlias = Result  # noqa: Y015
+
+@_typing.final
+class Baseline(_message.Message):
+    """Today's network, against which each plan's `savings` are counted."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SOURCE_FIELD_NUMBER: _builtins.int
+    HELD_FIELD_NUMBER: _builtins.int
+    SITES_FIELD_NUMBER: _builtins.int
+    MEASURES_FIELD_NUMBER: _builtins.int
+    BREACHES_FIELD_NUMBER: _builtins.int
+    source: _builtins.str
+    """"today" for the study's own, or "result" for an earlier result's design."""
+    held: _builtins.str
+    """"flows", "sites", or unset if not even today's sites can meet the study."""
+    @_builtins.property
+    def sites(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Those that are open today, of the sites that are a decision."""
+
+    @_builtins.property
+    def measures(self) -> _containers.RepeatedCompositeFieldContainer[_figures_pb2.NamedNumber]: ...
+    @_builtins.property
+    def breaches(self) -> _containers.RepeatedCompositeFieldContainer[Global___Cause]:
+        """The study's rules that today's network breaks."""
+
+    def __init__(
+        self,
+        *,
+        source: _builtins.str = ...,
+        held: _builtins.str | None = ...,
+        sites: _abc.Iterable[_builtins.str] | None = ...,
+        measures: _abc.Iterable[_figures_pb2.NamedNumber] | None = ...,
+        breaches: _abc.Iterable[Global___Cause] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_held", b"_held", "held", b"held"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_held", b"_held", "breaches", b"breaches", "held", b"held", "measures", b"measures", "sites", b"sites", "source", b"source"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__held: _TypeAlias = _typing.Literal["held"]  # noqa: Y015
+    _WhichOneofArgType__held: _TypeAlias = _typing.Literal["_held", b"_held"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__held) -> _WhichOneofReturnType__held | None: ...
+
+Global___Baseline: _TypeAlias = Baseline  # noqa: Y015
+
+@_typing.final
+class WhatIf(_message.Message):
+    """One question, and how its answer differs from that of the study as it stands."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    GROUP_FIELD_NUMBER: _builtins.int
+    STATUS_FIELD_NUMBER: _builtins.int
+    PLAN_FIELD_NUMBER: _builtins.int
+    CHANGES_FIELD_NUMBER: _builtins.int
+    OPENED_FIELD_NUMBER: _builtins.int
+    CLOSED_FIELD_NUMBER: _builtins.int
+    MOVED_FIELD_NUMBER: _builtins.int
+    FLOWS_FIELD_NUMBER: _builtins.int
+    CAUSES_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    group: _builtins.str
+    """"base", "whatif", "outage" or "design"."""
+    status: _figures_pb2.Status.ValueType
+    plan: _builtins.int
+    """A position in `plans`, from 0."""
+    moved: _builtins.float
+    """The share of all flow that takes other lanes."""
+    @_builtins.property
+    def changes(self) -> _containers.RepeatedCompositeFieldContainer[_figures_pb2.NamedNumber]:
+        """By objective: its value less the base's."""
+
+    @_builtins.property
+    def opened(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def closed(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def flows(self) -> _containers.RepeatedCompositeFieldContainer[Global___FlowChange]:
+        """The largest changes, over all periods, modes and scenarios."""
+
+    @_builtins.property
+    def causes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Cause]:
+        """Why it has no plan."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        group: _builtins.str = ...,
+        status: _figures_pb2.Status.ValueType = ...,
+        plan: _builtins.int | None = ...,
+        changes: _abc.Iterable[_figures_pb2.NamedNumber] | None = ...,
+        opened: _abc.Iterable[_builtins.str] | None = ...,
+        closed: _abc.Iterable[_builtins.str] | None = ...,
+        moved: _builtins.float | None = ...,
+        flows: _abc.Iterable[Global___FlowChange] | None = ...,
+        causes: _abc.Iterable[Global___Cause] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_moved", b"_moved", "_plan", b"_plan", "moved", b"moved", "plan", b"plan"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_moved", b"_moved", "_plan", b"_plan", "causes", b"causes", "changes", b"changes", "closed", b"closed", "flows", b"flows", "group", b"group", "moved", b"moved", "name", b"name", "opened", b"opened", "plan", b"plan", "status", b"status"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__moved: _TypeAlias = _typing.Literal["moved"]  # noqa: Y015
+    _WhichOneofArgType__moved: _TypeAlias = _typing.Literal["_moved", b"_moved"]  # noqa: Y015
+    _WhichOneofReturnType__plan: _TypeAlias = _typing.Literal["plan"]  # noqa: Y015
+    _WhichOneofArgType__plan: _TypeAlias = _typing.Literal["_plan", b"_plan"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__moved) -> _WhichOneofReturnType__moved | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__plan) -> _WhichOneofReturnType__plan | None: ...
+
+Global___WhatIf: _TypeAlias = WhatIf  # noqa: Y015
+
+@_typing.final
+class FlowChange(_message.Message):
+    """Units between two sites, in the base and in a what-if."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FROM_FIELD_NUMBER: _builtins.int
+    TO_FIELD_NUMBER: _builtins.int
+    ITEM_FIELD_NUMBER: _builtins.int
+    BEFORE_FIELD_NUMBER: _builtins.int
+    AFTER_FIELD_NUMBER: _builtins.int
+    to: _builtins.str
+    item: _builtins.str
+    before: _builtins.float
+    after: _builtins.float
+    def __init__(
+        self,
+        *,
+        to: _builtins.str | None = ...,
+        item: _builtins.str | None = ...,
+        before: _builtins.float | None = ...,
+        after: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_after", b"_after", "_before", b"_before", "_from", b"_from", "_item", b"_item", "_to", b"_to", "after", b"after", "before", b"before", "from", b"from", "item", b"item", "to", b"to"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_after", b"_after", "_before", b"_before", "_from", b"_from", "_item", b"_item", "_to", b"_to", "after", b"after", "before", b"before", "from", b"from", "item", b"item", "to", b"to"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__after: _TypeAlias = _typing.Literal["after"]  # noqa: Y015
+    _WhichOneofArgType__after: _TypeAlias = _typing.Literal["_after", b"_after"]  # noqa: Y015
+    _WhichOneofReturnType__before: _TypeAlias = _typing.Literal["before"]  # noqa: Y015
+    _WhichOneofArgType__before: _TypeAlias = _typing.Literal["_before", b"_before"]  # noqa: Y015
+    _WhichOneofReturnType__from: _TypeAlias = _typing.Literal["from"]  # noqa: Y015
+    _WhichOneofArgType__from: _TypeAlias = _typing.Literal["_from", b"_from"]  # noqa: Y015
+    _WhichOneofReturnType__item: _TypeAlias = _typing.Literal["item"]  # noqa: Y015
+    _WhichOneofArgType__item: _TypeAlias = _typing.Literal["_item", b"_item"]  # noqa: Y015
+    _WhichOneofReturnType__to: _TypeAlias = _typing.Literal["to"]  # noqa: Y015
+    _WhichOneofArgType__to: _TypeAlias = _typing.Literal["_to", b"_to"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__after) -> _WhichOneofReturnType__after | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__before) -> _WhichOneofReturnType__before | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__from) -> _WhichOneofReturnType__from | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__item) -> _WhichOneofReturnType__item | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__to) -> _WhichOneofReturnType__to | None: ...
+
+Global___FlowChange: _TypeAlias = FlowChange  # noqa: Y015
+
+@_typing.final
+class Swing(_message.Message):
+    """The first objective when one column of the study is scaled down and up. Unset where there is then no plan."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    INPUT_FIELD_NUMBER: _builtins.int
+    STEP_FIELD_NUMBER: _builtins.int
+    LOW_FIELD_NUMBER: _builtins.int
+    HIGH_FIELD_NUMBER: _builtins.int
+    input: _builtins.str
+    """Such as "demand.quantity"."""
+    step: _builtins.float
+    """As a fraction."""
+    low: _builtins.float
+    high: _builtins.float
+    def __init__(
+        self,
+        *,
+        input: _builtins.str | None = ...,
+        step: _builtins.float | None = ...,
+        low: _builtins.float | None = ...,
+        high: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_high", b"_high", "_input", b"_input", "_low", b"_low", "_step", b"_step", "high", b"high", "input", b"input", "low", b"low", "step", b"step"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_high", b"_high", "_input", b"_input", "_low", b"_low", "_step", b"_step", "high", b"high", "input", b"input", "low", b"low", "step", b"step"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__high: _TypeAlias = _typing.Literal["high"]  # noqa: Y015
+    _WhichOneofArgType__high: _TypeAlias = _typing.Literal["_high", b"_high"]  # noqa: Y015
+    _WhichOneofReturnType__input: _TypeAlias = _typing.Literal["input"]  # noqa: Y015
+    _WhichOneofArgType__input: _TypeAlias = _typing.Literal["_input", b"_input"]  # noqa: Y015
+    _WhichOneofReturnType__low: _TypeAlias = _typing.Literal["low"]  # noqa: Y015
+    _WhichOneofArgType__low: _TypeAlias = _typing.Literal["_low", b"_low"]  # noqa: Y015
+    _WhichOneofReturnType__step: _TypeAlias = _typing.Literal["step"]  # noqa: Y015
+    _WhichOneofArgType__step: _TypeAlias = _typing.Literal["_step", b"_step"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__high) -> _WhichOneofReturnType__high | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__input) -> _WhichOneofReturnType__input | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__low) -> _WhichOneofReturnType__low | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__step) -> _WhichOneofReturnType__step | None: ...
+
+Global___Swing: _TypeAlias = Swing  # noqa: Y015
 
 @_typing.final
 class Cause(_message.Message):
