@@ -1,0 +1,125 @@
+"""A plan as a graph. A node is an item at a site or a run of a process, and an arc is a quantity that is not zero."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from loopwright.arrays import Bools, Floats, Ints
+from loopwright.plans import yields
+from loopwright.plans.keys import total_by
+from loopwright.plans.plan import Plan
+from loopwright.study.network import ItemBlock, Network
+
+OUTSIDE = 0
+"""The node that goods come from when they enter the network, and go to when they leave it."""
+
+
+class Move(IntEnum):
+    BOUGHT = 0
+    COLLECTED = 1
+    AT_HAND = 2
+    SHIPPED = 3
+    HELD = 4
+    USED = 5
+    MADE = 6
+    DELIVERED = 7
+    SENT_TO_OUTLET = 8
+
+
+@dataclass(frozen=True)
+class FlowGraph:
+    """Arrays run by arc."""
+
+    nodes: int
+    move: Ints
+    entry: Ints
+    """A position in the network's block for that move."""
+    tail: Ints
+    head: Ints
+    units: Floats
+    site: Ints
+    """Of a shipment, its origin."""
+    item: Ints
+    period: Ints
+    scenario: Ints
+
+    def __len__(self) -> int:
+        return len(self.move)
+
+    def of(self, *moves: Move) -> Bools:
+        return np.logical_or.reduce([self.move == move for move in moves])  # type: ignore[no-any-return]
+
+    def marked(self, nodes: Ints) -> Bools:
+        """By node: whether it is one of these, and inside the network."""
+        marks = np.zeros(self.nodes, dtype=bool)
+        marks[nodes] = True
+        marks[OUTSIDE] = False
+        return marks
+
+
+def shares(group: Ints, amounts: Floats, fallback: Floats | None = None) -> Floats:
+    """Each amount's share of its group. Where a group's amounts are all zero, those of `fallback` count."""
+    total = total_by(group, amounts, 0)[group]
+    otherwise = np.zeros(len(group)) if fallback is None else shares(group, fallback)
+    return np.divide(amounts, total, out=otherwise, where=total > 0)
+
+
+def totals(group: Ints, amounts: Floats, groups: int) -> Floats:
+    """By group and column."""
+    return np.column_stack([total_by(group, column, groups) for column in amounts.T])
+
+
+def flow_graph(network: Network, plan: Plan) -> FlowGraph:
+    """A customer has two nodes for an item, since its returns never meet its own demand."""
+    lanes, runs, recipes, initial = network.lanes, network.processes, network.recipes, network.initial_stock
+    parts: list[tuple[Ints, ...]] = []
+    units: list[Floats] = []
+
+    def add(move: Move, quantities: Floats, entry: Ints, *keys: Ints) -> None:
+        parts.append((np.full(len(entry), move.value), entry, *keys))
+        units.append(quantities[entry])
+
+    def add_block(move: Move, quantities: Floats, block: ItemBlock) -> None:
+        at = np.flatnonzero(quantities > 0)
+        add(move, quantities, at, block.site[at], block.item[at], block.period[at], block.scenario[at])
+
+    add_block(Move.BOUGHT, plan.bought, network.supply)
+    add_block(Move.COLLECTED, plan.collected, network.returns)
+    add_block(Move.HELD, plan.stock, network.stock)
+    add_block(Move.DELIVERED, plan.delivered, network.demand)
+    add_block(Move.SENT_TO_OUTLET, plan.sent_to_outlets, network.outlets)
+    at = np.flatnonzero(initial.quantity > 0)
+    add(Move.AT_HAND, initial.quantity, at, initial.site[at], initial.item[at], np.zeros_like(at), initial.scenario[at])
+    at = np.flatnonzero(plan.shipped > 0)
+    add(Move.SHIPPED, plan.shipped, at, lanes.origin[at], lanes.item[at], lanes.period[at], lanes.scenario[at])
+    for kind, amounts in ((Move.USED, yields.used(network, plan)), (Move.MADE, yields.made(network, plan))):
+        at = np.flatnonzero(amounts > 0)
+        run = recipes.run[at]
+        add(kind, amounts, at, runs.site[run], recipes.item[at], runs.period[run], runs.scenario[run])
+    move, entry, site, item, period, scenario = (
+        np.concatenate(column).astype(np.int64) for column in zip(*parts, strict=True)
+    )
+    nodes, tail, head = _ends(network, move, entry, site, item, period, scenario)
+    return FlowGraph(nodes, move, entry, tail, head, np.concatenate(units), site, item, period, scenario)
+
+
+def _ends(
+    network: Network, move: Ints, entry: Ints, site: Ints, item: Ints, period: Ints, scenario: Ints
+) -> tuple[int, Ints, Ints]:
+    """The number of nodes, and each arc's tail and head."""
+    items, periods, scenarios = len(network.items.names), len(network.periods), len(network.scenarios)
+
+    def code(place: Ints, when: Ints, receiving: Bools) -> Ints:
+        balance = ((place * items + item) * periods + when) * scenarios + scenario
+        return 1 + len(network.processes) + 2 * balance + (receiving & network.sites.customer[place])
+
+    shipped, held, used, made = (move == each for each in (Move.SHIPPED, Move.HELD, Move.USED, Move.MADE))
+    destination = site.copy()
+    destination[shipped] = network.lanes.destination[entry[shipped]]
+    tail, head = code(site, period, move == Move.DELIVERED), code(destination, period + held, shipped)
+    tail[made], head[used] = 1 + network.recipes.run[entry[made]], 1 + network.recipes.run[entry[used]]
+    tail[(move == Move.BOUGHT) | (move == Move.COLLECTED) | (move == Move.AT_HAND)] = OUTSIDE
+    head[(move == Move.DELIVERED) | (move == Move.SENT_TO_OUTLET) | (held & (period + 1 == periods))] = OUTSIDE
+    codes, node = np.unique(np.concatenate([[OUTSIDE], tail, head]), return_inverse=True)
+    return len(codes), node[1 : 1 + len(tail)], node[1 + len(tail) :]
