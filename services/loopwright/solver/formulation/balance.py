@@ -54,7 +54,7 @@ class Balances:
 
 def balance_items(model: Model, network: Network, quantities: Quantities) -> Balances:
     """bought + made + received + collected + stock before = used + shipped + delivered + sent to outlets + stock."""
-    moves = _moves(network, quantities)
+    moves = list_moves(network, quantities)
     side = (moves.inward & network.sites.customer[moves.site]).astype(np.int8)
     node, first = group(moves.site, side, moves.item, moves.period, moves.scenario)
     rows = model.add_rows("balance", len(first), (node, moves.column, moves.units), lower=0.0, upper=0.0)
@@ -66,7 +66,7 @@ def balance_items(model: Model, network: Network, quantities: Quantities) -> Bal
     return Balances(rows.matrix, moves.take(first), 2 * moves.site[first] + side[first], leaving, node[moves.leaves])
 
 
-def _moves(network: Network, columns: Quantities) -> Moves:
+def list_moves(network: Network, columns: Quantities) -> Moves:
     def keys(block: ItemBlock) -> tuple[Ints, ...]:
         return block.site, block.item, block.period, block.scenario
 

@@ -1,0 +1,1 @@
+"""Why a study is infeasible or unbounded, in a planner's words."""

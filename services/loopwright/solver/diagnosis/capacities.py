@@ -1,0 +1,232 @@
+"""Every capacity, minimum and hard limit of a network, as rules."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from loopwright.arrays import Floats, Ints
+from loopwright.plans.plan import Design
+from loopwright.solver.diagnosis.rule import Columns, Kind, Rule
+from loopwright.solver.diagnosis.wording import Keys, figure, item_keys, time_keys, when
+from loopwright.solver.formulation.excess import Excess
+from loopwright.solver.formulation.model import widened
+from loopwright.solver.formulation.throughput import slot_of, slot_shape, volume_leaving
+from loopwright.solver.keys import join
+from loopwright.solver.milp import ONE
+from loopwright.study.network import Counts, Limit, Network
+
+_COUNTS = {Counts.IN: "in", Counts.OUT: "out", Counts.OUT_AND_STOCK: "out and stock"}
+
+
+@dataclass(frozen=True)
+class _Cells:
+    """The entries of one table. `subject` is what a message calls one: a format over its keys."""
+
+    network: Network
+    columns: Columns
+    table: str
+    subject: str
+    keys: Callable[[int], Keys]
+
+    def name(self, entry: int) -> str:
+        keys = self.keys(entry)
+        named = keys.get("item") is not None and self.network.items.names != ("item",)
+        option = f" with option {keys['option']}" if keys.get("option") else ""
+        return self.subject.format(**keys, of=f" of {keys['item']}" if named else "", under=option)
+
+    def at_most(
+        self,
+        column: str,
+        kind: Kind | None,
+        matrix: sparse.csr_array,
+        stated: Floats,
+        entry: Ints | None = None,
+        gate: Ints | None = None,
+    ) -> Rule:
+        """`stated` is by entry. `entry` and `gate`, the column without which a row does not hold, are by row."""
+        entry = np.arange(len(stated)) if entry is None else entry
+        row = np.flatnonzero(np.isfinite(stated[entry]))
+        matrix, bound = matrix[row], stated[entry[row]]
+        if gate is not None:
+            matrix, bound = self.columns.only_if(matrix, bound, gate[row])
+
+        def broken(at: int, amount: float) -> str:
+            return (
+                f"{self.name(at)} is {figure(amount)} over its {column}{when(self.network, self.keys(at))}: "
+                f"it needs {figure(stated[at] + amount)} and has {figure(stated[at])}."
+            )
+
+        def binds(at: int) -> str:
+            return f"{self.name(at)} is full ({column} {figure(stated[at])})."
+
+        return Rule(self.table, column, kind, matrix, bound, entry[row], self.keys, broken, binds)
+
+    def at_least(self, column: str, matrix: sparse.csr_array, stated: Floats, entry: Ints, *gates: Ints) -> Rule:
+        """least × (sum(gates) - their number + 1) <= matrix · x."""
+        row = np.flatnonzero(stated[entry] > 0)
+        least, matrix = stated[entry[row]], -matrix[row]
+        for gate in gates:
+            matrix = matrix + self.columns.each(gate[row], least)
+
+        def broken(at: int, amount: float) -> str:
+            return (
+                f"{self.name(at)} is {figure(amount)} short of its {column}{when(self.network, self.keys(at))}: "
+                f"it must handle {figure(stated[at])} and can be given {figure(round(stated[at] - amount, 6))}."
+            )
+
+        return Rule(self.table, column, Kind.POLICY, matrix, least * (len(gates) - 1), entry[row], self.keys, broken)
+
+
+def capacity_rules(network: Network, columns: Columns, design: Design) -> Iterator[Rule]:
+    yield from _sites(network, columns)
+    yield from _item_capacities(network, columns)
+    yield from _goods(network, columns)
+    yield from _machines(network, columns, design)
+
+
+def _sites(network: Network, columns: Columns) -> Iterator[Rule]:
+    sites, options, stock = network.sites, network.options, network.stock
+    count, periods, scenarios = slot_shape(network)
+    slots = count * periods * scenarios
+    slot, column, volume = volume_leaving(network, columns.moves.take(columns.moves.leaves))
+    leaving = columns.rows(slots, (slot, column, -volume))
+    held = columns.rows(slots, (slot_of(network, stock), columns.quantities.stock, network.items.volume[stock.item]))
+    entry = np.arange(slots) // scenarios
+
+    def site_keys(at: int) -> Keys:
+        return {"site": sites.names[at // periods], **time_keys(network, at % periods)}
+
+    def option_keys(at: int) -> Keys:
+        choice = options.choice_names[options.choice[at]]
+        return {"site": sites.names[options.site[at]], "choice": choice, "option": options.names[at]}
+
+    cells = _Cells(network, columns, "sites", "{site}", site_keys)
+    yield cells.at_most("capacity", Kind.CAPACITY, leaving, sites.capacity.ravel(), entry)
+    yield cells.at_most("storage", Kind.POLICY, held, sites.storage.ravel(), entry)
+    is_open = columns.decisions.is_open.ravel()[entry]
+    yield cells.at_least("min_throughput", leaving, sites.min_throughput.ravel(), entry, is_open)
+    option, own = join((options.site,), (entry // periods,))
+    cells, chosen = _Cells(network, columns, "options", "{site}{under}", option_keys), columns.decisions.chosen[option]
+    yield cells.at_most("capacity", Kind.CAPACITY, leaving[own], options.capacity, option, chosen)
+    yield cells.at_most("storage", Kind.POLICY, held[own], options.storage, option, chosen)
+
+
+def _item_capacities(network: Network, columns: Columns) -> Iterator[Rule]:
+    bounds, lanes, stock, quantities = network.capacities, network.lanes, network.stock, columns.quantities
+    if not len(bounds):
+        return
+    out = columns.moves.take(columns.moves.leaves)
+    entry, item = np.nonzero(bounds.scope_items[bounds.scope])
+    counts, terms = bounds.counts[entry], []
+    for counted, site, block, column, units in (
+        (counts == Counts.IN, lanes.destination, lanes, quantities.shipped, np.ones(len(lanes))),
+        (counts != Counts.IN, out.site, out, out.column, -out.units),
+        (counts == Counts.OUT_AND_STOCK, stock.site, stock, quantities.stock, np.ones(len(stock))),
+    ):
+        own, what = entry[counted], item[counted]
+        wanted = (bounds.site[own], what, bounds.period[own], bounds.scenario[own])
+        left, right = join(wanted, (site, block.item, block.period, block.scenario))
+        terms.append((own[left], column[right], units[right] * network.items.volume[what[left]]))
+
+    def keys(at: int) -> Keys:
+        return {
+            "site": network.sites.names[bounds.site[at]],
+            "option": (*network.options.names, None)[bounds.option[at]],
+            "item": bounds.scopes[bounds.scope[at]],
+            **time_keys(network, bounds.period[at], bounds.scenario[at]),
+            "counts": _COUNTS[Counts(bounds.counts[at])],
+        }
+
+    cells = _Cells(network, columns, "capacities", "The volume{of} ({counts}) at {site}{under}", keys)
+    volumes, chosen = columns.rows(len(bounds), *terms), np.append(columns.decisions.chosen, ONE)[bounds.option]
+    yield cells.at_most("capacity", Kind.CAPACITY, volumes, bounds.capacity, gate=chosen)
+    is_open = columns.decisions.is_open[bounds.site, bounds.period]
+    yield cells.at_least("min", volumes, bounds.minimum, np.arange(len(bounds)), is_open, chosen)
+
+
+def _goods(network: Network, columns: Columns) -> Iterator[Rule]:
+    quantities, names = columns.quantities, network.sites.names
+    supply, outlets, stock, runs, links = (
+        network.supply,
+        network.outlets,
+        network.stock,
+        network.processes,
+        network.links,
+    )
+
+    def run_keys(at: int) -> Keys:
+        time = time_keys(network, runs.period[at], runs.scenario[at])
+        return {"process": runs.names[runs.process[at]], "site": names[runs.site[at]], **time}
+
+    def link_keys(at: int) -> Keys:
+        ends = {"from": names[links.origin[at]], "to": names[links.destination[at]]}
+        carried = {"item": links.scopes[links.scope[at]], "mode": network.modes[links.mode[at]]}
+        return {**ends, **carried, **time_keys(network, links.period[at], links.scenario[at])}
+
+    cells = _Cells(network, columns, "supply", "The supply{of} at {site}", lambda at: item_keys(network, supply, at))
+    yield cells.at_most("capacity", Kind.CAPACITY, columns.each(quantities.bought), supply.capacity)
+    cells = _Cells(network, columns, "outlets", "The outlet{of} at {site}", lambda at: item_keys(network, outlets, at))
+    yield cells.at_most("capacity", Kind.CAPACITY, columns.each(quantities.sent_to_outlets), outlets.capacity)
+    cells = _Cells(network, columns, "stock", "The stock{of} at {site}", lambda at: item_keys(network, stock, at))
+    last = stock.period == len(network.periods) - 1
+    for column, which in (("capacity", ~last), ("final_max", last)):
+        yield cells.at_most(
+            column, Kind.POLICY, columns.each(quantities.stock), np.where(which, stock.capacity, np.inf)
+        )
+    cells = _Cells(network, columns, "processes", "The process {process} at {site}", run_keys)
+    yield cells.at_most("capacity", Kind.CAPACITY, columns.each(quantities.activity), runs.capacity)
+    cells = _Cells(network, columns, "lanes", "The lane{of} from {from} to {to}", link_keys)
+    flows = columns.rows(len(links), (links.member_link, quantities.shipped[links.member_lane], 1.0))
+    yield cells.at_most("capacity", Kind.CAPACITY, flows, links.capacity)
+
+
+def _machines(network: Network, columns: Columns, design: Design) -> Iterator[Rule]:
+    machines, runs = network.machines, network.processes
+    _, periods, scenarios = slot_shape(network)
+
+    def keys(at: int) -> Keys:
+        site = network.sites.names[machines.site[at // periods]]
+        return {"site": site, "machine": machines.names[at // periods], **time_keys(network, at % periods)}
+
+    cells = _Cells(network, columns, "machines", "The machine {machine} at {site}", keys)
+    counts, most = columns.each(columns.decisions.machines.ravel()), np.floor(machines.max_count + 1e-9).ravel()
+    yield cells.at_most("max_count", Kind.CAPACITY, counts, most)
+    if design.machines is not None:
+        most = design.machines.ravel()
+        yield cells.at_most("count", Kind.CAPACITY, counts, most)
+    run, each = np.flatnonzero(runs.machine >= 0), machines.hours.ravel()
+    row = (runs.machine[run] * periods + runs.period[run]) * scenarios + runs.scenario[run]
+    work = columns.rows(len(most) * scenarios, (row, columns.quantities.activity[run], runs.hours[run]))
+    hours = np.multiply(most, each, out=np.zeros(len(most)), where=(most > 0) & (each > 0))
+    yield cells.at_most("hours", None, work, hours, np.arange(work.shape[0]) // scenarios)
+
+
+def limit_rules(limits: Sequence[Limit], excesses: Sequence[Excess], columns: Columns) -> Iterator[Rule]:
+    """`excesses` are those of the limits made soft: for each, that over its max and then that under its min."""
+    ends = [
+        (limit, column, bound)
+        for limit in limits
+        for column, bound in (("max", limit.upper), ("min", limit.lower))
+        if np.isfinite(bound)
+    ]
+    for (limit, column, bound), excess in zip(ends, excesses, strict=False):
+        yield _limit(limit, column, bound, widened(excess.matrix, len(columns.upper)), excess.bound)
+
+
+def _limit(limit: Limit, column: str, stated: float, matrix: sparse.csr_array, bound: float) -> Rule:
+    what, count = limit.what.replace("_", " "), matrix.shape[0]
+
+    def broken(_: int, amount: float) -> str:
+        reached = figure(round(stated + amount if column == "max" else stated - amount, 6))
+        return (
+            f'The limit "{limit.name}" cannot be kept: its {column} for {what} is {figure(stated)}, '
+            f"and the nearest that a plan comes is {reached}."
+        )
+
+    def binds(_: int) -> str:
+        return f'The limit "{limit.name}" binds ({column} {figure(stated)} for {what}).'
+
+    rows = (matrix, np.full(count, bound), np.zeros(count, dtype=np.int64))
+    return Rule("limits", column, Kind.POLICY, *rows, lambda _: {"limit": limit.name}, broken, binds)

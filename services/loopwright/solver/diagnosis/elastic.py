@@ -1,0 +1,83 @@
+"""The plan that bends some rules least."""
+
+import threading
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from loopwright.arrays import Floats
+from loopwright.solver.backends.highs import MipAnswer, MipRun, solve_mip
+from loopwright.solver.diagnosis.rule import Kind, Rule
+from loopwright.solver.formulation.model import matrix_of, widened
+from loopwright.solver.formulation.reduction import Reduction
+from loopwright.solver.milp import Milp, Rows
+
+_RETURN_WEIGHT = 0.1
+"""Returns that follow sales could also be avoided by selling less, which is seldom what is wrong."""
+
+
+@dataclass(frozen=True)
+class Allowance:
+    deadline: float
+    stop: threading.Event
+
+    @property
+    def spent(self) -> bool:
+        return self.stop.is_set() or time.monotonic() >= self.deadline
+
+    def solve(self, milp: Milp, share: float = 0.8, start: Floats | None = None) -> MipAnswer:
+        """Within a share of the time that is left."""
+        now = time.monotonic()
+        until = now + share * (self.deadline - now)
+        return solve_mip(milp, MipRun(until, 1e-6, start=start, should_stop=self.stop.is_set))
+
+
+def bend_least(reduction: Reduction, rules: Sequence[Rule], order: Sequence[Kind], allowance: Allowance) -> MipAnswer:
+    """Minimise the amounts of each kind in turn. The values are by column of the model."""
+    milp, costs = _elastic(reduction, rules, order)
+    values, finished = None, True
+    for cost in [cost for cost in costs if cost.any()] or costs[:1]:
+        answer = allowance.solve(replace(milp, cost=cost), start=values)
+        if answer.values is None:
+            if values is None:
+                return answer
+            finished = False
+            break
+        values, finished = _polished(replace(milp, cost=cost), answer.values, allowance), finished and answer.finished
+        milp = milp.with_rows(Rows.at_most(sparse.csr_array(cost[None, :]), cost @ values))
+    assert values is not None
+    return MipAnswer(reduction.restore @ values[: len(reduction.milp)], 0.0, finished)
+
+
+def _elastic(reduction: Reduction, rules: Sequence[Rule], order: Sequence[Kind]) -> tuple[Milp, list[Floats]]:
+    """The MILP with a column for each entry that may bend, and the costs that sum those of each kind."""
+    milp, bent = reduction.milp, [rule for rule in rules if rule.kind in order and len(rule.entry)]
+    stated = [rule for rule in rules if rule.table == "limits" and rule.kind not in order]
+    starts = len(milp) + np.cumsum([0, *(rule.entries for rule in bent)])
+    width = int(starts[-1])
+    costs = np.zeros((len(order), width))
+    rows = replace(milp.rows, matrix=widened(milp.rows.matrix, width))
+    for rule in stated:
+        rows += Rows.at_most(widened(sparse.csr_array(rule.matrix @ reduction.restore), width), rule.bound)
+    for rule, start in zip(bent, starts, strict=False):
+        count = len(rule.entry)
+        amounts = matrix_of(count, width, (np.arange(count), start + rule.entry, -1.0))
+        rows += Rows.at_most(widened(sparse.csr_array(rule.matrix @ reduction.restore), width) + amounts, rule.bound)
+        assert rule.kind is not None
+        costs[order.index(rule.kind), start + rule.entry] = _RETURN_WEIGHT if rule.table == "returns" else 1.0
+    added = (0, width - len(milp))
+    upper = np.pad(milp.upper, added, constant_values=np.inf)
+    return Milp(costs[0], rows, np.pad(milp.lower, added), upper, np.pad(milp.integer, added)), list(costs)
+
+
+def _polished(milp: Milp, values: Floats, allowance: Allowance) -> Floats:
+    """With the whole numbers exact, so that nothing passes through a site that is all but closed."""
+    values = milp.rounded(values)
+    if not milp.integer.any():
+        return values
+    lower, upper = (np.where(milp.integer, values, end) for end in (milp.lower, milp.upper))
+    exact = allowance.solve(replace(milp, lower=lower, upper=upper, integer=np.zeros(len(milp), dtype=bool)), 0.5)
+    return milp.rounded(exact.values) if exact.finished and exact.values is not None else values

@@ -1,0 +1,69 @@
+"""A network without some kinds of rule. The formulation takes its bounds from the data, so they must go there."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from loopwright.arrays import Floats
+from loopwright.solver.diagnosis.rule import Kind
+from loopwright.solver.formulation.design import free_sites
+from loopwright.solver.formulation.throughput import least_volumes
+from loopwright.study.network import Limit, Network, Objective
+
+
+def aimless(network: Network) -> Objective:
+    """An objective to which every plan is as good as any other."""
+    return Objective("none", "min", (0.0,) * len(network.measures))
+
+
+def hard_limits(network: Network) -> tuple[Limit, ...]:
+    return tuple(limit for limit in network.limits if limit.penalty is None)
+
+
+def loosened(network: Network, kinds: Collection[Kind]) -> Network:
+    """Demand, returns and limits are always made soft, at no charge. The hard limits come first, in their order."""
+    demand, returns, periods = network.demand, network.returns, range(len(network.periods))
+    wide = Limit("", 0, "flow", (tuple(periods),), None, None, None, None, None, None, -np.inf, np.inf, None)
+    # A site keeps its decision to open, even if the rule that called for one is gone.
+    decided = replace(wide, what="open_sites", site=~free_sites(network))
+    limits = [*(replace(limit, penalty=0.0) for limit in hard_limits(network)), decided]
+    if Kind.POLICY in kinds and (least := float(least_volumes(network).sum())) > 0:
+        # Flows keep the room that the minima would have given them.
+        limits.append(replace(wide, lower=least, penalty=0.0))
+    loose = replace(
+        network,
+        demand=replace(
+            demand,
+            shortage_cost=np.nan_to_num(demand.shortage_cost),
+            shortage=np.where(np.isnan(demand.shortage_cost)[:, None], 0.0, demand.shortage),
+        ),
+        returns=replace(returns, uncollected_cost=np.nan_to_num(returns.uncollected_cost)),
+        limits=tuple(limits),
+    )
+    loose = _without_policies(loose) if Kind.POLICY in kinds else loose
+    return _without_capacities(loose) if Kind.CAPACITY in kinds else loose
+
+
+def _unlimited(most: Floats) -> Floats:
+    return np.full(most.shape, np.inf)
+
+
+def _without_policies(network: Network) -> Network:
+    sites, options, bounds, stock = network.sites, network.options, network.capacities, network.stock
+    return replace(
+        network,
+        sites=replace(sites, storage=_unlimited(sites.storage), min_throughput=np.zeros_like(sites.min_throughput)),
+        options=replace(options, storage=_unlimited(options.storage)),
+        capacities=replace(bounds, minimum=np.zeros_like(bounds.minimum)),
+        stock=replace(stock, capacity=_unlimited(stock.capacity)),
+    )
+
+
+def _without_capacities(network: Network) -> Network:
+    blocks = {
+        name: replace(block := getattr(network, name), capacity=_unlimited(block.capacity))
+        for name in ("sites", "options", "capacities", "supply", "outlets", "processes", "links")
+    }
+    machines = replace(network.machines, max_count=_unlimited(network.machines.max_count))
+    return replace(network, machines=machines, **blocks)

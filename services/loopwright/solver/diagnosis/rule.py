@@ -1,0 +1,78 @@
+"""One column of a table as rows of the model, so that it can be bent and put into words."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import numpy as np
+from scipy import sparse
+
+from loopwright.arrays import Floats, Ints
+from loopwright.solver.diagnosis.wording import Keys
+from loopwright.solver.formulate import Formulation
+from loopwright.solver.formulation.balance import Moves, list_moves
+from loopwright.solver.formulation.model import Term, matrix_of
+from loopwright.solver.formulation.quantities import Quantities
+
+
+class Kind(Enum):
+    SHORTFALL = auto()
+    """Demand and returns."""
+    POLICY = auto()
+    """Limits, minima and what may be in stock."""
+    CAPACITY = auto()
+    BALANCE = auto()
+    """Goods that are missing or left over."""
+
+
+@dataclass(frozen=True)
+class Rule:
+    """matrix · x <= bound + the amount of the row's entry. An entry is a cell of the table."""
+
+    table: str
+    column: str | None
+    kind: Kind | None
+    """None for one that is never bent, only named."""
+    matrix: sparse.csr_array
+    bound: Floats
+    entry: Ints
+    keys: Callable[[int], Keys]
+    broken: Callable[[int, float], str]
+    """The message for an entry that is bent by an amount."""
+    binds: Callable[[int], str] | None = None
+    """The sentence for an entry that has no room left."""
+
+    @property
+    def entries(self) -> int:
+        return int(self.entry.max(initial=-1)) + 1
+
+    def amounts(self, values: Floats) -> Floats:
+        """By entry: how far the values break it, beyond a solver's noise."""
+        excess, amounts = self.matrix @ values - self.bound, np.zeros(self.entries)
+        np.maximum.at(amounts, self.entry, np.where(excess > 5e-8 + 1e-11 * np.abs(self.bound), excess, 0.0))
+        return amounts
+
+    def tight(self, values: Floats) -> Ints:
+        return np.flatnonzero(self.matrix @ values >= self.bound - 1e-6 - 1e-9 * np.abs(self.bound))
+
+
+class Columns:
+    """The columns of a formulation, to state rules in."""
+
+    def __init__(self, formulation: Formulation) -> None:
+        reduction = formulation.reduction
+        self.decisions = formulation.decisions
+        self.quantities: Quantities = formulation.decisions.quantities
+        self.moves: Moves = list_moves(formulation.network, self.quantities)
+        self.upper: Floats = reduction.restore @ reduction.milp.upper
+
+    def rows(self, count: int, *terms: Term) -> sparse.csr_array:
+        return matrix_of(count, len(self.upper), *terms)
+
+    def each(self, columns: Ints, factor: Floats | float = 1.0) -> sparse.csr_array:
+        return self.rows(len(columns), (np.arange(len(columns)), columns, factor))
+
+    def only_if(self, matrix: sparse.csr_array, bound: Floats, gate: Ints) -> tuple[sparse.csr_array, Floats]:
+        """matrix · x <= bound + room × (1 - gate), with room enough for whatever the columns can be."""
+        room = np.maximum(matrix.maximum(0) @ self.upper - bound, 0.0)
+        return matrix + self.each(gate, room), bound + room

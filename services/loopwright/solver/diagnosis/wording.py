@@ -1,0 +1,77 @@
+"""Causes as rows, and the phrases that their messages share."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from loopwright.arrays import Floats, Ints
+from loopwright.plans.result import Row
+from loopwright.study.network import ItemBlock, Network
+
+Keys: TypeAlias = Mapping[str, str | None]
+
+MOST_ALIKE = 100
+"""How many causes of one kind are listed. The rest are summed up."""
+_MOST_NAMED = 4
+
+
+def cause(table: str, keys: Keys, column: str | None, amount: float, message: str) -> Row:
+    return {"table": table, **keys, "column": column, "amount": float(f"{amount:.12g}"), "message": message}
+
+
+def figure(amount: float) -> str:
+    return f"{amount:,.2f}".rstrip("0").rstrip(".") if abs(amount) >= 1 else f"{amount + 0.0:.3g}"
+
+
+def time_keys(network: Network, period: int, scenario: int | None = None) -> Keys:
+    keys = {"period": network.periods[period]}
+    return keys if scenario is None else {**keys, "scenario": network.scenarios[scenario]}
+
+
+def place_keys(network: Network, site: int, item: int, period: int, scenario: int) -> Keys:
+    return {
+        "site": network.sites.names[site],
+        "item": network.items.names[item],
+        **time_keys(network, period, scenario),
+    }
+
+
+def item_keys(network: Network, block: ItemBlock, entry: int) -> Keys:
+    return place_keys(network, block.site[entry], block.item[entry], block.period[entry], block.scenario[entry])
+
+
+def goods(network: Network, amount: float, item: str | None) -> str:
+    """An amount, with its item unless the study names none."""
+    return figure(amount) if network.items.names == ("item",) or item is None else f"{figure(amount)} of {item}"
+
+
+def when(network: Network, keys: Keys) -> str:
+    """The period and scenario, where the study has several, with a space before them."""
+    period, scenario = keys.get("period"), keys.get("scenario")
+    words = ""
+    if period is not None and len(network.periods) > 1:
+        words = f" in period {period}" if period.isdigit() else f" in {period}"
+    return words if scenario is None else f"{words} in scenario {scenario}"
+
+
+def sentences(reasons: Iterable[str]) -> str:
+    """The first few distinct reasons, each with a space before it."""
+    distinct = list(Counter(reasons))
+    words = "".join(f" {reason}" for reason in distinct[:_MOST_NAMED])
+    return words if len(distinct) <= _MOST_NAMED else f"{words} {len(distinct) - _MOST_NAMED:,} more like these bind."
+
+
+def listing(names: Sequence[str]) -> str:
+    if len(names) > _MOST_NAMED:
+        return f"{', '.join(names[:_MOST_NAMED])} and {len(names) - _MOST_NAMED:,} more"
+    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+
+
+def largest(table: str, column: str | None, amounts: Floats) -> tuple[Ints, list[Row]]:
+    """The entries to list, largest first, and a cause that sums up any others."""
+    order = np.argsort(-amounts, kind="stable")[: np.count_nonzero(amounts > 0)]
+    rest = amounts[order[MOST_ALIKE:]]
+    message = f"{len(rest):,} smaller causes of this kind in {table} are not listed. They come to {figure(rest.sum())}."
+    return order[:MOST_ALIKE], [cause(table, {}, column, rest.sum(), message)] if len(rest) else []
