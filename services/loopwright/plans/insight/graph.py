@@ -112,7 +112,7 @@ def _ends(
 
     def code(place: Ints, when: Ints, receiving: Bools) -> Ints:
         balance = ((place * items + item) * periods + when) * scenarios + scenario
-        return 1 + len(network.processes) + 2 * balance + (receiving & network.sites.customer[place])
+        return np.asarray(1 + len(network.processes) + 2 * balance + (receiving & network.sites.customer[place]))
 
     shipped, held, used, made = (move == each for each in (Move.SHIPPED, Move.HELD, Move.USED, Move.MADE))
     destination = site.copy()

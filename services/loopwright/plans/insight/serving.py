@@ -73,12 +73,12 @@ def _traced(network: Network, graph: FlowGraph, burdens: Floats) -> Floats:
     kept = ~_recovered(network, graph, serves) & (tail != OUTSIDE)
     returned = spread(totals(head[collected], inward[collected, None], nodes), tail, head, inward * kept)[:, 0]
     of_arc = np.where(collected, 1.0, returned[tail] * kept)
-    upstream = burdens * np.where(collected | ~serves[tail] & kept | waste, 1.0, of_arc)[:, None]
+    upstream = burdens * np.where(kept & ~serves[head], 1.0, of_arc)[:, None]
     downstream = burdens - upstream
 
     # At a node that serves, only returns are followed back, so they bear all that has come to it.
     followed = np.where(serves[head], shares(head, inward * of_arc), inward)
-    onward = np.where(waste, of_arc, kept)
+    onward = np.where(serves[tail] & ~serves[head], of_arc, kept)
     back = spread(totals(tail, upstream * onward[:, None], nodes), head, tail, followed * onward)
     back[OUTSIDE] = 0.0
     upstream += back[head] * followed[:, None]

@@ -1,0 +1,88 @@
+"""What one more unit of each capacity is worth, with a plan's yes/no and count decisions kept."""
+
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from loopwright.orchestrator.marginals import Marginals, Raise
+from loopwright.orchestrator.units import Runner
+from loopwright.plans.insight.utilisation import Gauge
+from loopwright.plans.plan import Plan
+from loopwright.plans.tolerance import allowance
+from loopwright.solver.task import Task
+from loopwright.study.network import Network
+
+_STEP, _LEAST_STEP, _MOST_STEP = 1e-4, 1e-3, 1.0
+"""A capacity is raised by this share of itself, within these bounds."""
+_NOISE = 2e-12
+"""Of the objective's size: a gain below this is the solver's rounding."""
+
+
+@dataclass(frozen=True)
+class Worths:
+    each: list[float | None]
+    """By row of the gauges, in order."""
+    best: float | None
+    """The first objective with nothing raised and the flows planned again. None if that was not proved."""
+
+
+@dataclass(frozen=True)
+class _Probe:
+    change: Raise
+    units: float
+    """What the change adds to the capacity."""
+    full: bool
+
+
+def worths_of(
+    network: Network,
+    plan: Plan,
+    gauges: Sequence[Gauge],
+    task: Task,
+    runner: Runner,
+    *,
+    deadline: float,
+    stop: threading.Event,
+    on_step: Callable[[str], object],
+) -> Worths:
+    """A solve for each capacity that is full. `task` holds the design."""
+    lumpy = bool(network.items.integer.any())
+    probes = [probe for gauge in gauges for probe in _probes(gauge, plan, lumpy)]
+    each: list[float | None] = [None if probe.full or lumpy else 0.0 for probe in probes]
+    if None not in each:
+        return Worths(each, None)
+    sign = task.objectives[0].sign
+
+    def losses(trials: Sequence[tuple[Raise, ...]]) -> Iterator[tuple[int, float]]:
+        units = [Marginals(network, task, raises) for raises in trials]
+        for position, outcome in runner.run(units, deadline, stop):
+            if outcome.status == "optimal":
+                yield position, sign * outcome.values[0]
+
+    # Room for less than a whole unit is no room. One solve shows whether any capacity that has some is in that state.
+    roomy = tuple(probe.change for probe in probes if lumpy and not probe.full)
+    first = dict(losses([(), roomy] if roomy else [()]))
+    if 0 not in first:
+        return Worths(each, None)
+    noise = _NOISE * max(abs(first[0]), 1e3)
+    if 1 in first and first[0] - first[1] <= noise:
+        each = [None if probe.full else 0.0 for probe in probes]
+    asked = [row for row, worth in enumerate(each) if worth is None]
+    for done, (position, loss) in enumerate(losses([(probes[row].change,) for row in asked]), start=1):
+        gain, row = first[0] - loss, asked[position]
+        each[row] = float(f"{gain / probes[row].units:.6g}") if gain > noise else 0.0
+        on_step(f"{done:,} of {len(asked):,} capacities")
+    return Worths(each, sign * first[0])
+
+
+def _probes(gauge: Gauge, plan: Plan, lumpy: bool) -> Iterator[_Probe]:
+    """Where items come in whole units, less than a whole unit of capacity could change nothing."""
+    steps = np.clip(_STEP * np.abs(gauge.capacity), _MOST_STEP if lumpy else _LEAST_STEP, _MOST_STEP)
+    full = gauge.capacity - gauge.used <= allowance(gauge.used)
+    for entry, step, is_full in zip(gauge.entries.tolist(), steps.tolist(), full.tolist(), strict=True):
+        probe = _Probe((gauge.table, gauge.column, entry, step), step, is_full)
+        if gauge.table == "machines":
+            probe = replace(probe, change=(gauge.table, gauge.column, entry, step / round(plan.machines.flat[entry])))
+        yield probe
