@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from loopwright.examples.questionnaire import write_questionnaire
     from loopwright.orchestrator.api import check, defuzzify, export, rank, solve, stress, value, verify
     from loopwright.orchestrator.inference import infer
+    from loopwright.orchestrator.planner_api import baseline, explain, greenfield, whatif
     from loopwright.orchestrator.tradeoff_api import compromise, front, sweep
     from loopwright.plans.appraisal import Appraisal
     from loopwright.plans.ranking import Ranking
@@ -26,11 +27,14 @@ __all__ = [
     "Ranking",
     "Result",
     "ServerError",
+    "baseline",
     "check",
     "compromise",
     "defuzzify",
+    "explain",
     "export",
     "front",
+    "greenfield",
     "infer",
     "rank",
     "solve",
@@ -38,6 +42,7 @@ __all__ = [
     "sweep",
     "value",
     "verify",
+    "whatif",
     "write_example",
     "write_questionnaire",
 ]
@@ -53,11 +58,14 @@ _HOMES = {
     "Ranking": "plans.ranking",
     "Result": "plans.result",
     "ServerError": "problems",
+    "baseline": "orchestrator.planner_api",
     "check": "orchestrator.api",
     "compromise": "orchestrator.tradeoff_api",
     "defuzzify": "orchestrator.api",
+    "explain": "orchestrator.planner_api",
     "export": "orchestrator.api",
     "front": "orchestrator.tradeoff_api",
+    "greenfield": "orchestrator.planner_api",
     "infer": "orchestrator.inference",
     "rank": "orchestrator.api",
     "solve": "orchestrator.api",
@@ -65,6 +73,7 @@ _HOMES = {
     "sweep": "orchestrator.tradeoff_api",
     "value": "orchestrator.api",
     "verify": "orchestrator.api",
+    "whatif": "orchestrator.planner_api",
     "write_example": "examples.catalog",
     "write_questionnaire": "examples.questionnaire",
 }

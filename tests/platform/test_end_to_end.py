@@ -9,18 +9,30 @@ import loopwright
 from loopwright.cli.run import run
 from tests.orchestrator.studies import CASES, TWO_PLANTS, four_sources, saved
 from tests.orchestrator.uncertain import boom_or_slump, vague_town
+from tests.planner.shops import three_plants
 
 
-@pytest.fixture
-def command(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("LOOPWRIGHT_TOKEN", raising=False)
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    tmp_path = tmp_path_factory.mktemp("studies")
     saved(four_sources(), tmp_path / "sources.json")
     saved(boom_or_slump(), tmp_path / "scenarios.json")
     loopwright.solve(saved(vague_town(10), tmp_path / "vague.json"), alpha=0, out=tmp_path / "plan")
-    loopwright.write_example("providers", tmp_path / "providers")
+    loopwright.solve(four_sources(), out=tmp_path / "sources")
+    today = [{"from": "Lille", "to": "shops", "quantity": 60}]
+    boom = [{"whatif": "boom", "table": "demand", "column": "quantity", "scale": 4}]
+    saved(three_plants(baseline=today, whatifs=boom), tmp_path / "plants.json")
+    for example in ("providers", "starter"):
+        loopwright.write_example(example, tmp_path / example)
     for case in (TWO_PLANTS, CASES / "three-mistakes", CASES / "too-little-capacity.json"):
         (tmp_path / case.name).symlink_to(case)
+    return tmp_path
+
+
+@pytest.fixture
+def command(capsys, folder, monkeypatch):
+    monkeypatch.chdir(folder)
+    monkeypatch.delenv("LOOPWRIGHT_TOKEN", raising=False)
     return lambda line: (run(line.split(), time.monotonic()), *capsys.readouterr())
 
 
@@ -44,6 +56,12 @@ def timeless(content):
         ("sweep sources.json --objectives cost,co2 --vary gamma=0,1 --threads 1", 0),
         ("stress vague.json plan --draws 8 --threads 1", 0),
         ("value scenarios.json --threads 1", 0),
+        ("solve plants.json --baseline today --threads 1", 0),
+        ("front sources.json --method epsilon --baseline sources --threads 1", 0),
+        ("baseline plants.json --threads 1", 0),
+        ("whatif plants.json --outages --next-best 1 --tornado --threads 1", 0),
+        ("explain vague.json plan --threads 1", 0),
+        ("greenfield starter --sites 2", 0),
         ("rank providers", 0),
         ("rank providers --method ahp-topsis", 0),
     ],
@@ -90,10 +108,10 @@ def test_bad_usage_is_refused_before_any_call(command, line, message):
     assert (code, message in errors) == (2, True)
 
 
-def test_a_served_solve_writes_the_same_files_and_its_plan_passes_the_verifier(platform, command, tmp_path):
+def test_a_served_solve_writes_the_same_files_and_its_plan_passes_the_verifier(platform, command, folder):
     command("solve two-plants --out here")
     assert command(f"solve two-plants --out there --server {platform.address}")[0] == 0
-    here, there = tmp_path / "here", tmp_path / "there"
+    here, there = folder / "here", folder / "there"
     assert sorted(path.name for path in there.iterdir()) == sorted(path.name for path in here.iterdir())
     assert (there / "flows.csv").read_text() == (here / "flows.csv").read_text()
     assert json.loads((there / "result.json").read_text())["plans"][0]["objectives"] == {"cost": pytest.approx(1610)}

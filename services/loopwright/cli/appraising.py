@@ -1,4 +1,4 @@
-"""`value`, `stress`, `compare` and `tune` as the terminal sees them: their progress, files and answer."""
+"""A run that ends in an appraisal, as the terminal sees it: its progress, files and answer."""
 
 import threading
 from argparse import Namespace

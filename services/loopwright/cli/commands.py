@@ -11,8 +11,8 @@ from loopwright.cli.streams import answer, answer_json, counted
 from loopwright.orchestrator.request import Request
 from loopwright.plans.result import FORMAT
 
-_PLANNING = ("solve", "compromise", "front", "sweep")
-_SOLVING = (*_PLANNING, "value", "stress", "compare", "tune", "rank")
+_PLANNING = ("solve", "compromise", "front", "sweep", "baseline", "whatif", "explain")
+_SOLVING = (*_PLANNING, "value", "stress", "compare", "tune", "greenfield", "rank")
 
 
 def perform(given: Namespace, started: float) -> ExitCode:
@@ -87,14 +87,13 @@ def _questionnaire(given: Namespace) -> ExitCode:
 
 
 def _check(given: Namespace) -> ExitCode:
-    from loopwright.orchestrator.checking import is_assessment
-    from loopwright.orchestrator.load import load_network
+    from loopwright.orchestrator.checking import checked_network, is_assessment
 
     if is_assessment(given.study):
         from loopwright.cli.ranking import check_and_show
 
         return check_and_show(given)
-    network = load_network(given.study, _request(given).settings)
+    network = checked_network(given.study, _request(given).settings)
     warn(network.warnings)
     if given.json:
         answer_json({"format": FORMAT, "status": "valid", "warnings": list(map(str, network.warnings)), "problems": []})

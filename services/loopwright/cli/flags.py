@@ -33,6 +33,15 @@ def add_effort(command: argparse.ArgumentParser, seed_use: str) -> None:
         default=DEFAULT_GAP,
         help="stop once the plan is proved within this fraction of the best (default: %(default)g)",
     )
+    add_time(command)
+    command.add_argument("--seed", metavar="N", type=as_whole_number, default=0, help=f"{seed_use} (default: 0)")
+    command.add_argument(
+        "--journal", metavar="DIR", type=as_path, help="keep the work done in this folder, and resume from it"
+    )
+    add_server(command)
+
+
+def add_time(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--time-limit",
         metavar="SECONDS",
@@ -41,11 +50,6 @@ def add_effort(command: argparse.ArgumentParser, seed_use: str) -> None:
         help="wall-clock time for the whole command (default: %(default)g)",
     )
     command.add_argument("--threads", metavar="N", type=as_whole_number, help="cores to use (default: all)")
-    command.add_argument("--seed", metavar="N", type=as_whole_number, default=0, help=f"{seed_use} (default: 0)")
-    command.add_argument(
-        "--journal", metavar="DIR", type=as_path, help="keep the work done in this folder, and resume from it"
-    )
-    add_server(command)
 
 
 def add_server(command: argparse.ArgumentParser) -> None:
@@ -55,6 +59,12 @@ def add_server(command: argparse.ArgumentParser) -> None:
 def add_objective(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--objective", metavar="NAME", help="one of the study's objectives, a measure or profit (default: its first)"
+    )
+
+
+def add_baseline(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--baseline", metavar="today|RESULT", help="show savings against today's network, or an earlier result's design"
     )
 
 

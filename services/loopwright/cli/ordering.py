@@ -11,6 +11,8 @@ from loopwright.problems import InvalidInput, Problem
 def order_of(given: Namespace) -> Order:
     """Raises InvalidInput."""
     choices = {name: getattr(given, name, None) for name in choices_of(given.command)}
+    if given.command == "baseline":
+        choices["baseline"] = given.result
     if given.command == "tune":
         choices["levels"] = {name: [_level(name, text) for text in texts.split(",")] for name, texts in given.levels}
     return make_order(given.command, given.assessment if given.command == "rank" else given.study, **choices)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from loopwright.cli.flags import (
+    add_baseline,
     add_effort,
     add_json,
     add_objective,
@@ -21,6 +22,7 @@ from loopwright.cli.flags import (
     as_path,
     as_whole_number,
 )
+from loopwright.cli.planner_flags import declare_baseline, declare_explain, declare_greenfield, declare_whatif
 from loopwright.cli.serving_flags import JOB_ACTIONS, declare_jobs, declare_serve, declare_worker
 from loopwright.cli.tradeoff_flags import (
     declare_compare,
@@ -104,6 +106,7 @@ def _check(command: argparse.ArgumentParser) -> None:
 def _solve(command: argparse.ArgumentParser) -> None:
     command.epilog = "At the time limit or on Ctrl-C, the best plan so far is kept and written."
     add_objective(command)
+    add_baseline(command)
     add_solving(command)
 
 
@@ -196,7 +199,11 @@ COMMANDS = {
     "solve": ("find the best plan, verify it and write it out", _solve),
     "compromise": ("find one plan that balances several objectives", declare_compromise),
     "front": ("find the plans that trade objectives off, and recommend one", declare_front),
-    "sweep": ("find a plan for each value of alpha, gamma, a weight or a price", declare_sweep),
+    "sweep": ("find a plan for each value of alpha, a weight, a price or any column", declare_sweep),
+    "baseline": ("cost today's network, and find the rules that it breaks", declare_baseline),
+    "whatif": ("solve the study's what-ifs, and compare them side by side", declare_whatif),
+    "explain": ("find a plan's cost to serve, and what more capacity is worth", declare_explain),
+    "greenfield": ("propose candidate sites from where the demand is", declare_greenfield),
     "compare": ("run several front methods over seeds, then test and rank them", declare_compare),
     "tune": ("find the evolver's best parameters for a study", declare_tune),
     "questionnaire": ("write a workbook in which a panel rates providers", _questionnaire),

@@ -15,13 +15,12 @@ from loopwright.orchestrator.orders import Order
 from loopwright.orchestrator.solve import Answer
 from loopwright.problems import InvalidInput
 from loopwright.report.files import check_destination, write_result
-from loopwright.report.summary import summary_text
-from loopwright.report.tradeoff_text import compromise_text, front_text
+from loopwright.report.terminal import result_text
 
 
 def solve_and_show(order: Order, given: Namespace, started: float, stop: threading.Event) -> ExitCode:
     study, out, as_json = given.study, given.out, given.json
-    folder = out or (None if as_json else default_folder(study))
+    folder = out or (None if as_json else default_folder(study, order.workflow))
     if folder is not None:
         check_destination(folder, study)
     try:
@@ -45,13 +44,16 @@ def solve_and_show(order: Order, given: Namespace, started: float, stop: threadi
     return BY_STATUS[found.result.status]
 
 
-def default_folder(study: Path) -> Path:
-    """`NAME-result` in the current folder, or beside the study when that is the current folder."""
-    whole = Path(os.path.abspath(study))
+def default_folder(study: Path, workflow: str = "solve") -> Path:
+    """`NAME-result` in the current folder, or beside the study when that is the current folder.
+
+    A question about a result has a folder of its own name, so that its answer does not replace that result.
+    """
+    whole, end = Path(os.path.abspath(study)), workflow if workflow in ("baseline", "whatif", "explain") else "result"
     if not os.path.isdir(whole):
-        return Path(f"{whole.stem}-result")
+        return Path(f"{whole.stem}-{end}")
     inside = Path.cwd().is_relative_to(whole.resolve())
-    return (whole.parent if inside else Path()) / f"{whole.name}-result"
+    return (whole.parent if inside else Path()) / f"{whole.name}-{end}"
 
 
 def _show(found: Answer, *, as_json: bool) -> None:
@@ -59,17 +61,4 @@ def _show(found: Answer, *, as_json: bool) -> None:
     if as_json:
         answer_json(found.result.to_dict())
     else:
-        answer(*_text(found).splitlines())
-
-
-def _text(found: Answer) -> str:
-    result = found.result
-    if result.cases:
-        from loopwright.report.sweep_text import sweep_text
-
-        return sweep_text(result)
-    if result.plans and result.front:
-        return front_text(result, result.front, found.network)
-    if result.plans and result.compromise:
-        return compromise_text(result, result.compromise, found.network)
-    return summary_text(result, found.network)
+        answer(*result_text(found.result, found.network).splitlines())

@@ -3,6 +3,7 @@
 import argparse
 
 from loopwright.cli.flags import (
+    add_baseline,
     add_effort,
     add_json,
     add_objective,
@@ -24,6 +25,7 @@ def declare_compromise(command: argparse.ArgumentParser) -> None:
     command.epilog = "At the time limit or on Ctrl-C, the best compromise so far is kept and written."
     _add_compromising(command, "th")
     _add_objectives(command)
+    add_baseline(command)
     add_solving(command)
 
 
@@ -34,6 +36,7 @@ def declare_front(command: argparse.ArgumentParser) -> None:
     usual = f"{tracing.EPSILON_POINTS} for epsilon, otherwise {tracing.USUAL_POINTS}"
     command.add_argument("--points", metavar="N", type=as_points, help=f'the most plans, or "all" (default: {usual})')
     _add_objectives(command)
+    add_baseline(command)
     add_solving(command)
     evolving = _add_evolving(command)
     evolving.add_argument(
@@ -48,7 +51,7 @@ def declare_sweep(command: argparse.ArgumentParser) -> None:
         metavar="NAME=VALUES",
         action="append",
         required=True,
-        help="such as alpha=0.1:0.9:0.2, gamma=0,0.5,1 or price.co2=0:100:25; repeat it for every combination",
+        help="such as alpha=0.1:0.9:0.2, price.co2=0,50 or demand.quantity=x0.8,x1.2; repeat it to combine them",
     )
     _add_compromising(command, "none")
     add_objective(command)

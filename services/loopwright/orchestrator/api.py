@@ -6,9 +6,9 @@ from os import PathLike
 from pathlib import Path
 from typing import cast
 
-from loopwright.orchestrator.checking import is_assessment
-from loopwright.orchestrator.load import StudySource, load_network, study_path
-from loopwright.orchestrator.ordering import make_order
+from loopwright.orchestrator.checking import checked_network, is_assessment
+from loopwright.orchestrator.load import StudySource, study_path
+from loopwright.orchestrator.ordering import against_of, make_order
 from loopwright.orchestrator.orders import Order
 from loopwright.orchestrator.request import DEFAULT_DRAWS, DEFAULT_GAP, DEFAULT_TIME_LIMIT, Request
 from loopwright.orchestrator.verify import ResultSource, read_result, verify_study
@@ -29,6 +29,7 @@ def solve(
     seed: int = 0,
     fuzzy_method: str | None = None,
     alpha: float | None = None,
+    baseline: ResultSource | None = None,
     out: str | PathLike[str] | None = None,
 ) -> Result:
     """Find the best plan for a study, and verify it.
@@ -36,10 +37,11 @@ def solve(
     `study` is a folder of CSV files, a workbook, a JSON file, or tables by name (lists of rows, dictionaries of
     columns or data frames). `time_limit` is in seconds and covers the whole call. Files are written only if `out`
     names a folder. Bad input raises InvalidInput; a study without a plan gives a result whose `status` says why.
+    With `baseline`, which is "today" or an earlier result, the plan has a table of its `savings` against that network.
     """
     started = time.monotonic()
     request = Request(objective, solver, gap, time_limit, threads, seed, fuzzy_method, alpha)
-    return plan(Order("solve", study, request), out, started)
+    return plan(Order("solve", study, request, against=against_of(baseline)), out, started)
 
 
 def check(study: StudySource, *, fuzzy_method: str | None = None, alpha: float | None = None) -> list[Problem]:
@@ -49,7 +51,7 @@ def check(study: StudySource, *, fuzzy_method: str | None = None, alpha: float |
             from loopwright.ranker.read import read_assessment
 
             return list(read_assessment(study).warnings)
-        return list(load_network(study, Request(fuzzy_method=fuzzy_method, alpha=alpha).settings).warnings)
+        return list(checked_network(study, Request(fuzzy_method=fuzzy_method, alpha=alpha).settings).warnings)
     except InvalidInput as invalid:
         return list(invalid.problems)
 
@@ -112,7 +114,7 @@ def value(
     """What it is worth to plan for a study's scenarios or fuzzy numbers, and to know the scenario beforehand."""
     started = time.monotonic()
     request = Request(objective, "auto", gap, time_limit, threads, seed, fuzzy_method, alpha)
-    return _appraise(Order("value", study, request), out, started)
+    return appraise(Order("value", study, request), out, started)
 
 
 def stress(
@@ -133,7 +135,7 @@ def stress(
     """
     started = time.monotonic()
     request = Request(objective, "auto", gap, time_limit, threads, seed)
-    return _appraise(Order("stress", study, request, earlier=read_result(result), draws=draws), out, started)
+    return appraise(Order("stress", study, request, earlier=read_result(result), draws=draws), out, started)
 
 
 def rank(
@@ -171,7 +173,7 @@ def plan(order: Order, out: str | PathLike[str] | None, started: float) -> Resul
     return answer.result
 
 
-def _appraise(order: Order, out: str | PathLike[str] | None, started: float) -> Appraisal:
+def appraise(order: Order, out: str | PathLike[str] | None, started: float) -> Appraisal:
     from loopwright.orchestrator.embedded import carry_out_here
     from loopwright.report.appraisal_files import check_appraisal_destination, write_appraisal
 

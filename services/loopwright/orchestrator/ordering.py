@@ -9,6 +9,7 @@ from typing import Any, cast
 
 from loopwright.orchestrator.load import StudySource
 from loopwright.orchestrator.orders import Order, Workflow
+from loopwright.orchestrator.questions import Questions
 from loopwright.orchestrator.request import DEFAULT_DRAWS, Request
 from loopwright.problems import InvalidInput, Problem
 
@@ -28,7 +29,15 @@ def make_order(workflow: str, source: StudySource, **choices: Any) -> Order:
         raise InvalidInput(_stray(workflow, name, known) for name in strays)
     stated = {name: value for name, value in choices.items() if value is not None}
     request = Request(**{name: stated.pop(name) for name in _SHARED if name in stated})
-    return Order(cast(Workflow, workflow), source, request, **_MAKERS[workflow][0](**stated))
+    against = against_of(stated.pop("baseline", None))
+    return Order(cast(Workflow, workflow), source, request, against=against, **_MAKERS[workflow][0](**stated))
+
+
+def against_of(baseline: Any) -> Any:
+    """From "today", an earlier result in any of its forms, or None. Raises InvalidInput."""
+    if baseline is None or (isinstance(baseline, str) and baseline == "today"):
+        return baseline
+    return _earlier(baseline)
 
 
 def choices_of(workflow: str) -> tuple[str, ...]:
@@ -64,9 +73,25 @@ def _sweep(vary: object = (), **asked: Any) -> _Fields:
 
 
 def _stress(result: Any = None, draws: int = DEFAULT_DRAWS) -> _Fields:
+    return {"earlier": _earlier(result), "draws": draws}
+
+
+def _explain(result: Any = None, plan: int | None = None) -> _Fields:
+    return {"earlier": _earlier(result), "plan": plan}
+
+
+def _earlier(result: Any) -> Any:
     from loopwright.orchestrator.verify import read_result
 
-    return {"earlier": None if result is None else read_result(result), "draws": draws}
+    return None if result is None else read_result(result)
+
+
+def _whatif(**asked: Any) -> _Fields:
+    return {"choice": Questions(**asked)}
+
+
+def _greenfield(sites: int = 0, group: str = Order.group) -> _Fields:
+    return {"sites": sites, "group": group}
 
 
 def _compare(methods: Sequence[str] = ("nsga2", "nrga"), seeds: int = 5, points: int = 50, **evolving: Any) -> _Fields:
@@ -106,10 +131,14 @@ def _joined(values: object, separators: str) -> str:
 
 
 _MAKERS: Mapping[str, tuple[Callable[..., _Fields], tuple[str, ...]]] = {
-    "solve": (_plain, ()),
-    "compromise": (_compromise, _COMPROMISING),
-    "front": (_front, (*_EVOLVING, "checkpoint")),
+    "solve": (_plain, ("baseline",)),
+    "compromise": (_compromise, (*_COMPROMISING, "baseline")),
+    "front": (_front, (*_EVOLVING, "checkpoint", "baseline")),
     "sweep": (_sweep, _COMPROMISING),
+    "baseline": (_plain, ("baseline",)),
+    "whatif": (_whatif, tuple(field.name for field in fields(Questions))),
+    "explain": (_explain, ()),
+    "greenfield": (_greenfield, ()),
     "stress": (_stress, ()),
     "value": (_plain, ()),
     "compare": (_compare, _EVOLVING),

@@ -4,10 +4,10 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from os import PathLike
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, cast, get_args
+from typing import TYPE_CHECKING, Literal, TypeAlias, cast, get_args
 
 from loopwright.orchestrator.clock import Clock
 from loopwright.orchestrator.load import StudySource
@@ -15,8 +15,10 @@ from loopwright.orchestrator.request import DEFAULT_DRAWS, Request
 from loopwright.problems import InvalidInput, Problem
 
 if TYPE_CHECKING:
+    from loopwright.orchestrator.baseline import Against
     from loopwright.orchestrator.compare import Comparing
     from loopwright.orchestrator.compromising import Compromising
+    from loopwright.orchestrator.questions import Questions
     from loopwright.orchestrator.solve import Answer
     from loopwright.orchestrator.tracing import Tracing
     from loopwright.orchestrator.tune import Tuning
@@ -26,10 +28,24 @@ if TYPE_CHECKING:
     from loopwright.plans.result import Result
     from loopwright.solver.task import Progress
 
-Workflow: TypeAlias = Literal["solve", "compromise", "front", "sweep", "stress", "value", "compare", "tune", "rank"]
+Workflow: TypeAlias = Literal[
+    "solve",
+    "compromise",
+    "front",
+    "sweep",
+    "stress",
+    "value",
+    "compare",
+    "tune",
+    "rank",
+    "baseline",
+    "whatif",
+    "explain",
+    "greenfield",
+]
 WORKFLOWS: tuple[Workflow, ...] = get_args(Workflow)
 Delivery: TypeAlias = "Answer | Appraisal | Ranking"
-"""An Answer from solve, compromise, front and sweep, a Ranking from rank, and an Appraisal from the others."""
+"""An Answer from those that end in plans, a Ranking from rank, and an Appraisal from the others."""
 
 
 @dataclass(frozen=True)
@@ -38,24 +54,31 @@ class Order:
     source: StudySource
     """The study or assessment. An order that travels has `RawTables` here: see `sending.portable`."""
     request: Request = field(default_factory=Request)
-    choice: "Compromising | Tracing | Comparing | Tuning | None" = None
-    """Compromising for compromise and, if wanted, sweep. Tracing for front, Comparing for compare, Tuning for tune."""
+    choice: "Compromising | Tracing | Comparing | Tuning | Questions | None" = None
+    """Compromising for compromise and, if wanted, sweep. The others for front, compare, tune and whatif."""
     vary: tuple[str, ...] = ()
     """For sweep: texts such as `alpha=0:1:0.25`."""
     earlier: "Result | None" = None
-    """For stress: the result whose design is kept."""
+    """For stress and explain: the result that they are about."""
     draws: int = DEFAULT_DRAWS
     method: str = "fis"
     """For rank."""
     rules: tuple[str | PathLike[str], ...] = ()
     """For rank: `.fis` files. An order that travels has none, since their text is in its source."""
+    against: "Against | None" = None
+    """The network of today: for baseline, and for the savings of any other workflow's plans."""
+    plan: int | None = None
+    """For explain: which of the earlier result's plans, from 1."""
+    sites: int = 0
+    """For greenfield: how many to propose, as members of `group`."""
+    group: str = "candidates"
 
     def __post_init__(self) -> None:
         if self.workflow not in WORKFLOWS:
             message = f'The workflow must be one of {", ".join(WORKFLOWS)}, not "{self.workflow}".'
             raise InvalidInput([Problem(message, value=str(self.workflow))])
         for name in _RECIPES[self.workflow].takes:
-            if getattr(self, name) is None and self.workflow != "sweep":
+            if getattr(self, name) is None and name in ("earlier", "choice") and self.workflow != "sweep":
                 what = "an earlier result" if name == "earlier" else f"its {name}"
                 raise InvalidInput([Problem(f"The workflow {self.workflow} needs {what}.")])
 
@@ -79,7 +102,12 @@ _RECIPES = {
     "compare": _Recipe(("request", "choice")),
     "tune": _Recipe(("request", "choice")),
     "rank": _Recipe(("method", "rules")),
+    "baseline": _Recipe(("request", "against"), writes_plans=True),
+    "whatif": _Recipe(("request", "choice"), writes_plans=True),
+    "explain": _Recipe(("earlier", "plan", "request"), writes_plans=True),
+    "greenfield": _Recipe(("request", "sites", "group")),
 }
+_SHARE_FOR_TODAY = 0.25
 
 
 def carry_out(
@@ -101,10 +129,21 @@ def carry_out(
     if order.workflow == "rank":
         tell("Ranking providers")
         return cast(Delivery, module.rank_assessment(*arguments, stop))
-    else:
-        options: dict[str, Any] = {"writes_files": writes_files} if recipe.writes_plans else {}
-        workflow = getattr(module, f"{order.workflow}_study")
-        return cast(Delivery, workflow(*arguments, clock=clock, stop=stop, on_step=tell, **options))
+    workflow = getattr(module, f"{order.workflow}_study")
+    if not recipe.writes_plans:
+        return cast(Delivery, workflow(*arguments, clock=clock, stop=stop, on_step=tell))
+    from loopwright.orchestrator.finishing import finished
+
+    today = None
+    if order.against is not None and order.workflow != "baseline":
+        from loopwright.orchestrator.baseline import baseline_study, with_savings
+
+        brief = Clock(clock.started, clock.limit * _SHARE_FOR_TODAY)
+        today = baseline_study(order.source, order.request, order.against, runner, clock=brief, stop=stop, on_step=tell)
+    answer = workflow(*arguments, clock=clock, stop=stop, on_step=tell, writes_files=writes_files)
+    if today is not None:
+        answer = replace(answer, result=with_savings(answer.result, today.result))
+    return finished(answer, order.source, order.request, runner, clock, stop)
 
 
 def check_order(order: Order) -> None:

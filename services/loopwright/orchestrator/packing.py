@@ -21,7 +21,7 @@ _CLASSES = {
     "tables.raw": "RawTable RawTables RuleFile",
     "study.study": "Settings Table Names Study",
     "study.network": "Network Sites Options Capacities Machines Offers Responses Items Lanes Links Supply Demand "
-    "Returns Outlets Stock InitialStock Processes Recipes Limit Objective",
+    "Returns Outlets Stock InitialStock Processes Recipes Limit Objective Today",
     "plans.plan": "Plan Design",
     "plans.result": "Result PlanResult ResultObjective",
     "plans.appraisal": "Appraisal",
@@ -40,6 +40,7 @@ _CLASSES = {
     "orchestrator.orders": "Order",
     "orchestrator.request": "Request",
     "orchestrator.compromising": "Compromising",
+    "orchestrator.questions": "Questions",
     "orchestrator.tracing": "Tracing",
     "orchestrator.compare": "Comparing",
     "orchestrator.tune": "Tuning",

@@ -51,7 +51,8 @@ def solve_study(
         threads=request.cores,
         seed=int(request.seed),
     )
-    result = _verified_result(network, task, _search(Solve(network, task), runner, stop, on_step))
+    outcome = _search(Solve(network, task), runner, stop, on_step)
+    result = replace(bare_result(network, task, outcome), plans=tuple(_verified_plans(network, task, outcome)))
     return Answer(replace(result, seconds=round(clock.elapsed, 3)), network)
 
 
@@ -73,13 +74,13 @@ def ranked_objectives(network: Network, first: str | None) -> tuple[Objective, .
     return (chosen, *(other for other in network.objectives if other.name != chosen.name))
 
 
-def _verified_result(network: Network, task: Task, outcome: Outcome) -> Result:
+def bare_result(network: Network, task: Task, outcome: Outcome) -> Result:
+    """All but the plan."""
     return Result(
         status=outcome.status,
         stop_reason=outcome.stop_reason,
         warnings=(*map(str, network.warnings), *outcome.warnings),
         objectives=tuple(ResultObjective(objective.name, objective.sense) for objective in task.objectives),
-        plans=tuple(_verified_plans(network, task, outcome)),
         units=dict(zip(network.measures, network.units, strict=True)),
         settings=asdict(network.settings),
     )

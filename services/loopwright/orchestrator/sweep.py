@@ -17,16 +17,13 @@ from loopwright.orchestrator.timeshare import SETTLED, solve_neighbours, solve_o
 from loopwright.orchestrator.tradeoffs import Job
 from loopwright.orchestrator.units import Runner
 from loopwright.orchestrator.variations import Case, cases_of
-from loopwright.orchestrator.varying import is_choice, network_in, wishes_in
+from loopwright.orchestrator.varying import check_room, is_choice, network_in, wishes_in
 from loopwright.plans.describe import describe_plan
 from loopwright.plans.result import PlanResult, Row
-from loopwright.problems import InvalidInput, Problem
+from loopwright.problems import Problem
 from loopwright.solver.task import Outcome, SolverName, SolveStatus
 from loopwright.study.expand import resolve_objective
 from loopwright.study.network import Network, Objective
-
-_MOST_LANES = 30_000_000
-"""Of all the varied networks together, which are in memory at once."""
 
 
 @dataclass(frozen=True)
@@ -87,9 +84,7 @@ def sweep_study(
 def _networks(source: StudySource, request: Request, changes: Sequence[Case]) -> list[Network]:
     study = load_study(source, request.settings)
     first = network_in(study, changes[0])
-    if len(changes) > (most := max(_MOST_LANES // max(len(first.lanes), 1), 2)):
-        message = f"The sweep makes {len(changes):,} variants of a study so large that only {most:,} fit in memory."
-        raise InvalidInput([Problem(message, suggestion="Take larger steps, or run it in parts.")])
+    check_room(first, len(changes))
     if "alpha" in changes[0] and not is_fuzzy(study):
         idle = Problem("The study has no fuzzy numbers, so alpha changes nothing.", severity="warning")
         first = replace(first, warnings=(*first.warnings, idle))

@@ -9,10 +9,11 @@ from typing import Literal
 from loopwright.orchestrator.api import plan
 from loopwright.orchestrator.compromising import Compromising
 from loopwright.orchestrator.load import StudySource
-from loopwright.orchestrator.ordering import make_order
+from loopwright.orchestrator.ordering import against_of, make_order
 from loopwright.orchestrator.orders import Order
 from loopwright.orchestrator.request import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Request
 from loopwright.orchestrator.tracing import Tracing
+from loopwright.orchestrator.verify import ResultSource
 from loopwright.plans.result import Result
 
 
@@ -32,12 +33,13 @@ def compromise(
     seed: int = 0,
     fuzzy_method: str | None = None,
     alpha: float | None = None,
+    baseline: ResultSource | None = None,
     out: str | PathLike[str] | None = None,
 ) -> Result:
     """Find one plan that balances the objectives. The result has the `payoff` table, and its plan a `satisfaction`."""
     request = Request(None, solver, gap, time_limit, threads, seed, fuzzy_method, alpha, objectives)
     choice = Compromising(method, gamma, weights, ideals, anti_ideals)
-    return plan(Order("compromise", study, request, choice), out, time.monotonic())
+    return plan(Order("compromise", study, request, choice, against=against_of(baseline)), out, time.monotonic())
 
 
 def front(
@@ -59,6 +61,7 @@ def front(
     seed: int = 0,
     fuzzy_method: str | None = None,
     alpha: float | None = None,
+    baseline: ResultSource | None = None,
     out: str | PathLike[str] | None = None,
 ) -> Result:
     """Find plans of which none beats another on every objective, the best on the first objective first.
@@ -77,7 +80,7 @@ def front(
         islands=islands,
         checkpoint=checkpoint,
     )
-    return plan(Order("front", study, request, choice), out, time.monotonic())
+    return plan(Order("front", study, request, choice, against=against_of(baseline)), out, time.monotonic())
 
 
 def sweep(

@@ -1,21 +1,26 @@
 """The cases of a sweep, from texts such as `alpha=0.1:0.9:0.2`."""
 
 import math
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal, InvalidOperation
 from itertools import product
 from typing import NoReturn, TypeAlias
 
 from loopwright.orchestrator.compromising import METHODS
 from loopwright.problems import InvalidInput, Problem
+from loopwright.study.edits import Edit
 from loopwright.study.spelling import listed, quoted, suggest
 
 Case: TypeAlias = dict[str, float | str]
-"""The value of each thing that is varied. `weights` keeps its text, as in `0.2/0.8`."""
+"""The value of each thing that is varied. `weights` keeps its text, as in `0.2/0.8`, and so does a factor: `x1.2`."""
 
 MOST_CASES = 1000
 
-_NAMES = ("alpha", "gamma", "method", "weights", "weight.OBJECTIVE", "price.MEASURE")
+_NAMES = ("alpha", "gamma", "method", "weights", "weight.OBJECTIVE", "price.MEASURE", "TABLE.COLUMN")
+_COLUMN = re.compile(r"(?P<table>[^.\[]+)\.(?P<column>[^\[]+)(?:\[(?P<where>[^=]+=.*)\])?")
+_FACTOR = re.compile(r"x[0-9.e+-]+")
 _SHARES = ("alpha", "gamma", "weight")
 _FORM = 'Write a list, as in "gamma=0,0.5,1", or first:last:step, as in "alpha=0.1:0.9:0.2".'
 _LARGEST = 10**12
@@ -38,13 +43,26 @@ def cases_of(vary: Sequence[str]) -> list[Case]:
     return [dict(zip(values, chosen, strict=True)) for chosen in product(*values.values())]
 
 
+def edit_of(name: str, value: float | str) -> Edit | None:
+    """What a name such as `sites.capacity[site=Lyon]` asks. None if it has another form."""
+    if (parts := _COLUMN.fullmatch(name)) is None:
+        return None
+    pairs = [pair.partition("=") for pair in re.split(r",(?=\s*\w+\s*=)", parts["where"])] if parts["where"] else []
+    edit = Edit(parts["table"], parts["column"].strip(), {key.strip().lower(): each.strip() for key, _, each in pairs})
+    if not isinstance(value, str) or value == "unlimited":
+        return replace(edit, value=(math.inf if isinstance(value, str) else value,) * 4)
+    if _FACTOR.fullmatch(value):
+        return replace(edit, factor=float(_number(name, value[1:])))
+    return replace(edit, value=value)
+
+
 def _name_and_listing(text: str) -> tuple[str, str]:
     name, equals, listing = text.rpartition("=")
     if not equals or not listing.strip():
         _refuse(text, "gives no values", _FORM)
     kind, dot, subject = (part.strip() for part in name.partition("."))
     kind = kind.lower()
-    if not (subject if kind in ("weight", "price") else kind in _NAMES and not dot):
+    if not (subject if kind in ("weight", "price") else _COLUMN.fullmatch(name.strip()) if dot else kind in _NAMES):
         _refuse(text, "names nothing that a sweep can vary", suggest(name, _NAMES))
     return kind + dot + subject, listing
 
@@ -56,9 +74,15 @@ def _values(text: str, name: str, part: str) -> Sequence[float | str]:
         return [part.lower()]
     if name == "weights":
         return ["/".join(f"{float(_number(text, each)):.12g}" for each in part.split("/"))]
-    numbers = [_number(text, each) for each in part.split(":")]
+    is_column = "." in name and name.partition(".")[0] not in ("weight", "price")
+    if is_column and re.fullmatch("[a-z ]{2,}", part, re.IGNORECASE):
+        return [part.lower()]
+    scales = is_column and part[:1] in ("x", "X", "×")
+    numbers = [_number(text, each.strip().lstrip("xX×") if scales else each) for each in part.split(":")]
     if len(numbers) > 1:
         numbers = _steps(text, numbers)
+    if scales:
+        return [f"x{float(number):.12g}" for number in numbers]
     if name.partition(".")[0] in _SHARES and (outside := [each for each in numbers if not 0 <= each <= 1]):
         _refuse(text, f"has {outside[0]}, but {name} must be from 0 to 1", None)
     return [float(number) + 0.0 for number in numbers]

@@ -1,4 +1,4 @@
-"""How a case of a sweep changes the study, and the choices of a compromise."""
+"""How a case of a sweep or a what-if changes the study, and the choices of a compromise."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -10,38 +10,64 @@ import numpy as np
 
 from loopwright.defuzzifier.crisp import defuzzify
 from loopwright.orchestrator.compromising import Compromising
-from loopwright.orchestrator.load import StudySource, load_study
+from loopwright.orchestrator.variations import edit_of
 from loopwright.orchestrator.wishes import Wishes, position_of, wishes_of
 from loopwright.problems import InvalidInput, Problem
+from loopwright.study.edits import Edit, edited
 from loopwright.study.expand import expand
 from loopwright.study.network import Network, Objective
 from loopwright.study.spelling import quoted, suggest
 from loopwright.study.study import Study
+from loopwright.study.whatifs import with_whatif, without_site
 from loopwright.tables.names import keyword
+
+_MOST_LANES = 30_000_000
+"""Of all the varied networks together."""
 
 
 def is_choice(name: str) -> bool:
-    """Whether varying this changes a compromise's choices, and leaves the study as it is."""
-    return name in ("gamma", "method", "weights") or name.startswith("weight.")
+    """Whether varying this changes only which plan is chosen, and leaves the study as it is."""
+    return name in ("gamma", "method", "weights", "design") or name.startswith("weight.")
 
 
-def varied_network(source: StudySource, settings: Mapping[str, object] | None, case: Mapping[str, Any]) -> Network:
-    """Raises InvalidInput, also for a case that no sweep would make."""
-    return network_in(load_study(source, settings), case)
+def check_room(network: Network, variants: int) -> None:
+    """Raises InvalidInput if so many variants of the network cannot be in memory at once."""
+    if variants > (most := max(_MOST_LANES // max(len(network.lanes), 1), 2)):
+        message = f"This makes {variants:,} variants of a study so large that only {most:,} fit in memory."
+        raise InvalidInput([Problem(message, suggestion="Ask for fewer, or run it in parts.")])
 
 
 def network_in(study: Study, case: Mapping[str, Any]) -> Network:
+    """Raises InvalidInput, also for a case that no workflow would make."""
     for name, value in case.items():
-        if is_choice(name):
-            continue
-        is_number = isinstance(value, Real) and not isinstance(value, bool) and -1e15 < float(value) < 1e15
-        if name == "alpha" and is_number and 0 <= value <= 1:
-            study = replace(study, settings=replace(study.settings, alpha=float(value)))
-        elif name.startswith("price.") and is_number:
-            study = _with_price(study, name.removeprefix("price."), float(value))
-        else:
-            raise InvalidInput([Problem(f"A sweep cannot set {quoted(name)} to {value!r}.", value=str(value))])
-    return expand(defuzzify(study))
+        if not is_choice(name):
+            study = _changed(study, name, value)
+    try:
+        return expand(defuzzify(study))
+    except InvalidInput as invalid:
+        if "whatif" not in case:
+            raise
+        about = f"In the what-if {quoted(case['whatif'])}: "
+        raise InvalidInput(replace(each, message=about + each.message) for each in invalid.problems) from None
+
+
+def _changed(study: Study, name: str, value: Any) -> Study:
+    is_number = isinstance(value, Real) and not isinstance(value, bool) and -1e15 < float(value) < 1e15
+    if name == "alpha" and is_number and 0 <= value <= 1:
+        return replace(study, settings=replace(study.settings, alpha=float(value)))
+    if name.startswith("price.") and is_number:
+        return _with_price(study, name.removeprefix("price."), float(value))
+    if name in ("whatif", "without") and isinstance(value, str):
+        return (with_whatif if name == "whatif" else without_site)(study, value)
+    if (edit := edit_of(name, float(value) if is_number else str(value))) is None:
+        raise InvalidInput([Problem(f"A sweep cannot set {quoted(name)} to {value!r}.", value=str(value))])
+    try:
+        return edited(study, edit)
+    except InvalidInput as invalid:
+        about = f"The variation {quoted(name)}: "
+        raise InvalidInput(
+            replace(each, message=about + each.message, column=None) for each in invalid.problems
+        ) from None
 
 
 def wishes_in(objectives: Sequence[Objective], choice: Compromising, case: Mapping[str, Any]) -> Wishes:
@@ -80,13 +106,4 @@ def _with_price(study: Study, typed: str, price: float) -> Study:
     if measure is None:
         message = f"{quoted(typed)} is not a measure of this study that can have a price."
         raise InvalidInput([Problem(message, value=typed, suggestion=suggest(typed, known))])
-    table = study.table("measures")
-    prices = table.corners("price").copy()
-    prices[np.array([name == measure for name in table.names("measure")], dtype=bool)] = np.nan
-    table = replace(
-        table,
-        rows=np.append(table.rows, table.rows.max(initial=1) + 1),
-        text={"measure": (*table.names("measure"), measure), "unit": (*table.names("unit"), None)},
-        numbers={"price": np.vstack([prices, np.full(4, price)])},
-    )
-    return replace(study, tables={**study.tables, "measures": table})
+    return edited(study, Edit("measures", "price", {"measure": measure}, (price,) * 4))

@@ -42,10 +42,21 @@ class _Terms:
 
 
 def stand_against_limits(network: Network, plan: Plan, charges: Sequence[Charge]) -> tuple[Standing, ...]:
-    terms = {what: _terms(network, plan, charges, what) for what in {limit.what for limit in network.limits}}
+    terms = {
+        what: _terms(network, plan, charges, what) for what in {each.what for each in network.limits} - {"changes"}
+    }
     return tuple(
-        standing for limit in network.limits for standing in _standings(network, plan, limit, terms[limit.what])
+        standing
+        for limit in network.limits
+        for standing in _standings(network, plan, limit, _changes(network, plan, limit) or terms[limit.what])
     )
+
+
+def _changes(network: Network, plan: Plan, limit: Limit) -> list[_Terms]:
+    if limit.reference is None:
+        return []
+    keys = site_scenario_keys(network)
+    return [_Terms(keys, (plan.open != limit.reference)[keys["site"], keys["period"]].astype(np.float64))]
 
 
 def _terms(network: Network, plan: Plan, charges: Sequence[Charge], what: str) -> list[_Terms]:

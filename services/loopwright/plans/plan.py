@@ -37,10 +37,13 @@ class Plan:
 
 @dataclass(frozen=True)
 class Design:
-    """Decisions to keep while the rest is planned again, shaped as in `Plan`. None leaves a kind of decision free."""
+    """Decisions to keep while the rest is planned again, shaped as in `Plan`. None leaves a kind of decision free.
+
+    So does NaN for a single option or count of machines.
+    """
 
     open: Bools | None = None
-    chosen: Bools | None = None
+    chosen: Bools | Floats | None = None
     machines: Floats | None = None
     link_used: Bools | None = None
     supply_used: Bools | None = None

@@ -136,6 +136,11 @@ class Result:
     tornado: tuple[Row, ...] = ()
     """The first objective with one `input` a `step` lower (`low`) and higher (`high`), the widest swing first."""
 
+    @property
+    def lead(self) -> int:
+        """The position in `plans` of the one to look at first: a front's knee, and otherwise the first."""
+        return (self.front or {}).get("knee") or 0
+
     def to_dict(self) -> dict[str, Any]:
         """The content of `result.json`."""
         return {

@@ -101,10 +101,10 @@ def _distinct(names: Sequence[str | None], spellings: Spellings) -> list[str]:
 
 
 def _mentions(domain: str, sheets: Mapping[str, Sheet]) -> Iterator[str | None]:
-    """A limit's filter declares nothing, or a typo there would give a limit on nothing."""
+    """A filter declares nothing, or a typo there would give a limit on nothing, or a change to nothing."""
     for sheet in sheets.values():
         for name, column in sheet.columns.items():
-            if column.domain == domain and name in sheet.cells and sheet.name != "limits":
+            if column.domain == domain and name in sheet.cells and sheet.name not in ("limits", "baseline", "whatifs"):
                 yield from dict.fromkeys(_names(sheet, name))
 
 

@@ -21,6 +21,7 @@ from loopwright.study.expansion.processes import expand_processes, may_make, may
 from loopwright.study.expansion.reach import Ends
 from loopwright.study.expansion.sites import expand_items, expand_sites
 from loopwright.study.expansion.size import check_size
+from loopwright.study.expansion.today import with_today
 from loopwright.study.network import InitialStock, ItemBlock, Network, Objective, Processes, Recipes
 from loopwright.study.study import Study
 
@@ -78,6 +79,8 @@ def expand(study: Study) -> Network:
         objectives=expand_objectives(study, findings),
         warnings=tuple(findings.problems),
     )
+    if not findings.has_errors:
+        network = with_today(study, network, findings)
     if findings.has_errors:
         raise InvalidInput(findings.problems)
     return network

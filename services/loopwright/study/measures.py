@@ -11,7 +11,7 @@ from loopwright.tables.names import keyword
 MOST_MEASURES = 50
 SCORE, SCORE_GAP = SCORE_MEASURES = ("score", "score_gap")
 """What a study gains by holding ratings of providers."""
-_RESERVED = ("profit", "flow", "open_sites", RISK_OBJECTIVE, *SERVICE_OBJECTIVES)
+_RESERVED = ("profit", "flow", "open_sites", "changes", RISK_OBJECTIVE, *SERVICE_OBJECTIVES)
 
 
 def declare_measures(sheet: Sheet | None, findings: Findings, assessed: bool = False) -> tuple[str, ...]:

@@ -340,7 +340,7 @@ class Limit:
     name: str
     row: int
     what: str
-    """A measure, `flow` or `open_sites`."""
+    """A measure, `flow`, `open_sites` or `changes`."""
     spans: tuple[tuple[int, ...], ...]
     """The limit holds for the sum over each of these sets of periods."""
     site: Bools | None
@@ -353,6 +353,22 @@ class Limit:
     lower: float
     upper: float
     penalty: float | None
+    reference: Bools | None = None
+    """By site and period: the design from which `changes` counts."""
+
+
+@dataclass(frozen=True)
+class Today:
+    """The network as it is run now. No rule follows from it: it is what plans are compared with."""
+
+    open: Bools
+    """By site and period."""
+    chosen: Bools | None = None
+    """By option: those that are known."""
+    shipped: Floats | None = None
+    """By lane, and NaN where it is not known."""
+    laneless: tuple[tuple[str, str, float], ...] = ()
+    """The origin, destination and quantity of each flow for which the study has no lane."""
 
 
 @dataclass(frozen=True)
@@ -409,3 +425,4 @@ class Network:
     objectives: tuple[Objective, ...]
     """The study's own, in order; never empty."""
     warnings: tuple[Problem, ...] = ()
+    today: Today | None = None

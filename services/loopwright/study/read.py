@@ -55,6 +55,13 @@ def inspect_study(source: Source, settings: Mapping[str, object] | None = None) 
     problems = findings.problems()
     if any(problem.severity == "error" for problem in problems):
         return None, problems
+    if "whatifs" in study.tables:
+        from loopwright.study.whatifs import whatif_problems
+
+        tables = dict(study.tables)
+        study = replace(study, whatifs=tables.pop("whatifs"), tables=tables)
+        if mistakes := whatif_problems(study):
+            return None, problems + mistakes
     return replace(study, warnings=tuple(problems)), problems
 
 

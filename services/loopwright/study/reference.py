@@ -58,8 +58,9 @@ an error if dates such as `03/04/2026` sort in two ways and the tables follow ne
 | Two declared sites or items that differ by case alone | warning; they are two |
 | A declared name that is very like a group's, such as `plants.` or `plant` beside `plants` | warning; they are two |
 
-A study without `items`, `periods` or `modes` has those that its tables name. The filters of `limits` declare nothing.
-Scenarios must be listed, and their probabilities must add up to 1 within 0.0001. They are then scaled to do so exactly.
+A study without `items`, `periods` or `modes` has those that its tables name. `limits`, `baseline` and `whatifs`
+declare none. Scenarios must be listed, and their probabilities must add up to 1 within 0.0001.
+They are then scaled to do so exactly.
 """
 
 _EXPANSION = """\

@@ -169,21 +169,37 @@ def _check_limits(study: Study, sheet: Sheet, findings: Findings) -> None:
             findings.in_blank(sheet, "max", index, "A limit needs a min or a max.", "Fill in one, or remove the row.")
         elif crossed[index]:
             findings.in_cell(sheet, "min", index, "{} is above the limit's max.", "Are min and max swapped?")
-        for column in ("from", "to", "item", "mode") if what == "open_sites" else ():
+        for column in ("from", "to", "item", "mode") if what in ("open_sites", "changes") else ():
             if sheet.cell(column, index) is not None:
-                message = f"A limit on open_sites cannot be filtered by {column}."
+                message = f"A limit on {what} cannot be filtered by {column}."
                 findings.in_cell(sheet, column, index, message, "Filter it by site or period.")
         if sheet.cell("option", index) is not None:
             _check_option_filter(sheet, index, what, findings)
 
 
 def _check_option_filter(sheet: Sheet, index: int, what: str | None, findings: Findings) -> None:
-    if what == "flow":
-        message = "A limit on flow cannot be filtered by option."
+    if what in ("flow", "changes"):
+        message = f"A limit on {what} cannot be filtered by option."
         findings.in_cell(sheet, "option", index, message, "To bound a site under an option, use the table capacities.")
     elif what != "open_sites" and any(sheet.cell(column, index) is not None for column in ("from", "to", "mode")):
         message = "This limit would count nothing: from, to and mode keep only lanes, and an option has none."
         findings.in_cell(sheet, "option", index, message, "Filter by the option or by the lanes.")
+
+
+def _check_baseline(study: Study, sheet: Sheet, findings: Findings) -> None:
+    needed = ("from", "to", "quantity", *(["item"] if len(study.items.members) > 1 else []))
+    filled = {name: sheet.filled(name) for name in ("site", "option", *needed)}
+    for index, about_a_site in enumerate(filled["site"]):
+        if about_a_site and (stray := next((name for name in needed if filled[name][index]), None)):
+            findings.in_cell(sheet, stray, index, "A row is about a site or about a flow.", "Give each its own row.")
+        elif filled["option"][index] and not about_a_site:
+            findings.in_cell(sheet, "option", index, "{} is an option of no site.", "Give it a row with its site.")
+        elif not about_a_site and (lacking := next((name for name in needed if not filled[name][index]), None)):
+            message = f"A flow needs its {lacking}."
+            if lacking in sheet.cells:
+                findings.in_blank(sheet, lacking, index, message, "Fill it in.")
+            else:
+                return findings.no_column(sheet, lacking, message, f'Add the column "{lacking}".')
 
 
 def _check_listed_once(study: Study, sheet: Sheet, findings: Findings) -> None:
@@ -237,5 +253,6 @@ _CHECKS: dict[str, tuple[Callable[[Study, Sheet, Findings], None], ...]] = {
     "demand": (_check_duplicates, _check_idle_demand, _check_shortage_allowed),
     "returns": (_check_returns, _check_duplicates, _check_leeways),
     "limits": (_check_limits,),
+    "baseline": (_check_baseline,),
     "objectives": (check_objectives,),
 }

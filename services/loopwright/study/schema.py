@@ -6,7 +6,16 @@ from dataclasses import replace
 from loopwright.study.columns import BUILT_IN_MEASURES, YES_NO, Column, Domain, TableSchema
 from loopwright.study.study import Settings
 
-__all__ = ["BUILT_IN_MEASURES", "RISK_OBJECTIVE", "SERVICE_OBJECTIVES", "SETTINGS", "TABLES", "Column", "TableSchema"]
+__all__ = [
+    "BUILT_IN_MEASURES",
+    "RISK_OBJECTIVE",
+    "SERVICE_OBJECTIVES",
+    "SETTINGS",
+    "TABLES",
+    "WHATIF_FILTERS",
+    "Column",
+    "TableSchema",
+]
 
 SERVICE_OBJECTIVES = ("service_level", "fill_rate")
 RISK_OBJECTIVE = "cvar"
@@ -241,10 +250,10 @@ _LIMITS = (
     Column(
         "what",
         "name",
-        meaning="A measure, the units shipped, or the number of sites open in a period.",
+        meaning="A measure, the units shipped, or in a period the sites that are open or that differ from today.",
         required=True,
         domain="measures",
-        keywords=("flow", "open_sites"),
+        keywords=("flow", "open_sites", "changes"),
     ),
     _name("site", "Counts only this site or group. A lane belongs to its origin.", "sites"),
     _name("option", "Counts only the sites that take this option, or what the option itself counts.", "options"),
@@ -270,6 +279,50 @@ _OBJECTIVES = (
     Column("weight", "number", meaning="The objective's importance beside the others.", minimum=0),
     Column("ideal", "number", meaning="A value that satisfies fully in a compromise. Blank is the best possible."),
     Column("anti_ideal", "number", meaning="A value that does not satisfy at all. Blank follows the setting."),
+)
+_BASELINE = (
+    _key("site", "sites", "A site that is open today, beside those that start open or have flows here."),
+    _name("option", "An option that the site has today.", "options"),
+    _FROM,
+    _TO,
+    _ITEM,
+    _MODE,
+    _PERIOD,
+    _SCENARIO,
+    Column("quantity", "number", unit="units per period", meaning="What is shipped today.", minimum=0),
+)
+_FILTERS = (
+    *(
+        _name(key.name, f"Only rows about this {key.domain and key.domain.removesuffix('s')}, or group.", key.domain)
+        for key in (_SITE, _FROM, _TO, _ITEM)
+    ),
+    _name("mode", "Only rows about this mode.", "modes"),
+    replace(_name("period", "Only this period. A new limit also takes `each`.", "periods"), keywords=("each",)),
+    _name("scenario", "Only this scenario.", "scenarios"),
+    _name("process", "Only rows about this process.", "processes"),
+    _name("option", "Only rows about this option.", "options"),
+    _name("machine", "Only rows about this machine.", "machines"),
+    _name("measure", "Only the row of this measure, as for its price.", "measures"),
+    _name("limit", "Only this limit, or the name of a new one."),
+)
+WHATIF_FILTERS = tuple(column.name for column in _FILTERS)
+_WHATIFS = (
+    _key("whatif", None, "The name of the question. Rows with one name apply together, in order.", required=True),
+    _name("table", "The table to change, or `settings`."),
+    _name("column", "Its column, or the setting."),
+    Column(
+        "set",
+        "fuzzy",
+        "coefficient",
+        meaning="The new value, as that column takes it.",
+        keywords=("candidate", "existing", "open", "closed", *_SOURCING, "none", "once", "any", "period", "horizon"),
+        unlimited=True,
+    ),
+    Column("scale", "number", meaning="In place of `set`: a factor, such as 1.2 or 120%.", minimum=0),
+    *_FILTERS,
+    _name("close", "In place of `table`: a site or group to close.", "sites"),
+    replace(_LIMITS[1], meaning="In place of `table`: what a new limit counts, as in `limits`.", required=False),
+    *_LIMITS[-3:],
 )
 
 TABLES: dict[str, TableSchema] = {
@@ -299,6 +352,8 @@ TABLES: dict[str, TableSchema] = {
         TableSchema("stock", "Where items may be kept from one period to the next.", _STOCK),
         TableSchema("limits", "Budgets, caps and quotas. Each row is one limit.", _LIMITS),
         TableSchema("objectives", "What to optimise. Later objectives break the ties of earlier ones.", _OBJECTIVES),
+        TableSchema("baseline", "Today's network: its sites, and as many of its flows as are known.", _BASELINE),
+        TableSchema("whatifs", "Named changes to the other tables, for `loopwright whatif`.", _WHATIFS),
     )
 }
 

@@ -6,9 +6,11 @@ from typing import Any
 from loopwright.evolver.settings import Evolution
 from loopwright.orchestrator.compromising import Compromising
 from loopwright.orchestrator.orders import WORKFLOWS, Order
+from loopwright.orchestrator.questions import Questions
 from loopwright.orchestrator.request import Request
 from loopwright.orchestrator.sending import portable
 from loopwright.orchestrator.tracing import Tracing
+from loopwright.plans.result import Result
 from loopwright.problems import InvalidInput, Problem
 from loopwright.rpc.conversions.answers import result_from_message, result_parts
 from loopwright.rpc.conversions.fields import fill, given, named_parts
@@ -24,8 +26,10 @@ def order_to_message(order: Order, message: order_pb2.Order | None = None) -> or
     order, message = portable(order), order_pb2.Order() if message is None else message
     assert isinstance(order.source, RawTables)
     study_to_message(order.source, message.study)
+    against = order.against and ({"result": result_parts(order.against)} if isinstance(order.against, Result) else {})
     try:
-        return fill(message, {"options": order.request, order.workflow: _WRITERS[order.workflow](order)})
+        parts = {"options": order.request, "against": against, order.workflow: _WRITERS[order.workflow](order)}
+        return fill(message, parts)
     except (TypeError, ValueError) as error:
         raise InvalidInput([Problem(f"A choice for {order.workflow} cannot be used: {error}.")]) from None
 
@@ -46,9 +50,10 @@ def order_from_message(message: order_pb2.Order) -> Order:
     request = attempt(request_from_message, message.options)
     choices = attempt(_READERS[workflow], getattr(message, workflow))
     source = attempt(study_from_message, message.study)
+    against: Any = (attempt(_earlier, message.against) or "today") if message.HasField("against") else None
     if problems:
         raise InvalidInput(problems)
-    return Order(workflow, source, request, **choices)
+    return Order(workflow, source, request, against=against, **choices)
 
 
 def request_from_message(options: order_pb2.Options) -> Request:
@@ -88,14 +93,14 @@ def _read_sweep(message: order_pb2.SweepWorkflow) -> _Parts:
     return {"vary": tuple(message.vary), "choice": choice}
 
 
-def _read_stress(message: order_pb2.StressWorkflow) -> _Parts:
-    from loopwright.plans.result import Result
+def _earlier(message: Any) -> Result | None:
+    """It may have been written by hand, and so gets the checks of a result.json."""
+    return Result.from_dict(result_from_message(message.result).to_dict()) if message.HasField("result") else None
 
-    draws = {"draws": message.draws} if message.HasField("draws") else {}
-    if not message.HasField("result"):
-        return draws
-    # It may have been written by hand, and so gets the checks of a result.json.
-    return {"earlier": Result.from_dict(result_from_message(message.result).to_dict()), **draws}
+
+def _read_about_a_result(message: order_pb2.StressWorkflow | order_pb2.ExplainWorkflow) -> _Parts:
+    others = {field.name: value for field, value in message.ListFields() if field.name != "result"}
+    return {"earlier": _earlier(message), **others}
 
 
 def _read_compare(message: order_pb2.CompareWorkflow) -> _Parts:
@@ -124,6 +129,10 @@ _WRITERS: Mapping[str, Callable[[Any], Any]] = {
     "front": _write_front,
     "sweep": lambda order: {"vary": order.vary, "compromise": order.choice},
     "stress": lambda order: {"result": result_parts(order.earlier), "draws": order.draws},
+    "baseline": lambda _: {},
+    "whatif": lambda order: order.choice,
+    "explain": lambda order: {"result": result_parts(order.earlier), "plan": order.plan},
+    "greenfield": lambda order: {"sites": order.sites, "group": order.group},
     "value": lambda _: {},
     "compare": _write_compare,
     "tune": _write_tune,
@@ -136,7 +145,11 @@ _READERS: Mapping[str, Callable[[Any], _Parts]] = {
     "compromise": lambda message: {"choice": Compromising(**given(message))},
     "front": _read_front,
     "sweep": _read_sweep,
-    "stress": _read_stress,
+    "stress": _read_about_a_result,
+    "baseline": given,
+    "whatif": lambda message: {"choice": Questions(**given(message))},
+    "explain": _read_about_a_result,
+    "greenfield": given,
     "value": given,
     "compare": _read_compare,
     "tune": _read_tune,

@@ -6,10 +6,10 @@ import numpy as np
 
 from loopwright.arrays import Floats, Ints
 from loopwright.plans.plan import Plan
-from loopwright.solver.formulation.design import free_sites
 from loopwright.solver.formulation.quantities import Quantities
 from loopwright.solver.formulation.usage import Usage
 from loopwright.solver.milp import ONE
+from loopwright.study.freedom import free_sites
 from loopwright.study.network import Network
 
 

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from loopwright.arrays import Bools, Ints
+from loopwright.arrays import Ints
 from loopwright.solver.formulation.ledger import Charges, Ledger
 from loopwright.solver.formulation.model import Model
 from loopwright.solver.milp import ONE, ZERO, Role
+from loopwright.study.freedom import free_sites
 from loopwright.study.network import Network, SiteStatus
 
 
@@ -17,20 +18,6 @@ class Openings:
 
     is_open: Ints
     opens: Ints
-
-
-def free_sites(network: Network) -> Bools:
-    """Sites that nothing speaks against opening, so that they need no decision."""
-    sites = network.sites
-    matters = (sites.min_throughput > 0).any(axis=1) | (sites.status != sites.status[:, :1]).any(axis=1)
-    for charges in (sites.fixed, sites.opening, sites.closing):
-        matters |= charges.any(axis=(1, 2))
-    matters[network.options.site] = True
-    matters[network.capacities.site[network.capacities.minimum > 0]] = True
-    for limit in network.limits:
-        if limit.what == "open_sites":
-            matters |= True if limit.site is None else limit.site
-    return np.asarray(~matters & (sites.status[:, 0] != SiteStatus.CLOSED))
 
 
 def open_sites(model: Model, ledger: Ledger, network: Network) -> Openings:

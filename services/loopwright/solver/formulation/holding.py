@@ -7,9 +7,9 @@ import numpy as np
 from loopwright.arrays import Bools, Floats, Ints
 from loopwright.plans.plan import Design
 from loopwright.solver.formulation.decoding import Decisions
-from loopwright.solver.formulation.design import free_sites
 from loopwright.solver.formulation.model import Model
 from loopwright.solver.milp import ONE
+from loopwright.study.freedom import free_sites
 from loopwright.study.network import Network, SiteStatus
 
 
@@ -42,6 +42,6 @@ def hold_design(model: Model, decisions: Decisions, design: Design) -> None:
 
 def _hold(model: Model, columns: Ints, values: Bools | Floats | None) -> None:
     if values is not None:
-        decided = columns != ONE
+        decided = (columns != ONE) & ~np.isnan(values)
         np.maximum.at(model.lower, columns[decided], values[decided].astype(np.float64))
         model.cap(columns[decided], values[decided].astype(np.float64))

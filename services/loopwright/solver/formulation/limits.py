@@ -1,4 +1,4 @@
-"""The study's own limits on a measure, on flow or on the number of open sites."""
+"""The study's own limits on a measure, on flow, or on the number of sites that are open or that change."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from loopwright.solver.formulation.excess import Excess
 from loopwright.solver.formulation.ledger import Charges, Ledger
 from loopwright.solver.formulation.model import Model, Term, matrix_of
 from loopwright.solver.formulation.quantities import lane_charges
-from loopwright.solver.milp import Rows
+from loopwright.solver.milp import ONE, Rows
 from loopwright.study.network import Limit, Network
 
 
@@ -54,6 +54,11 @@ def _terms(ledger: Ledger, network: Network, limit: Limit, is_open: Ints, active
     elif limit.what == "open_sites":
         site, period = (key.ravel() for key in np.indices(is_open.shape))
         counted = [Charges(is_open.ravel(), np.ones((is_open.size, 1)), site, period)]
+    elif limit.reference is not None:
+        site, period = (key.ravel() for key in np.indices(is_open.shape))
+        was_open = limit.reference.reshape(-1, 1).astype(np.float64)
+        always = np.full(is_open.size, ONE)
+        counted = [Charges(is_open.ravel(), 1 - 2 * was_open, site, period), Charges(always, was_open, site, period)]
     else:
         counted = ledger.charges
         factors = ledger.priced(np.array([measure == limit.what for measure in network.measures], dtype=float))

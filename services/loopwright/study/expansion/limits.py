@@ -54,6 +54,6 @@ def _limit(study: Study, options: Equipment, table: Table, row: int) -> Limit:
 def _spans(periods: tuple[str, ...], period: str | None, what: str) -> tuple[tuple[int, ...], ...]:
     if period in periods:
         return ((periods.index(period),),)
-    if period == "each" or what == "open_sites":
+    if period == "each" or what in ("open_sites", "changes"):
         return tuple((position,) for position in range(len(periods)))
     return (tuple(range(len(periods))),)

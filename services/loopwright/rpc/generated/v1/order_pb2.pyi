@@ -39,6 +39,11 @@ class Order(_message.Message):
     COMPARE_FIELD_NUMBER: _builtins.int
     TUNE_FIELD_NUMBER: _builtins.int
     RANK_FIELD_NUMBER: _builtins.int
+    BASELINE_FIELD_NUMBER: _builtins.int
+    WHATIF_FIELD_NUMBER: _builtins.int
+    EXPLAIN_FIELD_NUMBER: _builtins.int
+    GREENFIELD_FIELD_NUMBER: _builtins.int
+    AGAINST_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def study(self) -> _tables_pb2.Study: ...
     @_builtins.property
@@ -61,6 +66,18 @@ class Order(_message.Message):
     def tune(self) -> Global___TuneWorkflow: ...
     @_builtins.property
     def rank(self) -> Global___RankWorkflow: ...
+    @_builtins.property
+    def baseline(self) -> Global___BaselineWorkflow: ...
+    @_builtins.property
+    def whatif(self) -> Global___WhatIfWorkflow: ...
+    @_builtins.property
+    def explain(self) -> Global___ExplainWorkflow: ...
+    @_builtins.property
+    def greenfield(self) -> Global___GreenfieldWorkflow: ...
+    @_builtins.property
+    def against(self) -> Global___Against:
+        """With it, each plan of a solve, a compromise or a front has its `savings`. The baseline workflow costs it alone."""
+
     def __init__(
         self,
         *,
@@ -75,16 +92,45 @@ class Order(_message.Message):
         compare: Global___CompareWorkflow | None = ...,
         tune: Global___TuneWorkflow | None = ...,
         rank: Global___RankWorkflow | None = ...,
+        baseline: Global___BaselineWorkflow | None = ...,
+        whatif: Global___WhatIfWorkflow | None = ...,
+        explain: Global___ExplainWorkflow | None = ...,
+        greenfield: Global___GreenfieldWorkflow | None = ...,
+        against: Global___Against | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["compare", b"compare", "compromise", b"compromise", "front", b"front", "options", b"options", "rank", b"rank", "solve", b"solve", "stress", b"stress", "study", b"study", "sweep", b"sweep", "tune", b"tune", "value", b"value", "workflow", b"workflow"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["against", b"against", "baseline", b"baseline", "compare", b"compare", "compromise", b"compromise", "explain", b"explain", "front", b"front", "greenfield", b"greenfield", "options", b"options", "rank", b"rank", "solve", b"solve", "stress", b"stress", "study", b"study", "sweep", b"sweep", "tune", b"tune", "value", b"value", "whatif", b"whatif", "workflow", b"workflow"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["compare", b"compare", "compromise", b"compromise", "front", b"front", "options", b"options", "rank", b"rank", "solve", b"solve", "stress", b"stress", "study", b"study", "sweep", b"sweep", "tune", b"tune", "value", b"value", "workflow", b"workflow"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["against", b"against", "baseline", b"baseline", "compare", b"compare", "compromise", b"compromise", "explain", b"explain", "front", b"front", "greenfield", b"greenfield", "options", b"options", "rank", b"rank", "solve", b"solve", "stress", b"stress", "study", b"study", "sweep", b"sweep", "tune", b"tune", "value", b"value", "whatif", b"whatif", "workflow", b"workflow"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_workflow: _TypeAlias = _typing.Literal["solve", "compromise", "front", "sweep", "stress", "value", "compare", "tune", "rank"]  # noqa: Y015
+    _WhichOneofReturnType_workflow: _TypeAlias = _typing.Literal["solve", "compromise", "front", "sweep", "stress", "value", "compare", "tune", "rank", "baseline", "whatif", "explain", "greenfield"]  # noqa: Y015
     _WhichOneofArgType_workflow: _TypeAlias = _typing.Literal["workflow", b"workflow"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_workflow) -> _WhichOneofReturnType_workflow | None: ...
 
 Global___Order: _TypeAlias = Order  # noqa: Y015
+
+@_typing.final
+class Against(_message.Message):
+    """Today's network. Left empty, it is the study's own: the sites that start open, and the table baseline."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RESULT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def result(self) -> _result_pb2.Result:
+        """Its recommended plan's sites, options and machines."""
+
+    def __init__(
+        self,
+        *,
+        result: _result_pb2.Result | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["result", b"result"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["result", b"result"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Against: _TypeAlias = Against  # noqa: Y015
 
 @_typing.final
 class Options(_message.Message):
@@ -612,3 +658,114 @@ class RankWorkflow(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__method) -> _WhichOneofReturnType__method | None: ...
 
 Global___RankWorkflow: _TypeAlias = RankWorkflow  # noqa: Y015
+
+@_typing.final
+class BaselineWorkflow(_message.Message):
+    """Cost today's network, and find the rules that it breaks. The answer is a Result."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    def __init__(
+        self,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___BaselineWorkflow: _TypeAlias = BaselineWorkflow  # noqa: Y015
+
+@_typing.final
+class WhatIfWorkflow(_message.Message):
+    """Solve the study as it stands and each of its what-ifs. The answer is a Result."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OUTAGES_FIELD_NUMBER: _builtins.int
+    NEXT_BEST_FIELD_NUMBER: _builtins.int
+    TORNADO_FIELD_NUMBER: _builtins.int
+    KEEP_DESIGN_FIELD_NUMBER: _builtins.int
+    outages: _builtins.bool
+    """Also the loss of each site at work, in turn."""
+    next_best: _builtins.int
+    """Also this many of the next-best designs."""
+    tornado: _builtins.float
+    """Also each input lowered and raised by this fraction."""
+    keep_design: _builtins.bool
+    """Keep the sites, options and machines of the study as it stands, and plan only the rest again."""
+    def __init__(
+        self,
+        *,
+        outages: _builtins.bool = ...,
+        next_best: _builtins.int = ...,
+        tornado: _builtins.float | None = ...,
+        keep_design: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_tornado", b"_tornado", "tornado", b"tornado"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_tornado", b"_tornado", "keep_design", b"keep_design", "next_best", b"next_best", "outages", b"outages", "tornado", b"tornado"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__tornado: _TypeAlias = _typing.Literal["tornado"]  # noqa: Y015
+    _WhichOneofArgType__tornado: _TypeAlias = _typing.Literal["_tornado", b"_tornado"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__tornado) -> _WhichOneofReturnType__tornado | None: ...
+
+Global___WhatIfWorkflow: _TypeAlias = WhatIfWorkflow  # noqa: Y015
+
+@_typing.final
+class ExplainWorkflow(_message.Message):
+    """Explain one plan of an earlier result, with the worth of more capacity. The answer is a Result."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RESULT_FIELD_NUMBER: _builtins.int
+    PLAN_FIELD_NUMBER: _builtins.int
+    plan: _builtins.int
+    """From 1. Unset: the recommended one."""
+    @_builtins.property
+    def result(self) -> _result_pb2.Result:
+        """Of the same study."""
+
+    def __init__(
+        self,
+        *,
+        result: _result_pb2.Result | None = ...,
+        plan: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_plan", b"_plan", "plan", b"plan", "result", b"result"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_plan", b"_plan", "plan", b"plan", "result", b"result"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__plan: _TypeAlias = _typing.Literal["plan"]  # noqa: Y015
+    _WhichOneofArgType__plan: _TypeAlias = _typing.Literal["_plan", b"_plan"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__plan) -> _WhichOneofReturnType__plan | None: ...
+
+Global___ExplainWorkflow: _TypeAlias = ExplainWorkflow  # noqa: Y015
+
+@_typing.final
+class GreenfieldWorkflow(_message.Message):
+    """Propose candidate sites from where the demand is. The answer is an Appraisal."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SITES_FIELD_NUMBER: _builtins.int
+    GROUP_FIELD_NUMBER: _builtins.int
+    sites: _builtins.int
+    """How many."""
+    group: _builtins.str
+    """Theirs: "candidates"."""
+    def __init__(
+        self,
+        *,
+        sites: _builtins.int = ...,
+        group: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_group", b"_group", "group", b"group"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_group", b"_group", "group", b"group", "sites", b"sites"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__group: _TypeAlias = _typing.Literal["group"]  # noqa: Y015
+    _WhichOneofArgType__group: _TypeAlias = _typing.Literal["_group", b"_group"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__group) -> _WhichOneofReturnType__group | None: ...
+
+Global___GreenfieldWorkflow: _TypeAlias = GreenfieldWorkflow  # noqa: Y015

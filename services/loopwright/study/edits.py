@@ -1,0 +1,232 @@
+"""Changing one column of a study for some of its rows, as a planner would in the workbook."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import NoReturn
+
+import numpy as np
+
+from loopwright.arrays import Bools, Floats, Ints
+from loopwright.problems import InvalidInput, Problem
+from loopwright.study.columns import Column
+from loopwright.study.expansion.keys import names_for
+from loopwright.study.number_cells import range_faults
+from loopwright.study.schema import SETTINGS, TABLES
+from loopwright.study.spelling import listed, quoted, suggest
+from loopwright.study.study import Names, Study, Table
+from loopwright.study.text_cells import keyword_advice, match_keyword
+from loopwright.tables.names import keyword
+
+_DECLARED_KEYS = ("site", "from", "to", "item", "mode", "period", "scenario", "process", "measure")
+_UNCHANGEABLE = ("whatifs", "baseline", "periods", "scenarios", "objectives")
+_SPENT_IN_READING = ("decimal", "duplicates", "min_score", "cvar_level", "fuzzy_objectives")
+_NEW_ROWS_NEED = {"supply": ("site", "item"), "demand": ("site", "item"), "outlets": ("site", "item")} | {
+    "stock": ("site",),
+    "lanes": ("from", "to"),
+    "distances": ("from", "to"),
+    "capacities": ("site",),
+    "measures": ("measure",),
+}
+"""The tables to which setting a value may add a row, and the keys that it must then name."""
+
+
+@dataclass(frozen=True)
+class Edit:
+    """Names are as typed. Without a `value`, the cells that are filled are multiplied by `factor`."""
+
+    table: str
+    column: str
+    where: Mapping[str, str] = field(default_factory=dict)
+    """By key: the name or group that the change is for."""
+    value: tuple[float, ...] | str | None = None
+    """Four corners, or a keyword."""
+    factor: float = 1.0
+
+
+def edited(study: Study, edit: Edit) -> Study:
+    """A row that says more than `where` asks keeps its value for the rest, and a narrower row is added for the change.
+
+    Raises InvalidInput, whose problem's `column` is the part of the edit that is at fault.
+    """
+    name = _known(
+        "table", edit.table, [name for name in TABLES if name not in _UNCHANGEABLE], "a table that can change"
+    )
+    if name == "settings":
+        return _with_setting(study, edit)
+    columns = {each.name: each for each in TABLES[name].columns(study.measures) if each.kind != "name" and not each.key}
+    columns.pop("lag", None)
+    column = columns[_known("column", edit.column, list(columns), f"a column of {name} that can change")]
+    table = study.table(name)
+    where = {key: _spelt(study, table, key, typed) for key, typed in edit.where.items()}
+    if study.settings.duplicates == "sum" and name in ("demand", "returns") and column.name in ("quantity", "rate"):
+        table = _summed(table, column.name)
+    table, rows = _rows_for(study, table, column.name, where, only_filled=edit.value is None)
+    if not len(rows):
+        table, rows = _new_row(study, table, column, where, edit), np.array([len(table)])
+    return replace(study, tables={**study.tables, name: _filled(table, rows, column, edit)})
+
+
+def with_row(table: Table, text: Mapping[str, str | None], numbers: Mapping[str, Floats]) -> Table:
+    """With one more row, numbered on from the last."""
+    blank = np.full(4, np.nan)
+    return replace(
+        table,
+        rows=np.append(table.rows, table.rows.max(initial=1) + 1),
+        text={name: (*table.names(name), text.get(name)) for name in {**table.text, **text}},
+        numbers={
+            name: np.vstack([table.corners(name), numbers.get(name, blank)]) for name in {**table.numbers, **numbers}
+        },
+    )
+
+
+def _refuse(part: str, value: object, message: str, advice: str | None = None) -> NoReturn:
+    raise InvalidInput([Problem(message, column=part, value=str(value), suggestion=advice)])
+
+
+def _known(part: str, typed: str, known: list[str], what: str) -> str:
+    found = next((name for name in known if keyword(name) == keyword(typed)), None)
+    return found or _refuse(part, typed, f"{quoted(typed)} is not {what}.", suggest(typed, known))
+
+
+def _names(study: Study, table: Table, key: str) -> Names:
+    if key in _DECLARED_KEYS:
+        return names_for(study, key)
+    return Names(tuple(dict.fromkeys(filter(None, table.names(key)))))
+
+
+def _spelt(study: Study, table: Table, key: str, typed: str) -> str:
+    if key not in (keys := TABLES[table.name].keys):
+        _refuse(key, typed, f"The rows of {table.name} have no key {key}.", f"Choose them by {listed(keys)}.")
+    names = _names(study, table, key)
+    known = [*names.members, *names.groups]
+    found = typed if typed in known else next((name for name in known if name.casefold() == typed.casefold()), None)
+    return found or _refuse(key, typed, f"The study has no {key} {quoted(typed)}.", suggest(typed, known))
+
+
+def _identities(table: Table, rows: Ints, where: Mapping[str, str | None]) -> list[tuple[object, ...]]:
+    keys = [*TABLES[table.name].keys, *(["of"] if table.name == "returns" else [])]
+    cells, lags = {key: table.names(key) for key in keys}, np.nan_to_num(table.values("lag")).tolist()
+    return [(*(where.get(key) or cells[key][row] for key in keys), lags[row]) for row in rows.tolist()]
+
+
+def _summed(table: Table, column: str) -> Table:
+    """Rows with the same keys, which the study adds up, hold their sum in the first of them."""
+    corners, first = table.corners(column).copy(), dict[tuple[object, ...], int]()
+    filled = np.flatnonzero(~np.isnan(corners[:, 0]))
+    for row, identity in zip(filled.tolist(), _identities(table, filled, {}), strict=True):
+        if (earlier := first.setdefault(identity, row)) != row:
+            corners[earlier] += corners[row]
+            corners[row] = np.nan
+    kept = np.ones(len(table), dtype=bool)
+    kept[filled] = ~np.isnan(corners[filled, 0])
+    return _taken(replace(table, numbers={**table.numbers, column: corners}), np.flatnonzero(kept))
+
+
+def _taken(table: Table, rows: Ints) -> Table:
+    text = {name: tuple(cells[row] for row in rows.tolist()) for name, cells in table.text.items()}
+    return replace(table, rows=table.rows[rows], text=text, numbers={n: c[rows] for n, c in table.numbers.items()})
+
+
+def _rows_for(
+    study: Study, table: Table, column: str, where: Mapping[str, str], *, only_filled: bool
+) -> tuple[Table, Ints]:
+    """The table with any narrower rows that the change needs, and the rows to change."""
+    meets = ~np.isnan(table.values(column)) if only_filled else np.ones(len(table), dtype=bool)
+    if table.name == "returns" and column in ("quantity", "rate"):
+        meets &= np.array([of is not None for of in table.names("of")], dtype=bool) == (column == "rate")
+    wider: dict[str, Bools] = {}
+    for key, name in where.items():
+        names = _names(study, table, key)
+        within = {name, *(names.members[member] for member in names.groups.get(name, ()))}
+        position = names.members.index(name) if name in names.members else -1
+        around = {None, *(group for group, members in names.groups.items() if position in members)}
+        wider[key] = np.array([cell in around for cell in table.names(key)], dtype=bool)
+        meets &= wider[key] | np.array([cell in within for cell in table.names(key)], dtype=bool)
+    breadth = sum(
+        (is_wider * (1 + np.array([cell is None for cell in table.names(key)])) for key, is_wider in wider.items()),
+        np.zeros(len(table)),
+    )
+    own, sources = np.flatnonzero(meets & (breadth == 0)), np.flatnonzero(meets & (breadth > 0))
+    if not len(sources):
+        return table, own
+    sources = sources[np.argsort(breadth[sources], kind="stable")]
+    narrowed = _narrowed(table, sources, column, where, wider)
+    # Where two rows come to have the same keys, the one that was more specific gave the value.
+    seen, fresh = set(_identities(table, own, {})), []
+    for position, identity in enumerate(_identities(narrowed, np.arange(len(narrowed)), {})):
+        if identity not in seen:
+            seen.add(identity)
+            fresh.append(position)
+    return _joined(table, _taken(narrowed, np.array(fresh, dtype=np.int64))), np.append(
+        own, len(table) + np.arange(len(fresh))
+    )
+
+
+def _narrowed(table: Table, rows: Ints, column: str, where: Mapping[str, str], wider: Mapping[str, Bools]) -> Table:
+    """Copies of these rows with their keys and the one column alone."""
+    part, kept = _taken(table, rows), {*TABLES[table.name].keys, "of", "lag", column}
+    text = {name: cells for name, cells in part.text.items() if name in kept}
+    for key, name in where.items():
+        text[key] = tuple(name if wide else cell for cell, wide in zip(part.names(key), wider[key][rows], strict=True))
+    return replace(part, text=text, numbers={name: cells for name, cells in part.numbers.items() if name in kept})
+
+
+def _joined(table: Table, more: Table) -> Table:
+    text = {name: table.names(name) + more.names(name) for name in {**table.text, **more.text}}
+    numbers = {name: np.vstack([table.corners(name), more.corners(name)]) for name in {**table.numbers, **more.numbers}}
+    return replace(table, rows=np.append(table.rows, more.rows), text=text, numbers=numbers)
+
+
+def _new_row(study: Study, table: Table, column: Column, where: Mapping[str, str], edit: Edit) -> Table:
+    about = "".join(f" for {key} {quoted(name)}" for key, name in where.items())
+    if edit.value is None:
+        _refuse("scale", edit.factor, f"{table.name} has no {column.name}{about} to scale.", "Set a value instead.")
+    if table.name not in _NEW_ROWS_NEED:
+        _refuse("table", table.name, f"{table.name} has no row{about}.", "Add one to that table first.")
+    needed = [key for key in _NEW_ROWS_NEED[table.name] if key != "item" or len(study.items.members) > 1]
+    if missing := [key for key in needed if key not in where]:
+        _refuse(missing[0], "", f"{table.name} has no row{about}, and a new one needs its {missing[0]}.")
+    return with_row(table, where, {})
+
+
+def _filled(table: Table, rows: Ints, column: Column, edit: Edit) -> Table:
+    corners, words = table.corners(column.name).copy(), np.array(table.names(column.name), dtype=object)
+    if isinstance(edit.value, str) or (edit.value is not None and not column.numeric):
+        corners[rows], words[rows] = np.nan, _keyword(edit.value, column)
+    else:
+        corners[rows], words[rows] = _numbers(corners[rows], column, edit), None
+    text = {column.name: tuple(words)} if column.keywords else {}
+    numbers = {column.name: corners} if column.numeric else {}
+    return replace(table, text={**table.text, **text}, numbers={**table.numbers, **numbers})
+
+
+def _keyword(value: tuple[float, ...] | str, column: Column) -> str:
+    typed = value if isinstance(value, str) else f"{value[0]:g}"
+    advice = keyword_advice(typed, column) if column.keywords else "Give a number."
+    return match_keyword(typed, column) or _refuse("set", typed, f"{quoted(typed)} does not fit {column.name}.", advice)
+
+
+def _numbers(before: Floats, column: Column, edit: Edit) -> Floats:
+    if edit.value is None and edit.factor < 0:
+        _refuse("scale", edit.factor, "A factor cannot be negative.")
+    after: Floats = np.where(np.isinf(before), before, np.nan_to_num(before, posinf=0) * edit.factor)
+    if edit.value is not None:
+        after[:] = edit.value
+    for rows, message, advice in range_faults(column, after):
+        if rows.any():
+            part, shown = "scale" if edit.value is None else "set", f"{after[rows][0, -1]:.12g}"
+            _refuse(part, shown, message.replace("{}", shown), advice)
+    return after
+
+
+def _with_setting(study: Study, edit: Edit) -> Study:
+    known = [name for name in SETTINGS if name not in _SPENT_IN_READING]
+    setting = SETTINGS[_known("column", edit.column, known, "a setting that can change")]
+    if edit.where:
+        _refuse(next(iter(edit.where)), "", "A setting holds for the whole study.", "Leave the keys blank.")
+    value: object
+    if setting.numeric and not isinstance(edit.value, str):
+        value = float(_numbers(np.full((1, 4), getattr(study.settings, setting.name)), setting, edit)[0, 0])
+    else:
+        value = _keyword("" if edit.value is None else edit.value, setting)
+    return replace(study, settings=replace(study.settings, **{setting.name: value}))  # type: ignore[arg-type]

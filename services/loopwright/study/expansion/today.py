@@ -1,0 +1,89 @@
+"""Today's network: the sites that start open, and what the table `baseline` adds."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from loopwright.arrays import Bools, Floats, Ints
+from loopwright.study.expansion.coverage import cover
+from loopwright.study.expansion.findings import Findings, first_of_each
+from loopwright.study.expansion.keys import mask_of, read_keys
+from loopwright.study.freedom import design_sites
+from loopwright.study.network import Network, SiteStatus, Today
+from loopwright.study.spelling import quoted
+from loopwright.study.study import Study, Table
+
+_FLOW_KEYS = ("from", "to", "item", "mode", "period", "scenario")
+
+
+def with_today(study: Study, network: Network, findings: Findings) -> Network:
+    """Limits on `changes` get the design from which they count."""
+    table, sites = study.table("baseline"), network.sites
+    is_open = sites.starts_open[:, None] & (sites.status != SiteStatus.CLOSED) | (sites.status == SiteStatus.OPEN)
+    today = Today(is_open)
+    if len(table):
+        named = np.array([site is not None for site in table.names("site")])
+        listed = cover(table, read_keys(study, table, "site", "period"), findings, named)
+        is_open[listed.members("site"), listed.members("period")] = True
+        today = replace(today, chosen=_chosen(study, network, table, findings))
+        if not named.all():
+            today = _with_flows(study, network, today, ~named, findings)
+        if network.settings.design_changes == "none":
+            is_open[:] = is_open.any(axis=1, keepdims=True)
+    counted = design_sites(network)
+    limits = tuple(
+        replace(limit, site=counted if limit.site is None else counted & limit.site, reference=is_open)
+        if limit.what == "changes"
+        else limit
+        for limit in network.limits
+    )
+    return replace(network, today=today, limits=limits)
+
+
+def _chosen(study: Study, network: Network, table: Table, findings: Findings) -> Bools:
+    options = network.options
+    chosen, names = np.zeros(len(options), dtype=bool), np.array(options.names, dtype=object)
+    for row, (site, option) in enumerate(zip(table.names("site"), table.names("option"), strict=True)):
+        if option is not None:
+            offered = mask_of(study.sites, site)[options.site] & (names == option)
+            if not offered.any():
+                findings.add(table, row, "option", f"{quoted(str(site))} has no such option.", "See the table options.")
+            chosen |= offered
+    return chosen
+
+
+def _with_flows(study: Study, network: Network, today: Today, rows: Bools, findings: Findings) -> Today:
+    """A site for which flows of an item are given in a period receives that item by those flows alone."""
+    table, lanes = study.table("baseline"), network.lanes
+    flows = cover(table, read_keys(study, table, *_FLOW_KEYS), findings, rows)
+    origin, destination, item, _, period, scenario = map(flows.members, _FLOW_KEYS)
+    source, quantity = flows.rows_for("quantity"), flows.numbers("quantity", 0.0)
+    entry = flows.find(lanes.origin, lanes.destination, lanes.item, lanes.mode, lanes.period, lanes.scenario)
+    _check_modes(table, network, source, entry, quantity, findings)
+
+    shape = (len(network.sites.names), len(network.items.names), len(network.periods), len(network.scenarios))
+    told = np.ravel_multi_index((destination, item, period, scenario), shape)
+    served = np.isin(np.ravel_multi_index((lanes.destination, lanes.item, lanes.period, lanes.scenario), shape), told)
+    shipped: Floats = np.where(entry >= 0, quantity[entry], np.where(served, 0.0, np.nan))
+    for end in (origin, destination):
+        today.open[end[quantity > 0], period[quantity > 0]] = True
+    has_lane = np.bincount(source[entry[entry >= 0]] + 1, minlength=len(table) + 1)[source + 1] > 0
+    strays = np.flatnonzero(~has_lane & (quantity > 0))
+    strays = strays[first_of_each(source[strays])]
+    names = network.sites.names
+    return replace(
+        today,
+        shipped=shipped,
+        laneless=tuple((names[origin[at]], names[destination[at]], float(quantity[at])) for at in strays),
+    )
+
+
+def _check_modes(
+    table: Table, network: Network, source: Ints, entry: Ints, quantity: Floats, findings: Findings
+) -> None:
+    """A blank mode would ship the quantity once by each."""
+    lanes, given = network.lanes, np.flatnonzero((entry >= 0) & (np.append(quantity, 0)[entry] > 0))
+    routes = np.unique([source[entry[given]], lanes.origin[given], lanes.destination[given], lanes.mode[given]], axis=1)
+    pairs, modes = np.unique(routes[:3], axis=1, return_counts=True)
+    for row in np.unique(pairs[0, modes > 1]).tolist():
+        findings.add(table, row, "mode", "Several modes join these sites.", "Say which of them carries the flow.")
