@@ -194,8 +194,9 @@ def _machines(network: Network, columns: Columns, design: Design) -> Iterator[Ru
     counts, most = columns.each(columns.decisions.machines.ravel()), np.floor(machines.max_count + 1e-9).ravel()
     yield cells.at_most("max_count", Kind.CAPACITY, counts, most)
     if design.machines is not None:
-        most = design.machines.ravel()
-        yield cells.at_most("count", Kind.CAPACITY, counts, most)
+        held = design.machines.ravel()
+        most = np.where(np.isnan(held), most, held)
+        yield cells.at_most("count", Kind.CAPACITY, counts, held)
     run, each = np.flatnonzero(runs.machine >= 0), machines.hours.ravel()
     row = (runs.machine[run] * periods + runs.period[run]) * scenarios + runs.scenario[run]
     work = columns.rows(len(most) * scenarios, (row, columns.quantities.activity[run], runs.hours[run]))
