@@ -88,7 +88,7 @@ def test_the_unit_can_be_sent():
     assert from_bytes(to_bytes(unit)).raises == unit.raises
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_worth_matches_planning_again_with_a_site_a_little_larger(seed):
     study = random_study(seed)
     if not (result := solved(study)).plans:

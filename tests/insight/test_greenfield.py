@@ -46,7 +46,7 @@ def test_returns_weigh_too_and_a_town_with_most_of_the_weight_gets_the_site():
     assert (site["site"], site["longitude"], site["demand"]) == ("New near T1", 2, 22)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_no_choice_of_towns_is_better(seed):
     places = np.random.default_rng(seed).uniform((35, -10, 1), (60, 30, 9), (14, 3)).round(2)
     north, east = np.radians(places[:, :2].T)

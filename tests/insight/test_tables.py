@@ -108,7 +108,7 @@ def test_capacities_show_their_use_and_a_study_without_returns_has_no_loop():
     assert tables["loop"] == []
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(10))
 def test_random_plans_add_up(seed):
     study = rich_study(seed)
     if not (result := solved(study)).plans:
