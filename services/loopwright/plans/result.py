@@ -33,8 +33,8 @@ TABLE_COLUMNS: Mapping[str, tuple[str, ...]] = {
     "savings": ("measure", "kind", "today", "amount", "saving"),
     "serving": ("site", "measure", "amount", "delivered", "per_unit"),
     "utilisation": (
-        *("table", "column", "site", "to", "item", "mode", "process", "machine", "limit", "period", "scenario"),
-        *("used", "capacity", "share", "worth"),
+        *("table", "column", "site", "to", "option", "item", "mode", "process", "machine", "limit"),
+        *("period", "scenario", "used", "capacity", "share", "worth"),
     ),
     "loop": ("stage", "quantity", "share"),
 }

@@ -288,6 +288,7 @@ class UtilisationRow(_message.Message):
     CAPACITY_FIELD_NUMBER: _builtins.int
     SHARE_FIELD_NUMBER: _builtins.int
     WORTH_FIELD_NUMBER: _builtins.int
+    OPTION_FIELD_NUMBER: _builtins.int
     table: _builtins.str
     column: _builtins.str
     site: _builtins.str
@@ -304,6 +305,7 @@ class UtilisationRow(_message.Message):
     share: _builtins.float
     worth: _builtins.float
     """How much one more unit would better the first objective, with the design kept."""
+    option: _builtins.str
     def __init__(
         self,
         *,
@@ -322,10 +324,11 @@ class UtilisationRow(_message.Message):
         capacity: _builtins.float | None = ...,
         share: _builtins.float | None = ...,
         worth: _builtins.float | None = ...,
+        option: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_column", b"_column", "_item", b"_item", "_limit", b"_limit", "_machine", b"_machine", "_mode", b"_mode", "_period", b"_period", "_process", b"_process", "_scenario", b"_scenario", "_share", b"_share", "_site", b"_site", "_table", b"_table", "_to", b"_to", "_used", b"_used", "_worth", b"_worth", "capacity", b"capacity", "column", b"column", "item", b"item", "limit", b"limit", "machine", b"machine", "mode", b"mode", "period", b"period", "process", b"process", "scenario", b"scenario", "share", b"share", "site", b"site", "table", b"table", "to", b"to", "used", b"used", "worth", b"worth"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_column", b"_column", "_item", b"_item", "_limit", b"_limit", "_machine", b"_machine", "_mode", b"_mode", "_option", b"_option", "_period", b"_period", "_process", b"_process", "_scenario", b"_scenario", "_share", b"_share", "_site", b"_site", "_table", b"_table", "_to", b"_to", "_used", b"_used", "_worth", b"_worth", "capacity", b"capacity", "column", b"column", "item", b"item", "limit", b"limit", "machine", b"machine", "mode", b"mode", "option", b"option", "period", b"period", "process", b"process", "scenario", b"scenario", "share", b"share", "site", b"site", "table", b"table", "to", b"to", "used", b"used", "worth", b"worth"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_column", b"_column", "_item", b"_item", "_limit", b"_limit", "_machine", b"_machine", "_mode", b"_mode", "_period", b"_period", "_process", b"_process", "_scenario", b"_scenario", "_share", b"_share", "_site", b"_site", "_table", b"_table", "_to", b"_to", "_used", b"_used", "_worth", b"_worth", "capacity", b"capacity", "column", b"column", "item", b"item", "limit", b"limit", "machine", b"machine", "mode", b"mode", "period", b"period", "process", b"process", "scenario", b"scenario", "share", b"share", "site", b"site", "table", b"table", "to", b"to", "used", b"used", "worth", b"worth"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_column", b"_column", "_item", b"_item", "_limit", b"_limit", "_machine", b"_machine", "_mode", b"_mode", "_option", b"_option", "_period", b"_period", "_process", b"_process", "_scenario", b"_scenario", "_share", b"_share", "_site", b"_site", "_table", b"_table", "_to", b"_to", "_used", b"_used", "_worth", b"_worth", "capacity", b"capacity", "column", b"column", "item", b"item", "limit", b"limit", "machine", b"machine", "mode", b"mode", "option", b"option", "period", b"period", "process", b"process", "scenario", b"scenario", "share", b"share", "site", b"site", "table", b"table", "to", b"to", "used", b"used", "worth", b"worth"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__capacity: _TypeAlias = _typing.Literal["capacity"]  # noqa: Y015
     _WhichOneofArgType__capacity: _TypeAlias = _typing.Literal["_capacity", b"_capacity"]  # noqa: Y015
@@ -339,6 +342,8 @@ class UtilisationRow(_message.Message):
     _WhichOneofArgType__machine: _TypeAlias = _typing.Literal["_machine", b"_machine"]  # noqa: Y015
     _WhichOneofReturnType__mode: _TypeAlias = _typing.Literal["mode"]  # noqa: Y015
     _WhichOneofArgType__mode: _TypeAlias = _typing.Literal["_mode", b"_mode"]  # noqa: Y015
+    _WhichOneofReturnType__option: _TypeAlias = _typing.Literal["option"]  # noqa: Y015
+    _WhichOneofArgType__option: _TypeAlias = _typing.Literal["_option", b"_option"]  # noqa: Y015
     _WhichOneofReturnType__period: _TypeAlias = _typing.Literal["period"]  # noqa: Y015
     _WhichOneofArgType__period: _TypeAlias = _typing.Literal["_period", b"_period"]  # noqa: Y015
     _WhichOneofReturnType__process: _TypeAlias = _typing.Literal["process"]  # noqa: Y015
@@ -369,6 +374,8 @@ class UtilisationRow(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__machine) -> _WhichOneofReturnType__machine | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__mode) -> _WhichOneofReturnType__mode | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__option) -> _WhichOneofReturnType__option | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__period) -> _WhichOneofReturnType__period | None: ...
     @_typing.overload
