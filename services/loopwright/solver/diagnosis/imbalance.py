@@ -89,9 +89,9 @@ class Imbalance:
 
 def _longer(block: B, count: int, **given: object) -> B:
     """The block with more entries, which are zero but for what is given."""
-    grown: dict[str, Any] = {
-        name: np.concatenate([old, np.full((count, *old.shape[1:]), given.get(name, 0), dtype=old.dtype)])
-        for name, old in vars(block).items()
-        if isinstance(old, np.ndarray)
-    }
+    grown: dict[str, Any] = {}
+    for name, values in vars(block).items():
+        if isinstance(values, np.ndarray):
+            added = np.full((count, *values.shape[1:]), given.get(name, 0), dtype=values.dtype)
+            grown[name] = np.concatenate([values, added])
     return replace(block, **grown)

@@ -16,9 +16,9 @@ from loopwright.solver.diagnosis.imbalance import Imbalance
 from loopwright.solver.diagnosis.loosening import aimless, hard_limits, loosened
 from loopwright.solver.diagnosis.rule import Columns, Kind, Rule
 from loopwright.solver.diagnosis.shortfalls import shortfall_rules
-from loopwright.solver.diagnosis.wording import cause, largest
+from loopwright.solver.diagnosis.wording import cause, largest, listing
 from loopwright.solver.formulate import formulate
-from loopwright.study.network import Network
+from loopwright.study.network import Network, SiteStatus
 
 _EVERYTHING = (Kind.BALANCE, Kind.SHORTFALL, Kind.CAPACITY, Kind.POLICY)
 _LADDER = ((Kind.SHORTFALL,), (Kind.SHORTFALL, Kind.POLICY), _EVERYTHING)
@@ -30,7 +30,7 @@ def why_infeasible(network: Network, design: Design | None, allowance: Allowance
     opening = "No plan" if design is None else "No plan with this design"
     network, design, breaches = lift_breaches(network, design or Design())
     tries = [(network, order, list[Row]()) for order in _LADDER]
-    tries += [(freer, _EVERYTHING, lifted) for freer, lifted in _last_resorts(network)]
+    tries += [(freer, order, lifted) for freer, lifted in _last_resorts(network) for order in _LADDER]
     for tried, order, lifted in tries:
         try:
             causes = _bend(tried, design, order, opening, allowance)
@@ -47,6 +47,10 @@ def _last_resorts(network: Network) -> Iterator[tuple[Network, list[Row]]]:
     message = (
         f'Sites or machines must change more often than design_changes = "{network.settings.design_changes}" allows.'
     )
+    status = network.sites.status
+    both = (status == SiteStatus.OPEN).any(axis=1) & (status == SiteStatus.CLOSED).any(axis=1)
+    if names := [network.sites.names[site] for site in np.flatnonzero(both)]:
+        message += f" {listing(names)} must be open in some periods and closed in others."
     changes = cause("settings", {"name": "design_changes"}, "value", 1.0, message)
     yield replace(network, settings=settings), [changes]
     if len(responses):
