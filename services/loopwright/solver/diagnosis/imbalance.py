@@ -12,7 +12,7 @@ from loopwright.solver.diagnosis.wording import Keys, goods, place_keys, when
 from loopwright.solver.keys import group, total
 from loopwright.study.network import Demand, Network, Processes, Recipes
 
-B = TypeVar("B", Demand, Processes, Recipes)
+B = TypeVar("B", bound=Demand | Processes | Recipes)
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,8 @@ class Imbalance:
 def _longer(block: B, count: int, **given: object) -> B:
     """The block with more entries, which are zero but for what is given."""
     grown: dict[str, Any] = {}
-    for name, values in vars(block).items():
+    fields: dict[str, Any] = vars(block)
+    for name, values in fields.items():
         if isinstance(values, np.ndarray):
             added = np.full((count, *values.shape[1:]), given.get(name, 0), dtype=values.dtype)
             grown[name] = np.concatenate([values, added])
