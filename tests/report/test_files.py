@@ -15,6 +15,7 @@ from tests.report import small_loop
 
 TWO_PLANTS = Path(__file__).parents[1] / "cases" / "two-plants"
 ALWAYS_WRITTEN = {"result.json", "result.xlsx", "report.html", "summary.csv"}
+EXPLAINING = {"savings", "serving", "utilisation", "loop"}
 
 
 def read_csv(path):
@@ -30,7 +31,7 @@ def test_a_result_is_written_in_every_form_with_the_same_figures(tmp_path):
     folder = tmp_path / "new" / "out"
     write_result(small_loop.result(), small_loop.network(), folder, None)
 
-    assert set(contents(folder)) == ALWAYS_WRITTEN | {f"{table}.csv" for table in TABLE_COLUMNS}
+    assert set(contents(folder)) == ALWAYS_WRITTEN | {f"{table}.csv" for table in TABLE_COLUMNS.keys() - EXPLAINING}
     expected = [("Lyon", "Paris", 60), ("Lyon", "Nice", 40), ("Paris", "Metz", 30)]
     stored = json.loads((folder / "result.json").read_text())["plans"][0]["flows"]
     for rows in (stored, read_csv(folder / "flows.csv")):

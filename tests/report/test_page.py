@@ -147,6 +147,7 @@ def test_names_that_look_like_markup_stay_text_everywhere(open_report):
     assert page.title().startswith("</title><u>study</u>")
     assert page.inner_text("#warnings li") == names["Lyon"]
     assert [cells[0] for cells in table_rows(page)][:4] == [names[site] for site in ("Metz", "Paris", "Nice", "Lyon")]
+    page.select_option("select[aria-label='Colour by']", label="item")
     assert {names["plants"], names["fridge"]} <= set(page.locator(".legendtext").all_text_contents())
     point_at(page, names["Paris"])
     assert names["Paris"] in page.text_content(".hovertext")

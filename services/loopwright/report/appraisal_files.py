@@ -3,7 +3,7 @@
 import json
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from loopwright.plans.appraisal import APPRAISAL_COLUMNS, Appraisal, Kind
@@ -11,6 +11,9 @@ from loopwright.problems import InvalidInput, Problem
 from loopwright.report.appraisal_page import render_appraisal
 from loopwright.report.destination import unwritable
 from loopwright.tables.write import write_csv, write_workbook
+
+_STUDY_SITE_COLUMNS = ("site", "group", "latitude", "longitude", "status")
+"""Proposed sites are written with only these, so that a study can take the rows as they are."""
 
 
 def check_appraisal_destination(kind: Kind, folder: Path, study: Path | None) -> None:
@@ -38,8 +41,13 @@ def write_appraisal(appraisal: Appraisal, folder: Path, study: Path | None) -> N
         raise unwritable(folder, error) from error
 
 
+def _columns(kind: Kind) -> Mapping[str, tuple[str, ...]]:
+    columns = {"summary": ("name", "value"), **APPRAISAL_COLUMNS[kind]}
+    return columns | {"sites": _STUDY_SITE_COLUMNS, "reach": columns["sites"]} if kind == "greenfield" else columns
+
+
 def _file_names(kind: Kind) -> list[str]:
-    tables = ("summary", *APPRAISAL_COLUMNS[kind])
+    tables = _columns(kind)
     return [f"{kind}.json", f"{kind}.xlsx", f"{kind}.html", *(f"{kind}-{table}.csv" for table in tables)]
 
 
@@ -52,8 +60,14 @@ def _write_files(appraisal: Appraisal, folder: Path, study_name: str | None) -> 
         *appraisal.figures.items(),
         *(("warning", warning) for warning in appraisal.warnings),
     ]
-    columns = {"summary": ("name", "value"), **APPRAISAL_COLUMNS[kind]}
+    columns = _columns(kind)
     tables = {name: appraisal.tables.get(name, []) for name in columns}
+    if kind == "greenfield":
+        tables["reach"] = tables["sites"]
+        tables["sites"] = [
+            {column: row.get(column) for column in _STUDY_SITE_COLUMNS} | {"status": "candidate"}
+            for row in tables["reach"]
+        ]
     tables["summary"] = [{"name": name, "value": value} for name, value in facts]
     for name, rows in tables.items():
         write_csv(rows, folder / f"{kind}-{name}.csv", columns[name])

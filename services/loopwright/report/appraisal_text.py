@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping
 
 from loopwright.plans.appraisal import Appraisal
 from loopwright.plans.result import Result, Row
+from loopwright.report.greenfield_text import greenfield_sections, greenfield_verdict
 from loopwright.report.section import Section
 from loopwright.report.trial_text import comparison_sections, tuning_sections
-from loopwright.report.wording import counted, explanation, figure, harmless, headline
+from loopwright.report.wording import counted, explanation, figure, harmless, headline, share_text
 from loopwright.study.declarations import UNNAMED_ITEM
 
 _TITLES = {
@@ -14,6 +15,7 @@ _TITLES = {
     "stress": "Stress test",
     "compare": "Methods compared",
     "tune": "Tuning the evolver",
+    "greenfield": "Proposed sites",
 }
 _CASES = {
     "study": "Planned for the uncertainty",
@@ -45,6 +47,8 @@ def title_of(appraisal: Appraisal) -> str:
 
 
 def verdict_of(appraisal: Appraisal) -> str:
+    if appraisal.kind == "greenfield" and appraisal.status in ("optimal", "feasible"):
+        return greenfield_verdict(appraisal)
     if appraisal.kind in ("compare", "tune") and appraisal.status in ("optimal", "feasible"):
         return f"{counted(int(appraisal.figures['runs'] or 0), 'run')}, and every plan is verified."
     if appraisal.status == "optimal":
@@ -63,6 +67,7 @@ def sections_of(appraisal: Appraisal) -> list[Section]:
         "stress": _stress_sections,
         "compare": comparison_sections,
         "tune": tuning_sections,
+        "greenfield": greenfield_sections,
     }
     return [section for section in writers[appraisal.kind](appraisal) if section.lines]
 
@@ -106,13 +111,13 @@ def _worth_text(row: Row, status: str) -> str:
 
 def _stress_sections(appraisal: Appraisal) -> Iterator[Section]:
     figures: Mapping[str, float] = {name: value for name, value in appraisal.figures.items() if value is not None}
-    likely = f"95% confidence: {_share(figures['demand_met_low'])} to {_share(figures['demand_met_high'])}"
-    service = [("All demand met", f"{_share(figures['demand_met'])}  ({likely})")]
+    likely = f"95% confidence: {share_text(figures['demand_met_low'])} to {share_text(figures['demand_met_high'])}"
+    service = [("All demand met", f"{share_text(figures['demand_met'])}  ({likely})")]
     if "fill_rate_mean" in figures:
-        mean, worst = _share(figures["fill_rate_mean"]), _share(figures["fill_rate_min"])
+        mean, worst = share_text(figures["fill_rate_mean"]), share_text(figures["fill_rate_min"])
         service.append(("Fill rate", f"{mean} on average, {worst} at worst"))
     if figures["last_resort"]:
-        service.append(("Firm demand or returns left", _share(figures["last_resort"])))
+        service.append(("Firm demand or returns left", share_text(figures["last_resort"])))
     yield Section(f"Futures drawn: {figures['draws']:,}", service)
     labels = {"planned": "As planned", "mean": "Mean", "deviation": "Standard deviation", "min": "Lowest"}
     labels |= {"p5": "5th percentile", "p50": "Median", "p95": "95th percentile", "max": "Highest"}
@@ -126,7 +131,7 @@ def _stress_sections(appraisal: Appraisal) -> Iterator[Section]:
     yield Section(
         "Largest shortages",
         [
-            (_place(row), f"in {_share(row['frequency'])}, up to {figure(row['most'])} units")
+            (_place(row), f"in {share_text(row['frequency'])}, up to {figure(row['most'])} units")
             for row in appraisal.tables["shortages"][:_MOST_PLACES]
         ],
     )
@@ -134,10 +139,3 @@ def _stress_sections(appraisal: Appraisal) -> Iterator[Section]:
 
 def _place(row: Row) -> str:
     return str(row["site"]) if row["item"] == UNNAMED_ITEM else f"{row['site']}, {row['item']}"
-
-
-def _share(share: float) -> str:
-    """Nearly all never reads as all, nor a few as none."""
-    if share in (0, 1):
-        return f"{share:.0%}"
-    return f"{min(max(share, 0.001), 0.999):.1%}"

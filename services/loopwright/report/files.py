@@ -46,7 +46,7 @@ def _study_name(study_path: str | Path | None) -> str | None:
 
 def _write_files(result: Result, network: Network | None, folder: Path, study_name: str | None) -> None:
     (folder / RESULT_FILE).write_text(json.dumps(result.to_dict(), allow_nan=False) + "\n", encoding="utf-8")
-    sheets = result_sheets(result)
+    sheets = result_sheets(result, network)
     for sheet in sheets:
         write_csv(sheet.rows, folder / f"{sheet.name}.csv", sheet.columns)
     sheets = workbook_sheets(result, sheets)

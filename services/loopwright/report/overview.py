@@ -105,3 +105,9 @@ def buyback_prices(plan: PlanResult) -> list[BuybackPrices]:
 def scenario_costs(plan: PlanResult) -> list[Row]:
     """The rows of `scenarios` that hold cost."""
     return [row for row in plan.tables.get("scenarios", ()) if row["measure"] == "cost"]
+
+
+def capacity_name(row: Row) -> str:
+    """A row of `utilisation`, such as "sites.capacity: Lyon, March"."""
+    keys = ("site", "to", "item", "mode", "process", "machine", "limit", "period", "scenario")
+    return f"{row['table']}.{row['column']}: {', '.join(row[key] for key in keys if row[key] is not None)}"

@@ -6,13 +6,19 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from loopwright.plans.result import Result
-from loopwright.report.page_choices import advice, plan_names, site_groups
+from loopwright.report.page_choices import plan_names, site_groups
 from loopwright.report.page_data import page_data
 from loopwright.report.page_grids import choices_grid, payoff_grid, satisfaction_grid
+from loopwright.report.page_whatifs import comparison_grid, tornado
+from loopwright.report.recommendation import recommendation, recommendation_title
+from loopwright.report.today import baseline_basis
 from loopwright.report.wording import explanation, headline
 from loopwright.study.network import Network
 
-_SCRIPTS = ("elements", "geography", "layouts", "map", "breakdown", "tables", "charts", "front", "sweep", "report")
+_SCRIPTS = (
+    *("elements", "geography", "layouts", "directions", "flows", "map", "sankey", "breakdown", "differences"),
+    *("insights", "tables", "grids", "charts", "front", "sweep", "printing", "report"),
+)
 """In order: each uses what the earlier ones declare."""
 
 
@@ -29,8 +35,11 @@ def render_page(result: Result, network: Network | None, study_name: str | None 
         headline=headline(result),
         explanation=explanation(result),
         style=_asset("report.css"),
-        choices=choices_grid(result),
-        advice=advice(result),
+        recommendation_title=recommendation_title(result),
+        recommendation=recommendation(result, network),
+        baseline_basis=result.baseline and baseline_basis(result.baseline),
+        choices=comparison_grid(result) or choices_grid(result),
+        tornado=tornado(result),
         plan_names=plan_names(result),
         site_groups=site_groups(result),
         satisfaction=satisfaction_grid(result),

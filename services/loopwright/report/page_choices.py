@@ -1,13 +1,15 @@
 """What helps a reader of the page to choose among many plans: the chart's data, the advice, and the sites at stake."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from loopwright.plans.result import PlanResult, Result, Row
-from loopwright.report.wording import figure, percentage, totals, unit_of
+from loopwright.report.wording import change_text, figure, totals, unit_of
 
 _MOST_SITES = 60
+_FACTOR = re.compile(r"[x×*](\d+\.?\d*|\.\d+)")
 
 
 @dataclass(frozen=True)
@@ -29,15 +31,16 @@ def chart_data(result: Result) -> Row | None:
     if result.kind == "front":
         return {"quantities": quantities, "recommended": _knee(result)}
     varied = varied_names(result)
+    factors = [name for name in varied if all(_FACTOR.fullmatch(str(c["varied"].get(name))) for c in result.cases)]
     cases = [
         {
             "plan": case["plan"],
             "texts": [setting_text(case["varied"].get(name)) for name in varied],
-            "numbers": [_number(case["varied"].get(name)) for name in varied],
+            "numbers": [_number(case["varied"].get(name), name in factors) for name in varied],
         }
         for case in result.cases
     ]
-    return {"quantities": quantities, "varied": varied, "cases": cases}
+    return {"quantities": quantities, "varied": varied, "factors": factors, "cases": cases}
 
 
 def compared_totals(result: Result) -> dict[str, list[float | None]]:
@@ -64,6 +67,9 @@ def setting_text(value: object) -> str:
 
 
 def plan_names(result: Result) -> list[str]:
+    if result.comparison:
+        named = {row["plan"]: row["name"] for row in reversed(result.comparison)}
+        return [named.get(position, str(position + 1)) for position in range(len(result.plans))]
     names = []
     for position, plan in enumerate(result.plans):
         settings = ", ".join(f"{name} = {setting_text(value)}" for name, value in (plan.case or {}).items())
@@ -84,7 +90,7 @@ def advice(result: Result) -> str | None:
     if best == knee:
         return f"{start} It is also the best on {first.name}."
     changes = [
-        _change(name, other.objectives[name], value, unit_of(result, name))
+        change_text(name, other.objectives[name], value, unit_of(result, name))
         for name, value in result.plans[knee].objectives.items()
     ]
     return f"{start} Against plan {best + 1}, the best on {first.name}: {'; '.join(changes)}."
@@ -113,13 +119,7 @@ def _total(plan: PlanResult, name: str) -> float | None:
     return plan.objectives.get(name, plan.measures.get(name))
 
 
-def _number(value: object) -> float | None:
+def _number(value: object, is_factor: bool) -> float | None:
+    if is_factor:
+        return float(str(value)[1:])
     return value if isinstance(value, int | float) else None
-
-
-def _change(name: str, before: float, after: float, unit: str | None) -> str:
-    if figure(before) == figure(after):
-        return f"{name} is the same"
-    amount = f"{figure(abs(after - before))} {unit or ''}".strip()
-    share = f" ({percentage(abs(after - before) / before)})" if before > 0 and after >= 0 else ""
-    return f"{name} {'rises' if after > before else 'falls'} by {amount}{share}"

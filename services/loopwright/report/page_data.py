@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from loopwright.plans.result import NUMBER_COLUMNS, TABLE_COLUMNS, PlanResult, Result, Row
+from loopwright.report.directions import return_items
 from loopwright.report.echelons import Echelon, find_echelons
 from loopwright.report.overview import (
     buyback_prices,
@@ -18,6 +19,8 @@ from loopwright.report.overview import (
     site_choices,
 )
 from loopwright.report.page_choices import chart_data
+from loopwright.report.today import baseline_name, site_changes
+from loopwright.report.whatif_words import difference_sentences
 from loopwright.report.wording import counted, figure, figure_range, percentage, totals, unit_of
 from loopwright.study.network import Network
 
@@ -38,11 +41,16 @@ _CAPTIONS = {
     "limits": "Where the plan stands against each limit, in the unit of what is limited.",
     "scenarios": "Each measure in each scenario, with all that the design counts.",
     "breakdown": "Each measure by kind of charge.",
+    "savings": "Each measure in the baseline (today) and in this plan (amount). A row without a kind is the total.",
+    "serving": "What it takes to serve each customer. A row without a site is what no customer causes.",
+    "utilisation": "How much of each capacity is used. Worth is what one more unit gains on the first objective.",
+    "loop": "The weight that reaches each stage of the loop, and its share of what is sold.",
 }
 _COLUMN_UNITS = {"throughput": "volume", "lag": "periods"} | dict.fromkeys(
-    ("quantity", "uncollected", "used", "made"), "units"
+    ("quantity", "uncollected", "used", "made", "delivered"), "units"
 )
-_ROW_UNITS = {"breakdown": "measure", "scenarios": "measure", "limits": "what"}
+_OWN_UNITS = {("loop", "quantity"): "weight", ("utilisation", "used"): None, ("machines", "hours"): "hours"}
+_ROW_UNITS = dict.fromkeys(("breakdown", "scenarios", "savings", "serving"), "measure") | {"limits": "what"}
 """Tables whose unit differs by row, and the column that decides it."""
 
 
@@ -55,19 +63,36 @@ def page_data(result: Result, network: Network | None) -> dict[str, Any]:
         "echelons": [{"name": echelon.name, "customers": echelon.customers} for echelon in drawn],
         "sites": list(_sites(drawn, network)),
         "periods": list(network.periods if network else dict.fromkeys(row["period"] for row in site_rows)),
+        "returnItems": return_items(network) if network else [],
+        "weights": list(zip(network.items.names, network.items.weight.tolist(), strict=True)) if network else [],
+        "chances": list(zip(network.scenarios, network.probability.tolist(), strict=True)) if network else [],
         "chart": chart_data(result),
-        "plans": [_packed(_plan_data(result, plan, network, echelons)) for plan in result.plans],
+        "plans": [_packed(_plan_data(result, position, network, echelons)) for position in range(len(result.plans))],
     }
 
 
-def _plan_data(result: Result, plan: PlanResult, network: Network | None, echelons: list[Echelon]) -> Row:
+def _plan_data(result: Result, position: int, network: Network | None, echelons: list[Echelon]) -> Row:
+    plan = result.plans[position]
     return {
+        "difference": _difference(result, position, network),
         "figures": list(_figures(result, plan, network, echelons)),
         "measures": [
             {"name": name, "unit": result.units.get(name), "total": total} for name, total in plan.measures.items()
         ],
         "tables": [_table(result, plan, name) for name in TABLE_COLUMNS],
     }
+
+
+def _difference(result: Result, position: int, network: Network | None) -> Row | None:
+    """How the plan differs from the base of the what-ifs, or from the baseline."""
+    for row in result.comparison[1:]:
+        if row["plan"] == position and (sentences := difference_sentences(result, row)):
+            return {"title": f"What changes with “{row['name']}”", "sentences": sentences, "flows": row["flows"]}
+    if not result.baseline or result.kind == "baseline":
+        return None
+    changes = site_changes(result, result.plans[position], network)
+    sites = [("Open", changes.opened), ("Close", changes.closed), ("Keep", changes.kept)]
+    return {"title": f"Against {baseline_name(result)}", "sites": sites}
 
 
 def _packed(content: Row) -> str:
@@ -100,11 +125,17 @@ def _figures(result: Result, plan: PlanResult, network: Network | None, echelons
     aims = {objective.name: f"{objective.sense}imised" for objective in result.objectives}
     traded = result.kind == "front" or plan.satisfaction is not None
     for position, (name, value) in enumerate(totals(plan).items()):
-        note = "measure" if name not in aims else aims[name] if position == 0 or traded else "breaks ties"
+        note = (
+            "measure"
+            if name not in aims or result.kind == "baseline"
+            else aims[name]
+            if position == 0 or traded
+            else "breaks ties"
+        )
         yield card(name, figure(value), unit_of(result, name), note)
     if plan.bound is not None and plan.gap is not None:
         yield card("Proved gap", percentage(plan.gap), None, f"bound {figure(plan.bound)}")
-    elif not traded:
+    elif not traded and result.kind != "baseline":
         yield card("Proved gap", "unknown", None, "no bound" if plan.bound is None else f"bound {figure(plan.bound)}")
     if choices := site_choices(plan, echelons):
         opened, among = sum(len(choice.opened) for choice in choices), sum(choice.among for choice in choices)
@@ -133,7 +164,8 @@ def _table(result: Result, plan: PlanResult, name: str) -> Row:
     columns = [
         {
             "name": column,
-            "unit": _COLUMN_UNITS.get(column),
+            "unit": _column_unit(result, name, column),
+            "percent": column == "share",
             "numeric": column in NUMBER_COLUMNS,
             "cells": [_options_text(row[column]) if column == "options" else row[column] for row in rows],
         }
@@ -144,6 +176,14 @@ def _table(result: Result, plan: PlanResult, name: str) -> Row:
         cells = [units.get(row[_ROW_UNITS[name]]) for row in rows]
         columns.append({"name": "unit", "unit": None, "numeric": False, "cells": cells})
     return {"name": name, "caption": _CAPTIONS.get(name, ""), "length": len(rows), "columns": columns}
+
+
+def _column_unit(result: Result, table: str, column: str) -> str | None:
+    if column in ("price", "penalty"):
+        return unit_of(result, "cost")
+    if column == "worth" and result.objectives:
+        return unit_of(result, result.objectives[0].name)
+    return _OWN_UNITS.get((table, column), _COLUMN_UNITS.get(column))
 
 
 def _options_text(options: dict[str, str]) -> str | None:

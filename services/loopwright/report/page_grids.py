@@ -42,7 +42,7 @@ def payoff_grid(result: Result) -> Grid | None:
         return None
     names = [objective.name for objective in result.objectives]
     headings = [Heading("best on", numeric=False), *(Heading(name, unit_of(result, name)) for name in names)]
-    columns = [_figures([row["values"].get(name) for row in result.payoff]) for name in names]
+    columns = [column_figures([row["values"].get(name) for row in result.payoff]) for name in names]
     lines = [
         Line([row["objective"], *cells, "yes" if row["proved"] else "no"])
         for row, *cells in zip(result.payoff, *columns, strict=True)
@@ -58,8 +58,8 @@ def satisfaction_grid(result: Result) -> Grid | None:
     lines = []
     for name, share in (plan.satisfaction or {}).items():
         unit, weight = unit_of(result, name), (terms.get("weights") or {}).get(name)
-        levels = _figures([terms["anti_ideal"][name], plan.objectives[name], terms["ideal"][name]])
-        cells = [f"{name} ({unit})" if unit else name, *_figures([weight]), *levels, f"{share:.4f}"]
+        levels = column_figures([terms["anti_ideal"][name], plan.objectives[name], terms["ideal"][name]])
+        cells = [f"{name} ({unit})" if unit else name, *column_figures([weight]), *levels, f"{share:.4f}"]
         lines.append(Line(cells, share=min(max(share, 0), 1)))
     headings = map(Heading, ("weight", "anti-ideal", "this plan", "ideal", "satisfaction"))
     gamma = "" if terms.get("gamma") is None else f", with gamma = {setting_text(terms['gamma'])}"
@@ -73,13 +73,13 @@ def _front(result: Result, front: Row) -> Grid:
     steps = {step["to"]: step for step in front["steps"]}
     arrivals = [steps.get(position) for position in range(len(result.plans))]
     headings = [Heading("plan", numeric=False), *(Heading(name, unit_of(result, name)) for name in values)]
-    columns = [_figures(own) for own in values.values()]
+    columns = [column_figures(own) for own in values.values()]
     if len(others) > 1:
         headings.append(Heading("from plan"))
         columns.append([str(step["from"] + 1) if step else "" for step in arrivals])
     for other in others:
         headings.append(_rate_heading(result, first, other))
-        columns.append(_figures([step["rates"].get(other.name) if step else None for step in arrivals]))
+        columns.append(column_figures([step["rates"].get(other.name) if step else None for step in arrivals]))
     lines = [
         Line([f"{plan + 1} ★" if plan == front["knee"] else str(plan + 1), *cells], plan)
         for plan, cells in enumerate(zip(*columns, strict=True))
@@ -105,7 +105,7 @@ def _cases(result: Result) -> Grid:
     varied, values = varied_names(result), compared_totals(result)
     headings = [Heading(name, numeric=False) for name in ("plan", *varied, "status")]
     headings += [Heading(name, unit_of(result, name)) for name in values]
-    columns = [_figures(own) for own in values.values()]
+    columns = [column_figures(own) for own in values.values()]
     for name in dict.fromkeys(name for plan in result.plans for name in plan.satisfaction or ()):
         shares = [(plan.satisfaction or {}).get(name) for plan in result.plans]
         headings.append(Heading(name, "satisfaction"))
@@ -120,7 +120,7 @@ def _cases(result: Result) -> Grid:
     return Grid(headings, lines, "")
 
 
-def _figures(values: Sequence[float | None]) -> list[str]:
+def column_figures(values: Sequence[float | None]) -> list[str]:
     """With the same decimals down a column, so that the digits line up."""
     texts = ["" if value is None else figure(value) for value in values]
     if any(abs(value or 0) >= 1e5 for value in values):

@@ -4,12 +4,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 
 from loopwright.plans.result import TABLE_COLUMNS, Result, Row
+from loopwright.report.comparison_sheets import COMPARISON_COLUMNS, comparison_tables
 from loopwright.report.tradeoff_sheets import TRADEOFF_COLUMNS, tradeoff_tables
 from loopwright.report.wording import unit_of
+from loopwright.study.network import Network
 
 LEADING_COLUMNS: Mapping[str, tuple[str, ...]] = {
     "summary": ("kind", "name", "value", "unit"),
     **TRADEOFF_COLUMNS,
+    **COMPARISON_COLUMNS,
     **TABLE_COLUMNS,
     "causes": ("message", "table", "amount"),
     "problems": ("severity", "table", "row", "column", "value", "message", "suggestion"),
@@ -17,6 +20,7 @@ LEADING_COLUMNS: Mapping[str, tuple[str, ...]] = {
 """Every table that a result can have, and how its header starts. Later columns depend on the result."""
 
 _MOST_WORKBOOK_ROWS = 20_000
+_ONLY_WITH_ROWS = ("savings", "serving", "utilisation", "loop")
 
 
 @dataclass(frozen=True)
@@ -27,15 +31,17 @@ class Sheet:
     rows: Sequence[Row]
 
 
-def result_sheets(result: Result) -> list[Sheet]:
+def result_sheets(result: Result, network: Network | None = None) -> list[Sheet]:
     """The summary and any trade-offs, then every table of the plans or the reasons for having none.
 
     Where there are several plans, a last column `plan` numbers them from 1.
     """
     sheets = [Sheet("summary", LEADING_COLUMNS["summary"], list(_summary_rows(result)))]
     sheets += [Sheet(name, TRADEOFF_COLUMNS[name], rows) for name, rows in tradeoff_tables(result).items()]
+    sheets += [Sheet(name, COMPARISON_COLUMNS[name], rows) for name, rows in comparison_tables(result, network).items()]
     if result.plans:
-        sheets += [Sheet(name, columns, _plan_rows(result, name)) for name, columns in TABLE_COLUMNS.items()]
+        tables = [Sheet(name, columns, _plan_rows(result, name)) for name, columns in TABLE_COLUMNS.items()]
+        sheets += [sheet for sheet in tables if sheet.rows or sheet.name not in _ONLY_WITH_ROWS]
     if result.causes:
         sheets.append(Sheet("causes", LEADING_COLUMNS["causes"], result.causes))
     if result.problems:
@@ -88,6 +94,11 @@ def _summary_rows(result: Result) -> Iterator[Row]:
     if result.compromise:
         for name in ("method", "gamma"):
             yield fact("compromise", name, result.compromise.get(name))
+    if result.baseline:
+        for name in ("source", "held"):
+            yield fact("baseline", name, result.baseline[name])
+        for name, value in result.baseline["measures"].items():
+            yield fact("baseline measure", name, value, unit_of(result, name))
     for number, plan in enumerate(result.plans, 1):
         for kind, values in (("objective", plan.objectives), ("measure", plan.measures)):
             for name, value in values.items():

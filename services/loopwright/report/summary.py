@@ -7,6 +7,7 @@ from loopwright.plans.result import PlanResult, Result
 from loopwright.report.echelons import find_echelons
 from loopwright.report.overview import (
     buyback_prices,
+    capacity_name,
     exceeded_limits,
     machines_bought,
     options_taken,
@@ -22,6 +23,7 @@ from loopwright.report.wording import (
     harmless,
     headline,
     percentage,
+    share_text,
     totals,
     unit_of,
 )
@@ -43,7 +45,10 @@ def summary_text(result: Result, network: Network | None) -> str:
         ]
     else:
         reasons = [str(cause["message"]) for cause in result.causes] + [str(problem) for problem in result.problems]
-        parts = [[f"{headline(result)}. {explanation(result)}"], _first_lines([f"  {line}" for line in reasons])]
+        parts = [
+            [f"{headline(result)}. {explanation(result)}".rstrip()],
+            first_lines([f"  {line}" for line in reasons]),
+        ]
     return paragraphs(parts)
 
 
@@ -54,6 +59,7 @@ def plan_parts(result: Result, plan: PlanResult, network: Network | None) -> lis
         *_design_lines(plan),
         _scenario_lines(result, plan),
         list(_service_lines(plan, network)),
+        *_insight_lines(plan),
     ]
 
 
@@ -63,7 +69,7 @@ def paragraphs(parts: Sequence[Sequence[str]]) -> str:
 
 def _verdict(result: Result, plan: PlanResult) -> str:
     verdict = f"{headline(result)}{', verified' if plan.verified else ''} ({result.seconds:.1f} s)."
-    return verdict if result.status == "optimal" else f"{verdict} {explanation(result)}"
+    return verdict if result.status == "optimal" and result.kind != "baseline" else f"{verdict} {explanation(result)}"
 
 
 def total_lines(result: Result, plan: PlanResult) -> Iterator[tuple[str, str]]:
@@ -109,8 +115,21 @@ def _scenario_lines(result: Result, plan: PlanResult) -> list[str]:
     return section("Cost by scenario (other figures are expected values)", lines)
 
 
+def _insight_lines(plan: PlanResult) -> list[list[str]]:
+    stages = [row for row in plan.tables.get("loop", ()) if row["stage"] != "sold" and row["share"]]
+    shares = ", ".join(f"{share_text(row['share'])} {row['stage']}" for row in stages)
+    valued = sorted((row for row in plan.tables.get("utilisation", ()) if row["worth"]), key=lambda row: -row["worth"])
+    worth = [f"  {figure(row['worth']):>12}  {capacity_name(row)}" for row in valued]
+    return [
+        [f"Of the weight sold: {shares}."] if stages else [],
+        [f"What one more unit of capacity is worth, in {next(iter(plan.objectives))}", *first_lines(worth)]
+        if worth
+        else [],
+    ]
+
+
 def section(title: str, lines: Sequence[tuple[str, str]]) -> list[str]:
-    return [title, *_first_lines(aligned(lines))] if lines else []
+    return [title, *first_lines(aligned(lines))] if lines else []
 
 
 def _service_lines(plan: PlanResult, network: Network | None) -> Iterator[str]:
@@ -128,7 +147,7 @@ def aligned(lines: Sequence[tuple[str, str]]) -> list[str]:
     return [f"  {clipped(label):<{width}}  {text}" for label, text in lines]
 
 
-def _first_lines(lines: list[str]) -> list[str]:
+def first_lines(lines: list[str]) -> list[str]:
     rest = len(lines) - _MOST_LINES
     return [*lines[:_MOST_LINES], f"  and {rest} more"] if rest > 1 else lines
 

@@ -2,6 +2,7 @@
 
 import math
 import unicodedata
+from collections.abc import Sequence
 
 from loopwright.plans.result import PlanResult, Result
 
@@ -32,6 +33,10 @@ _TRADEOFF_EXPLANATIONS = {
     ("compromise", "feasible"): "The plan is not proved to be the best compromise.",
     ("sweep", "optimal"): "Each case is settled, within the gap.",
     ("sweep", "feasible"): "Not every case is proved.",
+    ("whatif", "optimal"): "Each case is settled, within the gap.",
+    ("whatif", "feasible"): "Not every case is proved.",
+    ("baseline", "optimal"): "This is the network as it stands, and not a recommendation.",
+    ("baseline", "feasible"): "This is the network as it stands, and not a recommendation.",
 }
 _METHODS = {
     "th": "Torabi and Hassini's method",
@@ -51,6 +56,10 @@ _DIRECTION_CONTROLS = frozenset(map(chr, (*range(0x202A, 0x202F), *range(0x2066,
 
 
 def headline(result: Result) -> str:
+    if result.comparison:
+        return "What-ifs compared"
+    if result.plans and result.kind == "baseline":
+        return "The earlier design" if (result.baseline or {}).get("source") == "result" else "Today's network"
     if result.plans and result.kind == "front":
         return f"Front of {counted(len(result.plans), 'plan')}"
     if result.plans and result.kind == "sweep":
@@ -61,7 +70,9 @@ def headline(result: Result) -> str:
 
 
 def explanation(result: Result) -> str:
-    """What the status means, and why the search ended if it ended early."""
+    """What the status means, and why the search ended if it ended early. Causes say it better, where there are any."""
+    if result.causes and not result.plans:
+        return ""
     early_stop = _EARLY_STOPS.get(result.stop_reason or "")
     if (result.kind, result.status, result.stop_reason) == ("front", "feasible", "solver_limit"):
         early_stop = "The method has run its course."
@@ -87,6 +98,39 @@ def figure(value: float) -> str:
 
 def figure_range(lowest: float, highest: float) -> str:
     return " to ".join(dict.fromkeys((figure(lowest), figure(highest))))
+
+
+def signed(change: float) -> str:
+    text = f"{change:,.0f}" if abs(change) >= 1000 else figure(change)
+    return f"+{text}" if change >= 1e-9 else text
+
+
+def amount_text(value: float, unit: str | None) -> str:
+    return f"{figure(value)} {unit or ''}".rstrip()
+
+
+def change_words(before: float, after: float, unit: str | None) -> str:
+    if figure(before) == figure(after):
+        return "is the same"
+    share = f" ({percentage(abs(after - before) / before)})" if before > 0 and after >= 0 else ""
+    return f"{'rises' if after > before else 'falls'} by {amount_text(abs(after - before), unit)}{share}"
+
+
+def change_text(name: str, before: float, after: float, unit: str | None) -> str:
+    return f"{name} {change_words(before, after, unit)}"
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    """Such as "A, B and C", or "A, B and 5 more"."""
+    shown = [*names[: most - 1], f"{len(names) - most + 1:,} more"] if len(names) > most else list(names)
+    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
+
+
+def share_text(share: float) -> str:
+    """Nearly all never reads as all, nor a few as none."""
+    if share < 1e-9 or abs(share - 1) < 1e-9:
+        return f"{abs(share):.0%}"
+    return f"{share if share > 1 else min(max(share, 0.001), 0.999):.1%}"
 
 
 def counted(count: int, noun: str) -> str:

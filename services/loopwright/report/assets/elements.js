@@ -39,6 +39,9 @@ function figure(value) {
   return (size >= 1e5 ? WHOLE : size >= 1 ? DECIMAL : SMALL).format(value);
 }
 
+const PERCENT = new Intl.NumberFormat("en", { style: "percent", minimumFractionDigits: 1, maximumFractionDigits: 1 });
+const percent = (share) => (share === null ? "" : PERCENT.format(share));
+
 /** Words the figures of one column with the same decimals, so that they line up. Fractions of one keep their digits. */
 function columnFigures(values) {
   const format = values.every((value) => value === null || Number.isInteger(value)) ? WHOLE : CENTS;
@@ -46,6 +49,7 @@ function columnFigures(values) {
 }
 
 const distinct = (values) => [...new Set(values)];
+const sum = (values) => values.reduce((a, b) => a + b, 0);
 const largest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
 const smallest = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
 
@@ -57,6 +61,15 @@ function grouped(values, keyOf) {
     groups.get(key).push(value);
   }
   return groups;
+}
+
+/** A small table. Each heading is its text and whether the column holds numbers. */
+function plainTable(headings, rows) {
+  const cell = (tag, content, at) => element(tag, { className: headings[at][1] ? "number" : "" }, content);
+  return element("table", {},
+    element("thead", {}, element("tr", {}, ...headings.map(([text], at) => cell("th", text, at)))),
+    element("tbody", {}, ...rows.map((cells) => element("tr", {}, ...cells.map((content, at) => cell("td", content, at))))),
+  );
 }
 
 /** One of a plan's tables, as an object for each row. */

@@ -1,82 +1,9 @@
 // The panel of sites and flows, with its filters.
 
-const ITEM_COLOURS = ["#2a7fc9", "#e8862a", "#2fa36b", "#cf4a68", "#8d6bd0", "#1fb0b8", "#a87b4f", "#c4a80f", "#e07ccb", "#7c8b99"];
 const SITE_COLOURS = ["#17324d", "#8f2d14", "#14573a", "#54278f", "#7a5c00", "#8a1c55"];
 const SITE_SHAPES = ["square", "diamond", "triangle-up", "hexagon", "star", "triangle-down", "cross"];
-const LINE_WIDTHS = [0.8, 1.6, 2.6, 4, 6];
 const MOST_LINES = 2500;
-const CROWD_OF_LINES = 1200;
-const MOST_ARROWS = 300;
 const MOST_LABELS = 40;
-
-/** The flows that pass the filters, summed by pair of sites and item, largest first. */
-function linesOf(flows, view, places) {
-  const passes = (flow) =>
-    ["period", "scenario", "item", "mode"].every((key) => view[key] === null || flow[key] === view[key]) &&
-    (view.site === null || flow.from === view.site || flow.to === view.site) &&
-    places.has(flow.from) && places.has(flow.to);
-  const shown = flows.filter(passes);
-  const tooManyItems = distinct(shown.map((flow) => flow.item)).length > ITEM_COLOURS.length;
-  const itemOf = (flow) => (tooManyItems ? "all items" : flow.item);
-  return [...grouped(shown, (flow) => JSON.stringify([flow.from, flow.to, itemOf(flow)])).values()]
-    .map((parts) => ({
-      from: parts[0].from,
-      to: parts[0].to,
-      item: itemOf(parts[0]),
-      modes: distinct(parts.map((part) => part.mode)).filter((mode) => mode !== null),
-      quantity: parts.reduce((sum, part) => sum + part.quantity, 0),
-    }))
-    .sort((a, b) => b.quantity - a.quantity);
-}
-
-/** Points along a curve that keeps to the right, so that a flow and its return do not hide each other. */
-function arc([x0, y0], [x1, y1], bend) {
-  return Array.from({ length: 11 }, (_, step) => {
-    const along = step / 10;
-    const aside = bend * 4 * along * (1 - along);
-    return [x0 + (x1 - x0) * along + (y1 - y0) * aside, y0 + (y1 - y0) * along - (x1 - x0) * aside];
-  });
-}
-
-function lineLabel({ from, to, item, modes, quantity }) {
-  const by = modes.length ? ` by ${modes.join(", ")}` : "";
-  return `<b>${plotText(from)} → ${plotText(to)}</b><br>${figure(quantity)} units of ${plotText(item + by)}`;
-}
-
-/** A trace has one colour and one width, so lines are gathered by item and class of width. */
-function flowTraces(lines, places, items) {
-  const thinning = lines.length > CROWD_OF_LINES ? 0.5 : 1;
-  const widthOf = ({ quantity }) => thinning * LINE_WIDTHS[Math.round(Math.sqrt(quantity / lines[0].quantity) * 4)];
-  const arrowed = new Set(lines.slice(0, MOST_ARROWS));
-  const byItem = grouped(lines, (line) => line.item);
-  const shownItems = [...byItem.keys()].sort((a, b) => items.indexOf(a) - items.indexOf(b));
-  return shownItems.flatMap((item, position) => {
-    const shade = items.length > ITEM_COLOURS.length ? position : items.indexOf(item);
-    const own = byItem.get(item);
-    const common = { name: plotText(clipped(item, 20)), legendgroup: `item ${position}`, showlegend: false };
-    const color = ITEM_COLOURS[shade];
-    const curves = new Map(own.map((line) => [line, arc(places.get(line.from), places.get(line.to), 0.04 + 0.01 * shade)]));
-    const strokes = [...grouped(own, widthOf)].map(([width, alike], rank) => {
-      const along = (axis) => alike.flatMap((line) => [...curves.get(line).map((point) => point[axis]), null]);
-      return {
-        ...common, x: along(0), y: along(1), mode: "lines", line: { color, width }, opacity: 0.7,
-        hoverinfo: "skip", showlegend: rank === 0, legendrank: 2000,
-      };
-    });
-    const heading = (curve) => (Math.atan2(curve[6][0] - curve[4][0], curve[6][1] - curve[4][1]) * 180) / Math.PI;
-    const arrows = {
-      ...common, mode: "markers", hoverinfo: "text", hovertext: own.map(lineLabel),
-      x: own.map((line) => curves.get(line)[5][0]),
-      y: own.map((line) => curves.get(line)[5][1]),
-      marker: {
-        color, symbol: "arrow", opacity: 0.9, line: { width: 0 },
-        angle: own.map((line) => heading(curves.get(line))),
-        size: own.map((line) => (arrowed.has(line) ? 5 + 1.8 * widthOf(line) : 0)),
-      },
-    };
-    return [...strokes, arrows];
-  });
-}
 
 /** Each site that the layout can place, with its state over the chosen periods. */
 function siteStates(report, siteRows, view, places) {
@@ -153,11 +80,11 @@ class MapPanel {
     this.geographic = world && geographicLayout(report, world);
     this.unlocated = report.sites.filter((site) => !isLocated(site)).length;
     const schematic = this.unlocated > report.sites.length / 2;
-    this.view = { schematic, period: null, scenario: null, item: null, mode: null, site: null };
+    this.view = { schematic, period: null, scenario: null, item: null, mode: null, direction: null, site: null, colour: "direction" };
   }
 
-  async show(plan) {
-    this.flows = rowsOf(plan, "flows");
+  async show(plan, flows) {
+    this.flows = flows;
     this.siteRows = rowsOf(plan, "sites");
     this.machineRows = rowsOf(plan, "machines");
     this.buybackRows = rowsOf(plan, "buyback");
@@ -168,7 +95,7 @@ class MapPanel {
     // Flows of different scenarios are alternatives, and must not be added up.
     if (!this.scenarios.includes(this.view.scenario)) this.view.scenario = this.scenarios[0] ?? null;
     // A filter outlasts a change of plan only while its control is there to undo it.
-    for (const key of ["item", "mode"]) {
+    for (const key of ["item", "mode", "direction"]) {
       const names = this.named(key);
       if (names.length < 2 || !names.includes(this.view[key])) this.view[key] = null;
     }
@@ -201,8 +128,10 @@ class MapPanel {
       this.geographic && list("View", "schematic", [[false, "map"], [true, "schematic"]]),
       filter("Period", "period", this.report.periods),
       filter("Scenario", "scenario", this.scenarios, []),
+      filter("Direction", "direction", Object.keys(DIRECTIONS).filter((name) => this.named("direction").includes(name))),
       filter("Item", "item", this.items),
       filter("Mode", "mode", this.named("mode")),
+      this.items.length > 1 && list("Colour by", "colour", [["direction", "direction"], ["item", "item"]]),
       this.view.site !== null &&
         element("button", { ariaPressed: "true", onclick: () => this.focusOn(null) }, `✕ only ${this.view.site}`),
     ];
@@ -222,7 +151,7 @@ class MapPanel {
     ];
     const narrow = byId("map").clientWidth < 700;
     const layout = {
-      ...frame(), uirevision: String(schematic), dragmode: "pan", hovermode: "closest", showlegend: true,
+      ...frame(), uirevision: String(schematic), dragmode: matchMedia("(pointer: coarse)").matches ? false : "pan", hovermode: "closest", showlegend: true,
       margin: { l: 0, r: 0, t: 0, b: 0 }, font: { family: "system-ui, sans-serif", color: "#1c2733" },
       legend: { tracegroupgap: 0, itemsizing: "constant", ...(narrow ? { orientation: "h", y: 0 } : { x: 1.01, y: 0.94 }) },
       hoverlabel: { bgcolor: "#fff", bordercolor: "#c5ced6", font: { color: "#1c2733" } },
@@ -238,7 +167,7 @@ class MapPanel {
       lineCount === 0 && "Nothing is shipped in this view.",
       lineCount > MOST_LINES && `Only the ${figure(MOST_LINES)} largest of ${figure(lineCount)} flows are drawn: filter to see the rest.`,
       !this.view.schematic && this.unlocated > 0 && `Sites without coordinates (${this.unlocated}) and their flows appear only in the schematic.`,
-      "Wider lines carry more, and hollow sites are closed. Point at a site or the middle of a line for its figures.",
+      "Wider lines carry more weight, return flows are dashed, and hollow sites are closed. Point at a site or the middle of a line for its figures.",
       "Click a site to see only its flows.",
     ].filter(Boolean).join(" ");
   }

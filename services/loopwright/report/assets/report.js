@@ -31,9 +31,13 @@ async function showPlan(position) {
   byId("figures").replaceChildren(...plan.figures.map(figureCard));
   const opened = new Set(rowsOf(plan, "sites").filter((row) => row.open).map((row) => row.site));
   for (const chip of document.querySelectorAll("[data-site]")) chip.classList.toggle("open", opened.has(JSON.parse(chip.dataset.site)));
+  const flows = directedFlows(report, plan);
+  showDifference(plan);
+  showSankey(report, flows);
   showBreakdown(plan);
+  showInsights(plan);
   tablePanel.show(plan);
-  await mapPanel.show(plan);
+  await mapPanel.show(plan, flows);
   document.body.dataset.plan = position + 1;
 }
 
@@ -63,7 +67,10 @@ function selectPlan(wanted) {
 function stepByKey(event) {
   if (!(event.key in KEY_STEPS) || event.altKey || event.ctrlKey || event.metaKey) return;
   event.preventDefault();
-  selectPlan(selected + KEY_STEPS[event.key]);
+  // The table may be sorted, and its keys follow what the reader sees.
+  const rows = [...event.currentTarget.querySelectorAll("tr[data-position]")].map((row) => Number(row.dataset.position));
+  const order = rows.length ? rows : [...report.plans.keys()];
+  selectPlan(order[Math.max(0, Math.min(order.indexOf(selected) + KEY_STEPS[event.key], order.length - 1))]);
 }
 
 byId("plan")?.addEventListener("change", ({ target }) => selectPlan(target.selectedIndex));
@@ -71,6 +78,8 @@ byId("previous-plan")?.addEventListener("click", () => selectPlan(selected - 1))
 byId("next-plan")?.addEventListener("click", () => selectPlan(selected + 1));
 for (const id of ["chart", "plan-list"]) byId(id)?.addEventListener("keydown", stepByKey);
 for (const row of document.querySelectorAll("tr[data-position]")) row.onclick = () => selectPlan(Number(row.dataset.position));
+
+for (const table of document.querySelectorAll("table.grid")) makeSortable(table);
 
 await selectPlan(report.chart?.recommended ?? 0);
 byId("chart")?.on("plotly_click", ({ points: [{ customdata: position }] }) => {

@@ -4,7 +4,8 @@ const MOST_PANELS = 6;
 const PANEL_HEIGHT = 290;
 
 class SweepChart {
-  constructor({ quantities, varied, cases }) {
+  constructor({ quantities, varied, factors, cases }) {
+    this.factors = factors;
     this.quantities = quantities.slice(0, MOST_PANELS);
     this.varied = varied;
     this.cases = cases;
@@ -46,7 +47,9 @@ class SweepChart {
       // A case without a plan leaves a gap in its line.
       const yOf = ({ plan }) => (plan === null ? null : quantity.values[plan]);
       const label = (one) => (one.plan === null ? "" : `<b>${plotText(this.settings(one))}</b>${valueLines(this.quantities, one.plan)}`);
-      layout[`xaxis${suffix}`] = chartAxis(plotText(clipped(this.varied[this.across])), { type: numeric ? "linear" : "category" });
+      layout[`xaxis${suffix}`] = chartAxis(plotText(clipped(this.varied[this.across], 44)), {
+        type: numeric ? "linear" : "category", tickprefix: this.factors.includes(this.varied[this.across]) ? "×" : "",
+      });
       layout[`yaxis${suffix}`] = chartAxis(titled(quantity));
       const lines = series.map(([name, own], position) => ({
         ...axes, x: own.map(xOf), y: own.map(yOf), customdata: own.map(({ plan }) => plan),

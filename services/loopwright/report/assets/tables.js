@@ -22,7 +22,7 @@ class TablePanel {
     this.table = table;
     this.columns = table.columns
       .filter(({ cells }) => cells.some((cell) => cell !== null))
-      .map((column) => ({ ...column, textOf: column.numeric ? columnFigures(column.cells) : cellText }));
+      .map((column) => ({ ...column, textOf: column.percent ? percent : column.numeric ? columnFigures(column.cells) : cellText }));
     this.order = null;
     const tab = (other) => element(
       "button", { ariaPressed: String(other === table), onclick: () => this.open(other) },
