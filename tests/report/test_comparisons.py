@@ -47,6 +47,11 @@ def test_todays_network_is_not_called_optimal_or_recommended():
     assert not any(sentence.startswith(("Open", "It is proved")) for sentence in recommendation(result, None))
 
 
+def test_a_baseline_without_a_plan_blames_todays_network_and_not_the_study():
+    result = Result("infeasible", kind="baseline", causes=(comparisons.SHORT,))
+    assert lines_of(result)[0] == "Today's network cannot meet the study."
+
+
 def test_causes_take_the_place_of_general_advice():
     assert lines_of(Result("infeasible", causes=(comparisons.SHORT,))) == [
         "No plan is possible.",

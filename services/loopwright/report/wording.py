@@ -58,8 +58,9 @@ _DIRECTION_CONTROLS = frozenset(map(chr, (*range(0x202A, 0x202F), *range(0x2066,
 def headline(result: Result) -> str:
     if result.comparison:
         return "What-ifs compared"
-    if result.plans and result.kind == "baseline":
-        return "The earlier design" if (result.baseline or {}).get("source") == "result" else "Today's network"
+    if result.kind == "baseline" and (result.plans or result.status == "infeasible"):
+        name = "The earlier design" if (result.baseline or {}).get("source") == "result" else "Today's network"
+        return name if result.plans else f"{name} cannot meet the study"
     if result.plans and result.kind == "front":
         return f"Front of {counted(len(result.plans), 'plan')}"
     if result.plans and result.kind == "sweep":
