@@ -69,10 +69,10 @@ def whatif_study(
     options = (float(request.gap), int(request.seed), cast(SolverName, request.solver), on_step)
     job = Job(network, ranked_objectives(network, request.objective), runner, end, stop, *options)
 
-    # Every answer is held against the base, so it gets the time of several.
+    # Every answer is held against the base, so it gets the time of several. What it leaves goes to the others.
     rounds = count / runner.cores + questions.next_best
     on_step("Solving the study as it stands")
-    (base,) = _solved(_within(job, 2 / (2 + rounds)), [base], base, keep_design=False)
+    (base,) = _solved(_within(job, max(2 / (2 + rounds), 1 / 3)), [base], base, keep_design=False)
     if questions.outages and base.outcome.plan is not None:
         lost = _sites_at_work(network, base.outcome.plan)
         check_room(network, len(trials) + len(lost))
