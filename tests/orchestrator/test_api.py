@@ -25,6 +25,8 @@ def test_the_public_names_are_exactly_the_documented_ones():
         "value",
         *("solve", "check", "defuzzify", "verify", "export", "write_example"),
         *("compromise", "front", "sweep"),
+        *("baseline", "whatif", "explain", "greenfield"),
+        *("Client", "Job", "ServerError"),
         *("Result", "PlanResult", "Problem", "InvalidInput"),
     }
     for name in loopwright.__all__:

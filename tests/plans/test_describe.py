@@ -6,7 +6,7 @@ import pytest
 
 from loopwright.orchestrator.load import load_network
 from loopwright.plans.describe import describe_plan
-from loopwright.plans.result import TABLE_COLUMNS
+from loopwright.plans.result import EXPLAINING_TABLES, TABLE_COLUMNS
 from loopwright.plans.verify import UnsoundPlan
 from loopwright.study.expand import resolve_objective
 from tests.plans import bottles, fridges
@@ -50,7 +50,7 @@ def test_every_row_has_its_tables_columns_in_order_and_is_strict_json(network, p
     bottling = load_network(bottles.study())
     other = describe_plan(bottling, fridges.plan_of(bottling, bottles.decisions()), objectives=bottling.objectives)
     assert {name: {tuple(row) for row in rows + other.tables[name]} for name, rows in result.tables.items()} == {
-        name: {columns} for name, columns in TABLE_COLUMNS.items()
+        name: set() if name in EXPLAINING_TABLES else {columns} for name, columns in TABLE_COLUMNS.items()
     }
     assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["gap"] is None
 

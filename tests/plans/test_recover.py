@@ -9,7 +9,7 @@ from loopwright.orchestrator.load import load_network
 from loopwright.plans.describe import describe_plan
 from loopwright.plans.plan import Plan
 from loopwright.plans.recover import recover_plan, verify_result
-from loopwright.plans.result import TABLE_COLUMNS, Result, ResultObjective
+from loopwright.plans.result import EXPLAINING_TABLES, TABLE_COLUMNS, Result, ResultObjective
 from loopwright.problems import InvalidInput
 from tests.plans import bottles, fridges
 from tests.plans.fridges import row_of
@@ -17,6 +17,8 @@ from tests.plans.fridges import row_of
 LIMITS = [{"limit": "clean", "what": "co2", "max": 40, "penalty": 2}]
 PROFIT = 1290 - 646.25 - 13
 ONLY_IN_BOTTLES = ("machines", "yields", "buyback", "scenarios")
+
+STATED = [name for name in TABLE_COLUMNS if name not in EXPLAINING_TABLES]
 
 
 @pytest.fixture(scope="module")
@@ -69,14 +71,14 @@ def test_options_are_verified_in_every_period(bottling):
 
 def test_the_order_of_rows_does_not_matter(network, content):
     before = recover_plan(network, Result.from_dict(content).plans[0])
-    for table in TABLE_COLUMNS:
+    for table in STATED:
         content["plans"][0][table].reverse()
     after = recover_plan(network, Result.from_dict(content).plans[0])
     assert all(np.array_equal(getattr(before, field.name), getattr(after, field.name)) for field in fields(Plan))
     assert rules(network, content) == set()
 
 
-@pytest.mark.parametrize("table", TABLE_COLUMNS)
+@pytest.mark.parametrize("table", STATED)
 def test_changing_any_stated_figure_or_name_is_caught(filled, table):
     """A limit's own min and max are the study's to say, so they are not read."""
     network, content = filled
@@ -91,14 +93,14 @@ def test_changing_any_stated_figure_or_name_is_caught(filled, table):
                 row[column] = cell
 
 
-@pytest.mark.parametrize("table", [name for name in TABLE_COLUMNS if name != "limits"])
+@pytest.mark.parametrize("table", [name for name in STATED if name != "limits"])
 def test_leaving_out_a_row_is_caught(filled, table):
     network, content = filled
     del content["plans"][0][table][0]
     assert rules(network, content)
 
 
-@pytest.mark.parametrize("table", TABLE_COLUMNS)
+@pytest.mark.parametrize("table", STATED)
 def test_repeating_a_row_is_caught(filled, table):
     network, content = filled
     rows = content["plans"][0][table]

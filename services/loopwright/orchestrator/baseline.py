@@ -114,7 +114,7 @@ def _design_of(network: Network, against: Against | None) -> Design:
         return recover_design(network, against.plans[against.lead], lasting_only=True)
     today, options = network.today, network.options
     assert today is not None
-    if today.shipped is None and design_sites(network).any() and not today.open[design_sites(network)].any():
+    if design_sites(network).any() and not today.open.any():
         advice = "Give today's sites the status existing, or list them in the table baseline."
         raise InvalidInput([Problem("The study does not say which sites are open today.", "sites", suggestion=advice)])
     chosen = None

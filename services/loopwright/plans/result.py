@@ -38,10 +38,10 @@ TABLE_COLUMNS: Mapping[str, tuple[str, ...]] = {
     ),
     "loop": ("stage", "quantity", "share"),
 }
-"""Every table of a plan, in order. Each row has each column; one that does not apply is None.
+"""Every table of a plan, in order. Each row has each column; one that does not apply is None."""
 
-The last four explain a plan and decide nothing. They are empty where they were not asked for.
-"""
+EXPLAINING_TABLES = ("savings", "serving", "utilisation", "loop")
+"""They decide nothing, so the verifier passes them by. They are empty where they were not asked for."""
 
 NUMBER_COLUMNS = frozenset(
     {"throughput", "quantity", "lag", "uncollected", "value", "min", "max", "beyond", "penalty", "amount"}
