@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 
-from loopwright.plans.result import TABLE_COLUMNS, Result, Row
+from loopwright.plans.result import EXPLAINING_TABLES, TABLE_COLUMNS, Result, Row
 from loopwright.report.comparison_sheets import COMPARISON_COLUMNS, comparison_tables
 from loopwright.report.tradeoff_sheets import TRADEOFF_COLUMNS, tradeoff_tables
 from loopwright.report.wording import unit_of
@@ -20,7 +20,6 @@ LEADING_COLUMNS: Mapping[str, tuple[str, ...]] = {
 """Every table that a result can have, and how its header starts. Later columns depend on the result."""
 
 _MOST_WORKBOOK_ROWS = 20_000
-_ONLY_WITH_ROWS = ("savings", "serving", "utilisation", "loop")
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ def result_sheets(result: Result, network: Network | None = None) -> list[Sheet]
     sheets += [Sheet(name, COMPARISON_COLUMNS[name], rows) for name, rows in comparison_tables(result, network).items()]
     if result.plans:
         tables = [Sheet(name, columns, _plan_rows(result, name)) for name, columns in TABLE_COLUMNS.items()]
-        sheets += [sheet for sheet in tables if sheet.rows or sheet.name not in _ONLY_WITH_ROWS]
+        sheets += [sheet for sheet in tables if sheet.rows or sheet.name not in EXPLAINING_TABLES]
     if result.causes:
         sheets.append(Sheet("causes", LEADING_COLUMNS["causes"], result.causes))
     if result.problems:
