@@ -65,12 +65,14 @@ def test_linking_rows_raise_the_bound_but_never_past_the_optimum(seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_the_folded_model_is_far_smaller_and_bounds_the_optimum_closely(seed):
+def test_the_folded_model_is_far_smaller_and_bounds_the_optimum_closely(seed, monkeypatch):
     tables = closed_loop(seed, customers=10)
     board, structure, _ = prepared(tables)
-    folded, cost = fold(board.milp, structure), true_cost(tables)
-    assert len(folded.milp) < len(board.milp) / 3
-    assert 0.97 * cost < optimum(folded.milp) <= cost * (1 + 1e-7)
+    by_seasons, cost = fold(board.milp, structure), true_cost(tables)
+    monkeypatch.setattr("loopwright.solver.search.folding._QUICK", 0)
+    folded = fold(board.milp, structure)
+    assert len(folded.milp) < len(board.milp) / 3 < len(by_seasons.milp) < len(board.milp)
+    assert 0.97 * cost < optimum(folded.milp) <= optimum(by_seasons.milp) * (1 + 1e-7) <= cost * (1 + 2e-7)
 
 
 def test_the_rough_bound_never_passes_the_relaxation(study_seed):
@@ -114,6 +116,7 @@ def test_neighbourhoods_alone_lead_from_every_site_open_to_the_optimum():
 def tuned_at_any_size(monkeypatch):
     monkeypatch.setattr("loopwright.solver.search.team._SMALL", 0)
     monkeypatch.setattr("loopwright.solver.search.team._FOLD_FROM", 0)
+    monkeypatch.setattr("loopwright.solver.search.level._LANES_FOR_A_DECISION", 0)
 
 
 @pytest.mark.usefixtures("tuned_at_any_size")

@@ -1,14 +1,13 @@
 """An aim as rows and costs on a formulation's MILP."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
 from loopwright.arrays import Floats
 from loopwright.solver.formulate import Formulation
-from loopwright.solver.formulation.model import widened
-from loopwright.solver.milp import ONE, Layout, Milp, Role, Rows, Structure
+from loopwright.solver.milp import ONE, Milp, Rows, Structure, widened
 from loopwright.solver.task import Aim
 
 
@@ -56,10 +55,4 @@ def aimed(formulation: Formulation, aim: Aim | None) -> Aimed:
         np.append(milp.upper, bounds[:, 1]),
         np.pad(milp.integer, (0, own)),
     ).with_rows(Rows.at_most(sparse.csr_array(rows * scale[:, None]), upper * scale))
-    given = {"role": Role.QUANTITY.value, "tail_gate": ONE, "head_gate": ONE}
-    places = (
-        np.pad(getattr(structure.layout, field.name), (0, own), constant_values=given.get(field.name, -1))
-        for field in fields(Layout)
-    )
-    links = tuple(widened(pool, width) for pool in structure.links)
-    return Aimed(milp, replace(structure, layout=Layout(*places), links=links), costs)
+    return Aimed(milp, structure.widened(own), costs)

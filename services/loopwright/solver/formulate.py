@@ -20,14 +20,14 @@ from loopwright.solver.formulation.holding import hold_design, with_sites_held
 from loopwright.solver.formulation.ledger import Ledger
 from loopwright.solver.formulation.limits import add_limits, rewarded_columns
 from loopwright.solver.formulation.machines import add_machines, limit_hours
-from loopwright.solver.formulation.model import Model, widened
+from loopwright.solver.formulation.model import Model
 from loopwright.solver.formulation.outline import Outline
 from loopwright.solver.formulation.quantities import add_quantities
 from loopwright.solver.formulation.reduction import Reduction, reduce
 from loopwright.solver.formulation.sourcing import assign_partners
 from loopwright.solver.formulation.tightening import cover_echelons, linking_rows
 from loopwright.solver.formulation.usage import add_usage, limit_usage
-from loopwright.solver.milp import Milp, Structure
+from loopwright.solver.milp import Milp, Structure, widened
 from loopwright.study.network import Network, Objective
 
 

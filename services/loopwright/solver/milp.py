@@ -128,3 +128,17 @@ class Structure:
     """Period × the number of scenarios + scenario."""
     balance_place: Ints
     """A number for each balance, shared by those of one site, or of one side of a customer."""
+
+    def widened(self, count: int) -> Structure:
+        """For that many more columns, which stand nowhere in the network."""
+        given = {"role": Role.QUANTITY.value, "tail_gate": ONE, "head_gate": ONE}
+        places = (
+            np.pad(getattr(self.layout, field.name), (0, count), constant_values=given.get(field.name, -1))
+            for field in fields(Layout)
+        )
+        width = len(self.layout.role) + count
+        return replace(self, layout=Layout(*places), links=tuple(widened(pool, width) for pool in self.links))
+
+
+def widened(matrix: sparse.csr_array, width: int) -> sparse.csr_array:
+    return sparse.csr_array((matrix.data, matrix.indices, matrix.indptr), shape=(matrix.shape[0], width))

@@ -76,6 +76,8 @@ class Parent:
     """The other end, as the child sees it. It takes over the standard streams, and ends the child when they close."""
 
     def __init__(self) -> None:
+        # A thread that comes back from a short LP would otherwise wait up to 5 ms for one that runs Python.
+        sys.setswitchinterval(2e-4)
         # Solvers print to standard output, which must carry nothing but messages.
         self._pipe, self._lock = os.fdopen(os.dup(1), "wb"), threading.Lock()
         os.dup2(2, 1)

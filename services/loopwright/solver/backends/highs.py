@@ -8,13 +8,15 @@ from typing import Any, TypeAlias
 import highspy
 import numpy as np
 
-from loopwright.arrays import Floats
+from loopwright.arrays import Bools, Floats, Ints
 from loopwright.solver.milp import Milp
 
 Highs: TypeAlias = highspy.Highs
 Status: TypeAlias = highspy.HighsModelStatus
 INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 """Every column is bounded, so that either means infeasible."""
+AT_LOWER, BASIC, AT_UPPER = range(3)
+_BASIS_STATUSES = np.array([highspy.HighsBasisStatus(number) for number in range(3)], dtype=object)
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,21 @@ def run_until(highs: Highs, deadline: float = np.inf) -> Status:
         highs.setOptionValue("threads", 0)
         highs.run()
     return highs.getModelStatus()
+
+
+def basic_variables(highs: Highs) -> tuple[Bools, Bools]:
+    """By column and by row. This is far quicker than reading the basis, whose statuses are Python objects."""
+    basic = highs.getBasicVariables()[1]  # type: ignore[attr-defined]
+    columns, rows = np.zeros(highs.getNumCol(), dtype=bool), np.zeros(highs.getNumRow(), dtype=bool)
+    columns[basic[basic >= 0]] = rows[-1 - basic[basic < 0]] = True
+    return columns, rows
+
+
+def set_basis(highs: Highs, columns: Ints, rows: Ints) -> None:
+    basis = highspy.HighsBasis()
+    basis.col_status, basis.row_status = _BASIS_STATUSES[columns].tolist(), _BASIS_STATUSES[rows].tolist()
+    basis.valid, basis.alien = True, False
+    highs.setBasis(basis)
 
 
 def solve_mip(milp: Milp, run: MipRun, offset: float = 0.0) -> MipAnswer:

@@ -11,10 +11,9 @@ from loopwright.plans.plan import Design
 from loopwright.solver.diagnosis.rule import Columns, Kind, Rule
 from loopwright.solver.diagnosis.wording import Keys, figure, item_keys, time_keys, when
 from loopwright.solver.formulation.excess import Excess
-from loopwright.solver.formulation.model import widened
 from loopwright.solver.formulation.throughput import slot_of, slot_shape, volume_leaving
 from loopwright.solver.keys import join
-from loopwright.solver.milp import ONE
+from loopwright.solver.milp import ONE, widened
 from loopwright.study.network import Counts, Limit, Network
 
 _COUNTS = {Counts.IN: "in", Counts.OUT: "out", Counts.OUT_AND_STOCK: "out and stock"}

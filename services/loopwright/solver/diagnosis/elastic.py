@@ -11,9 +11,9 @@ from scipy import sparse
 from loopwright.arrays import Floats
 from loopwright.solver.backends.highs import MipAnswer, MipRun, solve_mip
 from loopwright.solver.diagnosis.rule import Kind, Rule
-from loopwright.solver.formulation.model import matrix_of, widened
+from loopwright.solver.formulation.model import matrix_of
 from loopwright.solver.formulation.reduction import Reduction
-from loopwright.solver.milp import Milp, Rows
+from loopwright.solver.milp import Milp, Rows, widened
 
 _RETURN_WEIGHT = 0.1
 """Returns that follow sales could also be avoided by selling less, which is seldom what is wrong."""

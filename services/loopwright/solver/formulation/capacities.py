@@ -5,11 +5,12 @@ from scipy import sparse
 
 from loopwright.arrays import Floats, Ints
 from loopwright.solver.formulation.balance import Balances
-from loopwright.solver.formulation.model import Model, matrix_of, widened
+from loopwright.solver.formulation.model import Model, matrix_of
 from loopwright.solver.formulation.options import Choices
 from loopwright.solver.formulation.quantities import Quantities
 from loopwright.solver.formulation.throughput import by_slot, slot_of, slot_shape, volume_leaving
 from loopwright.solver.keys import group, join, total
+from loopwright.solver.milp import widened
 from loopwright.study.network import Counts, Network
 
 

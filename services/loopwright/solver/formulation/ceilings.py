@@ -9,10 +9,10 @@ from loopwright.arrays import Bools, Floats
 from loopwright.solver.formulation.balance import Balances
 from loopwright.solver.formulation.estimate import useful_amounts
 from loopwright.solver.formulation.limits import Limits
-from loopwright.solver.formulation.model import Model, widened
+from loopwright.solver.formulation.model import Model
 from loopwright.solver.formulation.outline import Outline
 from loopwright.solver.formulation.throughput import least_volumes, per_unit
-from loopwright.solver.milp import Role, Rows
+from loopwright.solver.milp import Role, Rows, widened
 from loopwright.study.network import Network
 
 _MOST_ROUNDS = 30

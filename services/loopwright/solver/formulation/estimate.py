@@ -13,10 +13,10 @@ from loopwright.arrays import Bools, Floats
 from loopwright.solver.backends.highs import Status, load, run_until
 from loopwright.solver.formulation.balance import Balances
 from loopwright.solver.formulation.limits import Limits
-from loopwright.solver.formulation.model import Model, widened
+from loopwright.solver.formulation.model import Model
 from loopwright.solver.formulation.throughput import least_volumes
 from loopwright.solver.keys import group, total
-from loopwright.solver.milp import Milp, Role, Rows
+from loopwright.solver.milp import Milp, Role, Rows, widened
 from loopwright.study.network import Network
 
 _GENEROUS = 10.0

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from loopwright.arrays import Bools, Floats, Ints
-from loopwright.solver.formulation.model import Model, widened
-from loopwright.solver.milp import Role
+from loopwright.solver.formulation.model import Model
+from loopwright.solver.milp import Role, widened
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ import numpy as np
 from loopwright.arrays import Floats, Ints
 from loopwright.solver.formulation.excess import span_of
 from loopwright.solver.formulation.ledger import Ledger
-from loopwright.solver.formulation.model import Model, widened
+from loopwright.solver.formulation.model import Model
 from loopwright.solver.keys import group, total
-from loopwright.solver.milp import ONE, Role
+from loopwright.solver.milp import ONE, Role, widened
 from loopwright.study.network import Network, Objective
 
 _NOTICEABLE = 1e-4

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from loopwright.arrays import Bools, Floats, Ints
 from loopwright.solver.keys import group
-from loopwright.solver.milp import ONE, Layout, Role, Rows
+from loopwright.solver.milp import ONE, Layout, Role, Rows, widened
 
 Term: TypeAlias = tuple[Ints, Ints | int, Floats | float]
 """Entries of a family of rows: each one's row within the family, its column and its coefficient."""
@@ -23,10 +23,6 @@ def matrix_of(count: int, width: int, *terms: Term) -> sparse.csr_array:
     matrix = sparse.csr_array((values, (rows, columns)), shape=(count, width))
     matrix.eliminate_zeros()
     return matrix
-
-
-def widened(matrix: sparse.csr_array, width: int) -> sparse.csr_array:
-    return sparse.csr_array((matrix.data, matrix.indices, matrix.indptr), shape=(matrix.shape[0], width))
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from scipy import sparse
 from loopwright.arrays import Floats, Ints
 from loopwright.solver.backends.highs import Status, load, run_until
 from loopwright.solver.formulation.balance import Balances
-from loopwright.solver.formulation.model import Model, matrix_of, widened
+from loopwright.solver.formulation.model import Model, matrix_of
 from loopwright.solver.formulation.throughput import by_slot, slot_shape, volume_leaving
 from loopwright.solver.keys import group, total
-from loopwright.solver.milp import Milp, Role, Rows
+from loopwright.solver.milp import Milp, Role, Rows, widened
 from loopwright.study.network import Network
 
 _MOST_PROBES = 400

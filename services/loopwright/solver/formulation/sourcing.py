@@ -7,9 +7,9 @@ import numpy as np
 from loopwright.arrays import Floats, Ints
 from loopwright.solver.formulation.balance import Balances
 from loopwright.solver.formulation.buyback import Buyback
-from loopwright.solver.formulation.model import Alias, Model, widened
+from loopwright.solver.formulation.model import Alias, Model
 from loopwright.solver.keys import group, total
-from loopwright.solver.milp import Role
+from loopwright.solver.milp import Role, widened
 from loopwright.study.network import Network, Sourcing
 
 

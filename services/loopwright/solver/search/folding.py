@@ -15,6 +15,9 @@ from loopwright.solver.keys import group, total
 from loopwright.solver.milp import Layout, Milp, Role, Rows, Structure
 
 _WORTHWHILE = 2.4
+_QUICK = 14_000
+"""Columns of a fold whose LPs are quick enough to branch on. What is left of this goes into a finer fold."""
+_MOST_SEASONS = 6
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,33 @@ def fold(milp: Milp, structure: Structure) -> Fold | None:
     decision = milp.integer & ((layout.role >= Role.DESIGN) | (milp.upper <= 1))
     if not np.any(layout.role == Role.DESIGN) or np.count_nonzero(decision) * _WORTHWHILE > len(milp):
         return None
-    summed, adder = _sum_rows(milp, structure, decision)
+    slices = (max(int(layout.period.max()), 0) + 1) * len(structure.probability)
+    coarse = _folded(milp, structure, decision, np.zeros(slices, dtype=np.int64))
+    if len(coarse.milp) * _WORTHWHILE > len(milp):
+        return None
+    count = min(min(_QUICK, int(0.8 * len(milp))) // len(coarse.milp), _MOST_SEASONS)
+    return coarse if count < 2 else _folded(milp, structure, decision, _seasons(milp, structure, slices, count))
+
+
+def _seasons(milp: Milp, structure: Structure, slices: int, count: int) -> Ints:
+    """At most `count` classes of periods and scenarios that move like amounts of each item.
+
+    An average hides what a peak needs, or a period to which nothing has come back yet.
+    """
+    layout, items = structure.layout, int(structure.layout.item.max()) + 2
+    lane = np.flatnonzero(layout.role == Role.LANE)
+    when = np.maximum(layout.period[lane], 0) * len(structure.probability) + np.maximum(layout.scenario[lane], 0)
+    amounts = total(when * items + layout.item[lane] + 1, milp.upper[lane], slices * items).reshape(slices, items)
+    amounts /= np.maximum(amounts.max(axis=0), 1e-9)
+    distances = [np.abs(amounts - amounts[amounts.sum(axis=1).argmax()]).sum(axis=1)]
+    while len(distances) < count and (nearest := np.min(distances, axis=0)).max() > 0.02:
+        distances.append(np.abs(amounts - amounts[nearest.argmax()]).sum(axis=1))
+    return np.asarray(np.argmin(distances, axis=0))
+
+
+def _folded(milp: Milp, structure: Structure, decision: Bools, seasons: Ints) -> Fold:
+    layout = structure.layout
+    summed, adder = _sum_rows(milp, structure, decision, seasons)
     matrix = sparse.csr_array(adder @ milp.rows.matrix)
     matrix.data[np.abs(matrix.data) < 1e-13] = 0.0
     matrix.eliminate_zeros()
@@ -46,8 +75,6 @@ def fold(milp: Milp, structure: Structure) -> Fold | None:
     mark = matrix.T @ random.uniform(1, 2, matrix.shape[0]) + pool.T @ random.uniform(1, 2, pool.shape[0])
     own = np.where(decision | (layout.site < 0), np.arange(len(milp)), -1)
     merged, first = group(own, layout.site, layout.destination, alike(mark / size), alike(milp.cost / size))
-    if len(first) * _WORTHWHILE > len(milp):
-        return None
     share = size / size[first][merged]
     lower, upper = (total(merged, share * bound, len(first)) for bound in (milp.lower, milp.upper))
     rows = Rows(matrix[:, first], adder @ milp.rows.lower, adder @ milp.rows.upper)
@@ -66,7 +93,7 @@ def fold(milp: Milp, structure: Structure) -> Fold | None:
     return Fold(folded, replace(structure, layout=part, links=(pool[:, first],)), merged, milp.upper)
 
 
-def _sum_rows(milp: Milp, structure: Structure, decision: Bools) -> tuple[Ints, sparse.csr_array]:
+def _sum_rows(milp: Milp, structure: Structure, decision: Bools, seasons: Ints) -> tuple[Ints, sparse.csr_array]:
     """Each row's sum, and the matrix that adds them, weighted by probability.
 
     Further sums balance each item over all sites, which keeps the mix of items although their lanes are merged.
@@ -86,10 +113,12 @@ def _sum_rows(milp: Milp, structure: Structure, decision: Bools) -> tuple[Ints, 
     site = np.where(is_balance, structure.balance_place[balance], greatest(layout.site, quantity))
     timed = len(np.unique(layout.period[decision & (layout.period >= 0)])) > 1
     period = greatest(layout.period, entries.col >= 0) if timed else np.zeros(count, dtype=np.int32)
+    scenario = greatest(layout.scenario, entries.col >= 0)
+    timing = np.maximum(greatest(layout.period, entries.col >= 0), 0) * len(structure.probability)
+    season = seasons[timing + np.maximum(scenario, 0)]
     gate = np.where(site < 0, np.arange(count), greatest(np.arange(len(milp)), ~quantity))
     kind = np.where(is_balance, _travelling_alike(milp, layout, int(item.max()) + 1)[item], item)
-    summed, first = group(family, site, kind, period, np.where(is_balance, -1, gate))
-    scenario = greatest(layout.scenario, entries.col >= 0)
+    summed, first = group(family, site, kind, period, season, np.where(is_balance, -1, gate))
     weight = np.append(np.maximum(structure.probability, 1e-6), 1.0)[scenario]
     balances = np.flatnonzero(is_balance)
     terms = ((summed, np.arange(count), weight), (len(first) + item[balances], balances, weight[balances]))

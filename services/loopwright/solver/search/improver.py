@@ -5,6 +5,7 @@ open, and goes on from the best plan without it, if that is only a little worse.
 """
 
 import time
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,7 +16,9 @@ from loopwright.solver.milp import Rows, Structure
 from loopwright.solver.search.dive import complete, dive
 from loopwright.solver.search.lanes import LaneIndex
 from loopwright.solver.search.neighbourhoods import Kind, Neighbourhoods
+from loopwright.solver.search.regions import Peers
 from loopwright.solver.search.relaxation import Relaxation, Relaxed
+from loopwright.solver.search.swaps import Swaps
 
 # A part is searched from a good plan and given up soon, so what pays only in a long search is off.
 _BRISK = {
@@ -31,8 +34,17 @@ _DETOUR = 0.15
 _BARRED = 2
 
 
+@dataclass
+class _Record:
+    seconds: float = 0.0
+    idle: float = 0.0
+    """Of those, since its last win."""
+
+
 class Improver:
-    def __init__(self, board: Board, structure: Structure, lanes: LaneIndex, seed: int) -> None:
+    def __init__(
+        self, board: Board, structure: Structure, lanes: LaneIndex, seed: int, peers: list[Peers] | None = None
+    ) -> None:
         self.board, self.structure = board, structure
         self.flows = Relaxation(board.milp, lanes)
         self.root: Relaxation | None = None
@@ -40,6 +52,8 @@ class Improver:
         self.guide = Relaxed(-np.inf)
         self.random = np.random.default_rng(seed)
         self.parts = Neighbourhoods(board.milp, lanes, self.random)
+        self.swaps = Swaps(board, lanes, peers, self.random) if peers else None
+        self._records = _Record(), _Record()
         self.patience = 1.0 + len(board.milp.rows) / 4000
         """The seconds that a neighbourhood may take."""
         self.idle = 0.0
@@ -70,6 +84,8 @@ class Improver:
         if board.best is not None and board.value < self._seen:
             self._seen, self.idle, self._failures = board.value, 0.0, 0
             self._return_to_best()
+        if self._swap():
+            return True
         plan, before = self.walk.best, self.walk.value
         kinds = [kind for kind in self.parts.kinds if kind.exhausted_at != before]
         stuck = not kinds or self._failures >= (3 if self._barred else len(self.parts.kinds) + 1)
@@ -86,8 +102,34 @@ class Improver:
             self.parts.learn(kind, (time.monotonic() - started) / self.patience, finished, won, self.walk.value)
             self._failures = 0 if won else self._failures + 1
         self.patience *= 1.0 if board.value < self._seen else 1.005
-        self.idle += time.monotonic() - started
+        self._note(self._records[1], started, board.value < self._seen)
         return True
+
+    def _swap(self) -> bool:
+        """Swaps and neighbourhoods share the time, and whichever has won more lately gets up to two thirds of it."""
+        board, started, (swaps, parts) = self.board, time.monotonic(), self._records
+        exhausted = all(kind.exhausted_at == self.walk.value for kind in self.parts.kinds) and self.root is None
+        turn = swaps.idle <= parts.idle + self.patience or parts.seconds > 2 * swaps.seconds
+        turn &= swaps.seconds < 2 * (parts.seconds + self.patience)
+        if self.swaps is None or board.best is None or not (turn or exhausted):
+            return False
+        before = board.value
+        self.swaps.follow(self.guide)
+        self.swaps.search(started + self.patience / 2)
+        self._note(swaps, started, board.value < before)
+        return True
+
+    def _note(self, record: _Record, started: float, won: bool) -> None:
+        seconds = time.monotonic() - started
+        record.seconds, record.idle = record.seconds + seconds, 0.0 if won else record.idle + seconds
+        self.idle = 0.0 if won else self.idle + seconds
+
+    def begin(self, relaxed: Relaxed) -> None:
+        """Where there are swaps, any plan will do to start from, so it is rounded from a relaxation that is at hand."""
+        self.guide = relaxed
+        if self.swaps is not None and relaxed.values is not None:
+            self.swaps.follow(relaxed)
+            self.swaps.begin(self.board, relaxed.values)
 
     def _new_walk(self) -> Board:
         board = self.board

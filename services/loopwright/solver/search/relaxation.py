@@ -2,17 +2,34 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
 from loopwright.arrays import Bools, Floats, Ints
-from loopwright.solver.backends.highs import INFEASIBLE, Status, load, run_until
-from loopwright.solver.milp import Milp, Rows
+from loopwright.solver.backends.highs import (
+    AT_LOWER,
+    AT_UPPER,
+    BASIC,
+    INFEASIBLE,
+    Highs,
+    Status,
+    basic_variables,
+    load,
+    run_until,
+    set_basis,
+)
+from loopwright.solver.milp import Milp, Rows, widened
 from loopwright.solver.search.lanes import LaneIndex
 
 _FIRST_LANES = 4
+_IDLE = 1.0
+"""Lanes without flow that a start keeps, for each of its rows."""
+_WORTH_A_CUT = 0.1
+_SLACK = 0.02
+_PROBING_STEPS = 25
 
 
 @dataclass(frozen=True)
@@ -24,29 +41,101 @@ class Relaxed:
     reduced: Floats | None = None
 
 
+@dataclass(frozen=True)
+class Start:
+    """The columns, cuts and basis from which to solve an LP that is like one solved before."""
+
+    columns: Ints
+    cuts: Rows
+    column_status: Ints
+    row_status: Ints
+
+    @property
+    def size(self) -> int:
+        """About its bytes."""
+        return 6 * len(self.columns) + len(self.row_status) + 20 * len(self.cuts) + 12 * self.cuts.matrix.nnz
+
+    def widened(self, width: int, height: int, count: int) -> Start:
+        """For a MILP of that width and height once it has `count` more columns, each defined by a row of its own."""
+        return Start(
+            np.append(self.columns, np.arange(width, width + count)),
+            replace(self.cuts, matrix=widened(self.cuts.matrix, width + count)),
+            np.pad(self.column_status, (0, count), constant_values=BASIC),
+            np.insert(self.row_status, np.full(count, height), AT_LOWER),
+        )
+
+
 class Relaxation:
     """`lower` and `upper` are the bounds of the next solve."""
+
+    columns: Ints
+    cuts: Rows
+    _highs: Highs
+    _loaded: tuple[Floats, Floats]
 
     def __init__(self, milp: Milp, lanes: LaneIndex, columns: Ints | None = None, cuts: Rows | None = None) -> None:
         self.milp, self.lanes = milp, lanes
         self.lower, self.upper = milp.lower.copy(), milp.upper.copy()
-        self.cuts = cuts or milp.rows.take(np.zeros(0, dtype=np.int64))
-        self._by_column, self._cuts_by_column = milp.rows.matrix.tocsc(), self.cuts.matrix.tocsc()
+        self._by_column = milp.rows.matrix.tocsc()
         self._fresh = columns is None
-        if columns is None:
-            columns = np.flatnonzero(~lanes.is_lane)
-        self.columns = columns
-        whole = replace(milp.with_rows(self.cuts), integer=np.zeros(len(milp), dtype=bool))
-        rows = replace(whole.rows, matrix=whole.rows.matrix[:, columns])
-        self._loaded = self.lower[columns], self.upper[columns]
-        self._highs = load(Milp(milp.cost[columns], rows, *self._loaded, whole.integer[columns]))
-        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+        columns = np.flatnonzero(~lanes.is_lane) if columns is None else columns
+        self._load(columns, cuts or milp.rows.take(np.zeros(0, dtype=np.int64)))
         self._tolerance = 1e-7 * max(1.0, float(np.median(np.abs(milp.cost[columns]))))
 
     def copy(self) -> Relaxation:
         twin = Relaxation(self.milp, self.lanes, self.columns, self.cuts)
         twin._highs.setBasis(self._highs.getBasis())
         return twin
+
+    def start(self, relaxed: Relaxed) -> Start:
+        """From the last solve, without the cuts and lanes that it has no use for."""
+        assert relaxed.values is not None
+        assert relaxed.reduced is not None
+        base, values = len(self.milp.rows), relaxed.values[self.columns]
+        basic_columns, basic_rows = basic_variables(self._highs)
+        column_status = np.where(basic_columns, BASIC, np.where(values > self._loaded[0], AT_UPPER, AT_LOWER))
+        upper = np.append(self.milp.rows.upper, self.cuts.upper)
+        at_upper = np.array(self._highs.getSolution().row_value) > upper - 1e-6 * (1 + np.abs(upper).clip(max=1e15))
+        row_status = np.where(basic_rows, BASIC, np.where(at_upper, AT_UPPER, AT_LOWER))
+        idle = self.lanes.is_lane[self.columns] & (column_status == AT_LOWER)
+        price = np.where(idle, relaxed.reduced[self.columns], -np.inf)
+        price[idle & ~self.lanes.usable(self.upper)[self.columns]] = np.inf
+        room = int(_IDLE * (base + np.count_nonzero(~basic_rows[base:])))
+        kept = (price < np.inf) & (price <= np.sort(price)[min(int((~idle).sum()) + room, len(price) - 1)])
+        cuts = self.cuts.matrix
+        undecided, carrying = cuts.minimum(0) @ (self.upper - self.lower) < 0, cuts.maximum(0) @ relaxed.values > 1e-3
+        needed = ~basic_rows[base:] | (undecided & carrying & (cuts @ relaxed.values > -_SLACK))
+        rows = np.append(np.ones(base, dtype=bool), needed)
+        statuses = column_status[kept].astype(np.int8), row_status[rows].astype(np.int8)
+        return Start(self.columns[kept].astype(np.int32), self.cuts.take(np.flatnonzero(needed)), *statuses)
+
+    def resume(self, start: Start | None, renew: bool = False) -> None:
+        """With the present bounds. Without a start, or with `renew`, the next solve takes in the cheapest lanes."""
+        self._fresh = renew or start is None
+        if start is None:
+            return self._load(np.flatnonzero(~self.lanes.is_lane), self.cuts.take(np.zeros(0, dtype=np.int64)))
+        self._load(start.columns, start.cuts)
+        # Few steps are needed from here, and undoing a perturbation would add to them.
+        self._highs.setOptionValue("dual_simplex_cost_perturbation_multiplier", 0.0)
+        self._highs.setOptionValue("simplex_update_limit", 50)
+        set_basis(self._highs, start.column_status, start.row_status)
+
+    def probe(self, column: int, value: float) -> list[float]:
+        """Rough bounds for rounding a column down and up. They prove nothing, since no lane is priced."""
+        position, basis = int(np.flatnonzero(self.columns == column)[0]), self._highs.getBasis()
+        lower, upper, estimates = self.lower[column], self.upper[column], []
+        self._highs.setOptionValue("simplex_iteration_limit", _PROBING_STEPS)
+        for bounds in ((lower, np.floor(value)), (np.ceil(value), upper)):
+            self._highs.changeColBounds(position, *bounds)
+            estimates.append(np.inf if run_until(self._highs) in INFEASIBLE else self._highs.getObjectiveValue())
+            self._highs.changeColBounds(position, lower, upper)
+            self._highs.setBasis(basis)
+        self._highs.setOptionValue("simplex_iteration_limit", 2**31 - 1)
+        return estimates
+
+    def duals(self) -> Floats:
+        """Of the MILP's own rows, at the last solve."""
+        return np.array(self._highs.getSolution().row_dual[: len(self.milp.rows)])
 
     def fix(self, columns: Ints, values: Floats | float) -> None:
         self.lower[columns] = self.upper[columns] = values
@@ -56,7 +145,22 @@ class Relaxation:
 
     def solve(self, deadline: float, cutoff: float = np.inf, interior: bool = False) -> Relaxed:
         """Add the lanes whose reduced costs ask for them until none does, or the bound reaches the cutoff."""
-        usable = self.lanes.usable(self.upper)
+        return self._solve(deadline, cutoff, interior=interior)
+
+    def tighten(self, deadline: float, cutoff: float, pool: sparse.csr_array, rounds: int, enough: float) -> Relaxed:
+        """As `solve`, with rounds of cuts, and only until the absent lanes could gain less than `enough`."""
+        return self._solve(deadline, cutoff, pools=[pool] * rounds, enough=enough)
+
+    def _solve(
+        self,
+        deadline: float,
+        cutoff: float,
+        *,
+        interior: bool = False,
+        pools: Sequence[sparse.csr_array] = (),
+        enough: float = 0.0,
+    ) -> Relaxed:
+        usable, cutting = self.lanes.usable(self.upper), iter(pools)
         self._send_bounds()
         self._add_columns(self._absent((self.lower > 0) | self._lanes_for_design(usable)))
         bound = -np.inf
@@ -75,14 +179,16 @@ class Relaxation:
             solution = self._highs.getSolution()
             reduced = self.milp.cost - self._priced(np.array(solution.row_dual))
             wanted = absent[reduced[absent] < -self._tolerance]
-            gain = reduced[wanted] * self.upper[wanted]
-            bound = max(bound, self._highs.getObjectiveValue() + float(gain.sum()))
-            if bound >= cutoff:
+            gain = -float(reduced[wanted] @ self.upper[wanted])
+            latest = self._highs.getObjectiveValue() - gain
+            if (bound := max(bound, latest)) >= cutoff:
                 return Relaxed(bound)
-            if not len(wanted):
+            if gain <= enough or pools:
                 values = np.zeros(len(self.milp))
                 values[self.columns] = solution.col_value
-                return Relaxed(bound, values, reduced)
+                pool = next(cutting, None)
+                if not (pool is not None and self.separate(pool, values, len(values), _WORTH_A_CUT)) and gain <= enough:
+                    return Relaxed(latest, values, reduced)
             self._add_columns(self.lanes.best_of(wanted, reduced[wanted]))
 
     def separate(self, pool: sparse.csr_array, values: Floats, most: int, least: float = 1e-3) -> int:
@@ -95,16 +201,16 @@ class Relaxation:
             part = rows.matrix[:, self.columns]
             starts, indices = part.indptr.astype(np.int32), part.indices.astype(np.int32)
             self._highs.addRows(len(rows), rows.lower, rows.upper, part.nnz, starts, indices, part.data)
-            self._set_cuts(self.cuts + rows)
+            self.cuts += rows
         return len(violated)
 
     def prune(self, relaxed: Relaxed) -> None:
         """Take out the cuts that are slack, and the lanes that are far from being wanted, at the last solve."""
         if relaxed.values is None or relaxed.reduced is None:
             return
-        slack = self.cuts.matrix @ relaxed.values < -0.02
+        slack = self.cuts.matrix @ relaxed.values < -_SLACK
         self._highs.deleteRows(int(slack.sum()), (len(self.milp.rows) + np.flatnonzero(slack)).astype(np.int32))
-        self._set_cuts(self.cuts.take(np.flatnonzero(~slack)))
+        self.cuts = self.cuts.take(np.flatnonzero(~slack))
         idle = self.lanes.is_lane[self.columns] & (relaxed.values[self.columns] == 0)
         price = np.where(idle, relaxed.reduced[self.columns], 0.0)
         room = 3 * len(self.milp.rows) + len(self.cuts)
@@ -118,8 +224,16 @@ class Relaxation:
         fresh, self._fresh = self._fresh, False
         return self.lanes.cheapest(usable, _FIRST_LANES) if fresh else np.zeros(len(usable), dtype=bool)
 
-    def _set_cuts(self, cuts: Rows) -> None:
-        self.cuts, self._cuts_by_column = cuts, cuts.matrix.tocsc()
+    def _load(self, columns: Ints, cuts: Rows) -> None:
+        self.columns, self.cuts = columns, cuts
+        self._loaded = self.lower[columns], self.upper[columns]
+        bounds = np.append(self.milp.rows.lower, cuts.lower), np.append(self.milp.rows.upper, cuts.upper)
+        rows = Rows(self._entries(columns), *bounds)  # type: ignore[arg-type]
+        self._highs = load(Milp(self.milp.cost[columns], rows, *self._loaded, np.zeros(len(columns), dtype=bool)))
+        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+
+    def _entries(self, columns: Ints) -> sparse.csc_array:
+        return sparse.csc_array(sparse.vstack([self._by_column[:, columns], self.cuts.matrix[:, columns].tocsc()]))
 
     def _absent(self, among: Bools) -> Ints:
         absent = among.copy()
@@ -153,7 +267,7 @@ class Relaxation:
     def _add_columns(self, new: Ints) -> None:
         if not len(new):
             return
-        part = sparse.vstack([self._by_column[:, new], self._cuts_by_column[:, new]], format="csc")
+        part = self._entries(new)
         lower, upper = self.lower[new], self.upper[new]
         starts, indices = part.indptr.astype(np.int32), part.indices.astype(np.int32)
         self._highs.addCols(len(new), self.milp.cost[new], lower, upper, part.nnz, starts, indices, part.data)

@@ -1,0 +1,96 @@
+"""The parts of the search for studies in which a few sites govern many flows."""
+
+import itertools
+import time
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from loopwright.solver.board import Board
+from loopwright.solver.milp import Rows
+from loopwright.solver.search.folding import fold
+from loopwright.solver.search.level import Level
+from loopwright.solver.search.planting import plant_tree
+from loopwright.solver.search.regions import Peers
+from loopwright.solver.search.relaxation import Relaxation
+from loopwright.solver.search.swaps import Swaps
+from loopwright.solver.search.volume import volume_bound
+from tests.solver.loops import closed_loop
+from tests.solver.test_search import optimum, prepared, true_cost
+
+
+@pytest.fixture(autouse=True)
+def geographic_at_any_size(monkeypatch):
+    monkeypatch.setattr("loopwright.solver.search.level._LANES_FOR_A_DECISION", 0)
+
+
+def grown(board, structure, folds):
+    folding = fold(board.milp, structure) if folds else None
+    folded = folding and Level(Board(folding.milp, board.deadline, board.gap), folding.structure)
+    plant_tree(Level(board, structure), folding, folded).work(board.deadline)
+    return board
+
+
+def depots(seed, sites=8, customers=40):
+    """Without capacities, so that brute force needs no solver. Returns the tables and their optimum."""
+    random = np.random.default_rng(seed)
+    places, fixed = random.random((sites + customers, 2)), random.uniform(1, 3, sites).round(2)
+    cost = np.linalg.norm(places[:sites, None] - places[None, sites:], axis=2).round(3)
+    designs = (list(each) for size in range(1, sites + 1) for each in itertools.combinations(range(sites), size))
+    tables = {
+        "sites": [{"site": f"D{n}", "group": "depots", "fixed_cost": fixed[n]} for n in range(sites)]
+        + [{"site": f"C{n}", "group": "shops"} for n in range(customers)],
+        "supply": [{"site": "depots"}],
+        "lanes": [{"from": f"D{d}", "to": f"C{c}", "cost": cost[d, c]} for d, c in np.ndindex(cost.shape)],
+        "demand": [{"site": "shops", "quantity": 1}],
+    }
+    return tables, min(fixed[design].sum() + cost[design].min(axis=0).sum() for design in designs)
+
+
+@pytest.mark.parametrize("folds", [False, True])
+@pytest.mark.parametrize("seed", range(6))
+def test_the_tree_alone_finds_and_proves_the_optimum(seed, folds):
+    tables = closed_loop(seed, customers=10)
+    board, cost = grown(*prepared(tables)[:2], folds), true_cost(tables)
+    assert board.proved
+    assert board.value == pytest.approx(cost, rel=2e-6)
+    assert board.bound <= cost * (1 + 1e-7)
+
+
+def test_the_tree_proves_that_no_design_works_where_only_fractions_would():
+    tables, _ = depots(0)
+    limits = [{"what": "open_sites", "site": "depots", "min": 2.2, "max": 2.8}]
+    board = grown(*prepared(tables | {"limits": limits})[:2], folds=False)
+    assert (board.best, board.proved) == (None, True)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_swaps_alone_reach_the_optimum_of_brute_force(seed):
+    tables, cost = depots(seed)
+    board, structure, lanes = prepared(tables)
+    swaps = Swaps(board, lanes, Level(board, structure).peers, np.random.default_rng(0))
+    swaps.begin(board, board.milp.upper)
+    assert board.value > 1.05 * cost
+    board.prove(cost)
+    swaps.search(board.deadline)
+    assert board.value == pytest.approx(cost)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_volume_algorithm_comes_close_to_the_strong_relaxation_and_never_passes_it(seed):
+    board, structure, lanes = prepared(depots(seed, customers=120)[0])
+    plain, milp = Relaxation(board.milp, lanes), board.milp
+    weak = plain.solve(board.deadline).bound
+    strong = optimum(replace(milp.with_rows(Rows.at_most(structure.links[0])), integer=milp.integer & False))
+    found = volume_bound(board, structure.layout, plain.duals(), time.monotonic() + 60)
+    assert weak < 0.99 * strong < found.bound <= strong * (1 + 1e-9)
+
+
+def test_regions_nest_and_rounding_keeps_their_sums():
+    places = np.array([0, 10, 1, 11, 30.0])
+    peers = Peers(np.arange(5), (places[:, None] - places) ** 2)
+    assert [sorted(region) for region in peers.regions] == [[0, 2], [1, 3], [0, 1, 2, 3], [0, 1, 2, 3, 4]]
+    for offset in (0.1, 0.5, 0.9):
+        whole = peers.rounded(np.array([0.5, 0.25, 0.5, 0.75, 0]), offset)
+        assert (whole[[0, 2]].sum(), whole[[1, 3]].sum(), whole[4]) == (1, 1, 0)
