@@ -9,122 +9,59 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks.back_ends import BACK_ENDS
-from benchmarks.cases import CASES, EXAMPLE_CASES, Case
-from benchmarks.comparison import (
-    BASELINE_TIME_FACTOR,
-    Comparison,
-    examples_table,
-    loading_table,
-    markdown,
-    ratios_table,
-    runs_table,
-)
-from benchmarks.runs import RunFailed, run_auto, run_baseline, time_command, time_loading
-from loopwright.examples.catalog import write_example
-
-_QUICK_SECONDS, _FULL_SECONDS, _EXAMPLE_SECONDS = 10.0, 30.0, 60.0
-_EXAMPLES = "examples"
-_CLOCKS = "Seconds cover the whole command for auto, but only the solver for a baseline. SCIP uses one thread."
+from benchmarks.bench import Bench
+from benchmarks.cases import Case
+from benchmarks.plot import plot
+from benchmarks.runs import RunFailed
+from benchmarks.tables import TABLES, Table
 
 
 def main(arguments: Sequence[str]) -> int:
     options = _parse(arguments)
-    seconds = options.seconds or (_FULL_SECONDS if options.full else _QUICK_SECONDS)
-    cases = _choose(options.only, options.full)
-    if not cases:
+    chosen = [(table, found) for key, table in TABLES.items() if (found := _choose(key, table, options)) is not None]
+    if not chosen:
         return 2
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("loopwright", "highspy", "ortools"))
+    print(f"{platform.machine()}, {os.cpu_count()} cores. Python {platform.python_version()}, {libraries}.")
     with tempfile.TemporaryDirectory() as scratch:
-        print(_machine(options.threads))
-        _section("Start-up", _start_up_table(Path(scratch)))
-        comparisons = [_compare(case, Path(scratch), seconds, options.threads) for case in cases if not case.size]
-        limit = options.seconds or _EXAMPLE_SECONDS
-        examples = [_compare_example(case, Path(scratch), limit, options.threads) for case in cases if case.size]
-    _section("From file to solver, start-up included", loading_table(comparisons + examples))
-    if comparisons:
-        _section("Runs", f"{runs_table(comparisons)}\n\n{_CLOCKS}")
-        _section("Against the better baseline (below 1 favours auto)", ratios_table(comparisons))
-    if examples:
-        _section(f"Published networks: auto and the textbook MILP on HiGHS, {limit:g} s each", examples_table(examples))
-    failed = [
-        (each.name, run) for each in comparisons + examples for run in (each.auto, *each.baselines) if run.failure
-    ]
-    for name, run in failed:
-        print(f"\nFailed on {name}: {run.method}: {run.failure}")
-    return 1 if failed else 0
+        bench = Bench((options.keep or Path(scratch)).resolve(), options.threads, options.full, options.again)
+        bench.keep.mkdir(parents=True, exist_ok=True)
+        for table, cases in chosen:
+            print(f"\n## {table.title}\n\n{table.make(bench, cases)}", flush=True)
+    if options.plot:
+        options.plot.write_text(plot(bench.races), encoding="utf-8")
+    for failure in dict.fromkeys(bench.failures):
+        print(f"\nFailed on {failure}")
+    return 1 if bench.failures else 0
 
 
 def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    names = [*(case.name for case in CASES), _EXAMPLES]
-    parser.add_argument("--full", action="store_true", help=f"every study, and {_FULL_SECONDS:g} s for auto")
-    parser.add_argument(
-        "--only", action="append", choices=names, metavar="NAME", help=f"may be repeated: {', '.join(names)}"
-    )
-    parser.add_argument(
-        "--seconds",
-        type=float,
-        help=f"auto's time limit ({_QUICK_SECONDS:g}); the baselines get {BASELINE_TIME_FACTOR} times as long. "
-        f"On the published networks ({_EXAMPLES}) both get the same ({_EXAMPLE_SECONDS:g})",
-    )
+    names = [*TABLES, *dict.fromkeys(case.name for table in TABLES.values() for case in table.cases)]
+    parser.add_argument("--full", action="store_true", help="every study with its whole time: about an hour")
+    only = f"a table or a study; may be repeated: {', '.join(names)}"
+    parser.add_argument("--only", action="append", default=[], choices=names, metavar="NAME", help=only)
+    parser.add_argument("--keep", type=Path, metavar="DIR", help="store each run here, and use those already stored")
+    parser.add_argument("--again", action="store_true", help="run auto even where its run is stored")
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the races in this .svg")
     parser.add_argument("--threads", type=int, default=2, help="for every method (2)")
     options = parser.parse_args(arguments)
-    if options.threads < 1 or (options.seconds is not None and not options.seconds > 0):
-        parser.error("--seconds and --threads must be above zero")
+    if options.threads < 1:
+        parser.error("--threads must be above zero")
     return options
 
 
-def _choose(only: Sequence[str] | None, full: bool) -> list[Case]:
-    if only and _EXAMPLES in only:
-        only = [*only, *(case.name for case in EXAMPLE_CASES)]
-    wanted = [case for case in CASES if (case.name in only if only else full or case.quick)]
+def _choose(key: str, table: Table, options: argparse.Namespace) -> list[Case] | None:
+    """The table's cases, or None if it is not to be run."""
+    tables, studies = set(options.only) & set(TABLES), set(options.only) - set(TABLES)
+    if (tables and key not in tables) or (table.quick is None and not (options.full or tables)):
+        return None
+    names = studies or (None if options.full else table.quick)
+    wanted = [case for case in table.cases if names is None or case.name in names]
     if missing := [case.name for case in wanted if not case.is_available()]:
         print(f"Skipping what is not in the folder that LOOPWRIGHT_DATA names: {', '.join(missing)}", file=sys.stderr)
-    return [case for case in wanted if case.is_available()]
-
-
-def _compare(case: Case, scratch: Path, seconds: float, threads: int) -> Comparison:
-    print(f"Running {case.name}", file=sys.stderr)
-    study = case.study_file(scratch)
-    loading = time_loading(study)
-    auto = run_auto(study, seconds, threads)
-    baselines = tuple(run_baseline(study, name, BASELINE_TIME_FACTOR * seconds, threads) for name in BACK_ENDS)
-    comparison = Comparison(case.name, case.published, seconds, loading, auto, baselines)
-    # A full run takes an hour, and its figures so far should survive an interruption.
-    print(runs_table([comparison]), file=sys.stderr)
-    return comparison
-
-
-def _compare_example(case: Case, scratch: Path, seconds: float, threads: int) -> Comparison:
-    print(f"Running {case.name}", file=sys.stderr)
-    study = case.study_file(scratch)
-    loading, auto = time_loading(study), run_auto(study, seconds, threads)
-    comparison = Comparison(case.name, None, seconds, loading, auto, (run_baseline(study, "highs", seconds, threads),))
-    print(examples_table([comparison]), file=sys.stderr)
-    return comparison
-
-
-def _start_up_table(scratch: Path) -> str:
-    study = scratch / "starter"
-    write_example("starter", study)
-    commands: dict[str, list[object]] = {
-        "--help": ["--help"],
-        "check starter": ["check", study],
-        "solve starter --json": ["solve", study, "--json"],
-        "solve starter --out result": ["solve", study, "--out", scratch / "result"],
-    }
-    rows = [(f"`loopwright {shown}`", f"{time_command(*arguments):.2f}") for shown, arguments in commands.items()]
-    return markdown(("Command", "Median seconds"), rows)
-
-
-def _machine(threads: int) -> str:
-    libraries = ", ".join(f"{name} {version(name)}" for name in ("loopwright", "highspy", "ortools"))
-    computer = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, {threads} threads"
-    return f"{computer}. Python {platform.python_version()}, {libraries}."
-
-
-def _section(title: str, table: str) -> None:
-    print(f"\n## {title}\n\n{table}", flush=True)
+    found = [case for case in wanted if case.name not in missing]
+    return found if found or not (table.cases or studies) else None
 
 
 if __name__ == "__main__":

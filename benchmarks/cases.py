@@ -1,9 +1,12 @@
 """The studies that the benchmark runs."""
 
+import json
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+
+import numpy as np
 
 from benchmarks import public_data
 from benchmarks.public_data import Tables
@@ -21,7 +24,6 @@ class Case:
     """None where the file is a study already."""
     published: float | None = None
     """The optimum, or the best value known."""
-    quick: bool = False
     size: str | None = None
     """Of a published network."""
 
@@ -44,30 +46,37 @@ class Case:
         return written
 
 
+def with_scenarios(path: Path, count: int = 50) -> Tables:
+    """A study whose demand differs by scenario: by up to 20% for all customers, and 20% more for each."""
+    tables: Tables = json.loads(path.read_text(encoding="utf-8"))
+    random, rows = np.random.default_rng(0), []
+    for scenario, level in enumerate(random.uniform(0.8, 1.2, count)):
+        for row in tables["demand"]:
+            quantity = np.asarray(row["quantity"]) * level * random.uniform(0.8, 1.2)
+            rows.append({**row, "scenario": f"s{scenario}", "quantity": quantity.round(2).tolist()})
+    return tables | {"scenarios": [{"scenario": f"s{scenario}"} for scenario in range(count)], "demand": rows}
+
+
+def with_fewer_customers(path: Path, count: int) -> Tables:
+    tables: Tables = json.loads(path.read_text(encoding="utf-8"))
+    dropped = list(dict.fromkeys(row["site"] for row in tables["demand"]))[count:]
+    return tables | {name: [row for row in tables[name] if row["site"] not in dropped] for name in ("sites", "demand")}
+
+
+NETWORKS = {name: Case(name, f"networks/{name}.json") for name in ("small", "medium", "large", "huge")}
+SCENARIOS = Case("small-50-scenarios", "networks/small.json", with_scenarios)
+DEMO = Case("appliances", None)
 EXAMPLE_CASES = tuple(Case(name, None, size=example_sizes(name)[-1]) for name in PAPERS)
 """The published networks, each at its largest size."""
-
-CASES = (
-    Case("appliances", None, quick=True),
-    Case("small", "networks/small.json", quick=True),
-    Case("medium", "networks/medium.json", quick=True),
-    Case("large", "networks/large.json", quick=True),
-    Case("huge", "networks/huge.json"),
-    *(
-        Case(name, f"orlib/{name}.txt", public_data.orlib, optimum, quick=name == "cap131")
-        for name, optimum in public_data.ORLIB_OPTIMA.items()
-    ),
-    *(
-        Case(f"capa-{capacity}", "orlib/capa.txt", partial(public_data.orlib, capacity=capacity), optimum)
-        for capacity, optimum in public_data.CAPA_OPTIMA.items()
-    ),
-    *(
-        Case(f"holmberg-{name}", f"holmberg/{name}.txt", public_data.holmberg, optimum, quick=name == "p13")
-        for name, optimum in public_data.HOLMBERG_OPTIMA.items()
-    ),
-    *(
-        Case(name.replace("PSC1", "two-stage"), f"two-stage/{name}.txt", public_data.two_stage, best)
-        for name, best in public_data.TWO_STAGE_BEST_KNOWN.items()
-    ),
-    *EXAMPLE_CASES,
+CAPA = tuple(
+    Case(f"capa-{capacity}", "orlib/capa.txt", partial(public_data.orlib, capacity=capacity), optimum)
+    for capacity, optimum in public_data.CAPA_OPTIMA.items()
+)
+HOLMBERG = tuple(
+    Case(f"holmberg-{name}", f"holmberg/{name}.txt", public_data.holmberg, optimum)
+    for name, optimum in public_data.HOLMBERG_OPTIMA.items()
+)
+TWO_STAGE = tuple(
+    Case(name.replace("PSC1", "two-stage"), f"two-stage/{name}.txt", public_data.two_stage, best)
+    for name, best in public_data.TWO_STAGE_BEST_KNOWN.items()
 )

@@ -9,6 +9,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from threading import Event
 
 import psutil
 
@@ -19,7 +20,7 @@ _SAMPLE_SECONDS = 0.1
 @dataclass(frozen=True)
 class Finished:
     exit_code: int | None
-    """None where it outlived its deadline, or outgrew its memory, and was killed."""
+    """None where it outlived its deadline, outgrew its memory or was stopped, and so was killed."""
     output: str
     errors: str
     seconds: float
@@ -27,7 +28,9 @@ class Finished:
     """The most that the process and its children held together, sampled ten times a second."""
 
 
-def run_python(arguments: Sequence[object], deadline: float, most_bytes: float = math.inf) -> Finished:
+def run_python(
+    arguments: Sequence[object], deadline: float, most_bytes: float = math.inf, stop: Event | None = None
+) -> Finished:
     with (
         tempfile.TemporaryFile("w+", encoding="utf-8") as output,
         tempfile.TemporaryFile("w+", encoding="utf-8") as errors,
@@ -36,6 +39,8 @@ def run_python(arguments: Sequence[object], deadline: float, most_bytes: float =
         child = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=output, stderr=errors, cwd=_PROJECT)
         try:
             while exit_code is None and time.monotonic() - start < deadline and peak <= most_bytes:
+                if stop is not None and stop.is_set():
+                    break
                 peak = max(peak, sum(map(_resident_bytes, _family(child.pid))))
                 exit_code = _wait(child)
             seconds = time.monotonic() - start

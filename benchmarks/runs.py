@@ -1,24 +1,20 @@
 """The measured runs, each in a fresh process."""
 
 import json
+import math
 import statistics
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from threading import Event
 
+from benchmarks.back_ends import BACK_ENDS, GAP
 from benchmarks.process import Finished, run_python
 from benchmarks.trace import Point
 
-_GRACE_SECONDS = 20
+_GRACE_SECONDS = 30
 """For reading the study, and for a back end that overshoots its limit."""
-_NO_PLAN_IN_TIME = 4
-_FORMULATE = """
-import pathlib, sys
-from loopwright.orchestrator.load import load_network
-from loopwright.solver.formulate import formulate
-network = load_network(pathlib.Path(sys.argv[1]))
-formulate(network)
-print(len(network.lanes))
-"""
+_MOST_BYTES = 10e9
 
 
 class RunFailed(Exception):
@@ -32,50 +28,53 @@ class Run:
     peak_bytes: int
     failure: str | None = None
 
+    @property
+    def last(self) -> Point:
+        return self.trace[-1] if self.trace else Point(0.0)
 
-@dataclass(frozen=True)
-class Loading:
-    """From the start of the process to a model that a solver could take."""
-
-    lanes: int
-    seconds: float
-    peak_bytes: int
-
-
-def run_auto(study: Path, seconds: float, threads: int) -> Run:
-    """The command as a user types it, so its time covers start-up, reading, verifying and writing."""
-    flags = ["--json", "--time-limit", seconds, "--threads", threads]
-    finished = run_python(["-m", "loopwright", "solve", study, *flags], 1.1 * seconds + _GRACE_SECONDS)
-    if finished.exit_code == _NO_PLAN_IN_TIME:
-        return Run("auto", (Point(finished.seconds),), finished.peak_bytes)
-    if finished.exit_code != 0:
-        return Run("auto", (), finished.peak_bytes, failure_of(finished))
-    result = json.loads(finished.output)
-    plan = result["plans"][0]
-    value = plan["objectives"][result["objectives"][0]["name"]]
-    return Run("auto", (Point(finished.seconds, value, plan["bound"]),), finished.peak_bytes)
+    @property
+    def proved(self) -> bool:
+        return self.last.gap is not None and self.last.gap <= GAP
 
 
-def run_baseline(study: Path, back_end: str, seconds: float, threads: int) -> Run:
-    finished = run_python(["-m", "benchmarks.baseline", study, back_end, seconds, threads], seconds + _GRACE_SECONDS)
-    trace = tuple(Point(**json.loads(line)) for line in finished.output.splitlines() if line.startswith("{"))
-    # Being killed for overshooting is no failure: the trace covers the time that was allowed.
-    failure = failure_of(finished) if finished.exit_code else None
-    return Run(f"textbook, {back_end}", trace, finished.peak_bytes, failure)
+def run_auto(study: Path, seconds: float, threads: int, enough: float = -math.inf, out: Path | None = None) -> Run:
+    """Its clock covers start-up and reading, and its last point is the verified answer. It stops at `enough`."""
+    arguments = ["-m", "benchmarks.traced", study, seconds, threads, enough, *([out] if out else [])]
+    return _run("auto", run_python(arguments, 1.1 * seconds + _GRACE_SECONDS))
 
 
-def time_loading(study: Path) -> Loading:
-    finished = _succeeded(run_python(["-c", _FORMULATE, study], deadline=300))
-    return Loading(int(finished.output), finished.seconds, finished.peak_bytes)
+def run_baseline(study: Path, back_end: str, seconds: float, threads: int, stop: Event | None = None) -> Run:
+    arguments = ["-m", "benchmarks.baseline", study, back_end, seconds, threads]
+    return _run(back_end, run_python(arguments, seconds + _GRACE_SECONDS, _MOST_BYTES, stop))
+
+
+def race_baselines(study: Path, seconds: float, threads: int) -> tuple[Run, ...]:
+    """HiGHS and SCIP side by side, since each searches its tree on one core. The first proof ends both."""
+    proved = Event()
+
+    def run(back_end: str) -> Run:
+        if (found := run_baseline(study, back_end, seconds, threads, proved)).proved:
+            proved.set()
+        return found
+
+    with ThreadPoolExecutor(min(threads, len(BACK_ENDS))) as pool:
+        return tuple(pool.map(run, BACK_ENDS))
+
+
+def _run(method: str, finished: Finished) -> Run:
+    """Being killed is no failure: the trace covers what was found within the time and memory allowed."""
+    lines = [line for line in finished.output.splitlines() if line[:1] + line[-1:] == "{}"]
+    trace = tuple(Point(**json.loads(line)) for line in lines)
+    return Run(method, trace, finished.peak_bytes, failure_of(finished) if finished.exit_code else None)
 
 
 def time_command(*arguments: object, repeats: int = 5) -> float:
     """The median seconds that `loopwright` takes with these arguments."""
-    runs = (_succeeded(run_python(["-m", "loopwright", *arguments], deadline=60)) for _ in range(repeats))
+    runs = (succeeded(run_python(["-m", "loopwright", *arguments], deadline=60)) for _ in range(repeats))
     return statistics.median(finished.seconds for finished in runs)
 
 
-def _succeeded(finished: Finished) -> Finished:
+def succeeded(finished: Finished) -> Finished:
     if finished.exit_code != 0:
         raise RunFailed(failure_of(finished))
     return finished

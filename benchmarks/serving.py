@@ -19,7 +19,7 @@ import psutil
 import redis
 
 import loopwright
-from benchmarks.comparison import markdown
+from benchmarks.figures import markdown
 from loopwright.examples.catalog import example_tables
 from loopwright.platform.redis_server import own_redis, trouble_with
 from loopwright.platform.supervisor.programs import LOOPBACK, reserve_port

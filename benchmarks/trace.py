@@ -25,3 +25,8 @@ def known_at(trace: Sequence[Point], seconds: float) -> Point:
     """The last point that had been reached by then."""
     reached = [point for point in trace if point.seconds <= seconds]
     return reached[-1] if reached else Point(seconds)
+
+
+def first_reaching(trace: Sequence[Point], value: float, sign: float = 1.0) -> float | None:
+    """The seconds after which a plan was as good as the value. `sign` is -1 where more is better."""
+    return next((each.seconds for each in trace if each.value is not None and sign * (each.value - value) <= 0), None)

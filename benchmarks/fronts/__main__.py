@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks.comparison import markdown
+from benchmarks.figures import markdown
 from benchmarks.fronts.contests import CONTESTS, Contest
 from benchmarks.fronts.runs import METHODS, Bench
 

@@ -42,6 +42,8 @@ class Bench:
     """The methods whose kept runs are not to be used."""
     standard_seconds: float | None = None
     """For each run that sets the standard: an exact front, or one objective alone."""
+    points: int | None = None
+    """The most plans in a front of Loopwright's, in place of the usual number."""
     failures: list[str] = field(default_factory=list)
     _made: dict[Path, Run] = field(default_factory=dict)
 
@@ -72,7 +74,8 @@ class Bench:
             failed = finished.exit_code or finished.peak_bytes > self.most_bytes
             return Run(method, losses, finished.seconds, finished.peak_bytes, failure=self._why(finished, bool(failed)))
         if method != "solve":
-            points = ["--points", _EXACT_POINTS] if method == "epsilon" else []
+            most = self.points or (_EXACT_POINTS if method == "epsilon" else None)
+            points = ["--points", most] if most else []
             return self._command(method, ["front", study, "--method", method, *points], seconds)
         names = [objective.name for objective in load_network(study).objectives]
         runs = [self._command(method, ["solve", study, "--objective", name], seconds, names) for name in names]

@@ -1,8 +1,7 @@
-from benchmarks.cases import EXAMPLE_CASES, Case
-from benchmarks.comparison import Comparison, examples_table
-from benchmarks.runs import Loading, Run
-from benchmarks.trace import Point
+from benchmarks.cases import EXAMPLE_CASES, Case, with_fewer_customers, with_scenarios
 from loopwright.study.read import read_study
+from loopwright.tables.write import write_tables
+from tests.solver.loops import closed_loop
 
 
 def test_the_eight_published_networks_are_cases_at_their_largest_size():
@@ -14,8 +13,7 @@ def test_a_case_is_written_at_its_own_size(tmp_path):
     assert len(small.sites.members) < len(large.sites.members) == 150
 
 
-def test_the_baseline_is_shown_as_it_stood_at_the_same_time_limit():
-    auto = Run("auto", (Point(59, 100, 99),), 1)
-    baseline = Run("textbook, highs", (Point(40, 120, 90), Point(70, 100, 100)), 1)
-    table = examples_table([Comparison("tsao", None, 60, Loading(3600, 1, 1), auto, (baseline,))])
-    assert table.splitlines()[-1] == "| tsao | 3,600 | 59.0 | 100 | 1.00% | 60 | 120 | 25.00% |"
+def test_scenarios_and_fewer_customers_make_valid_studies(tmp_path):
+    write_tables(closed_loop(0, customers=5), path := tmp_path / "loop.json")
+    assert len(read_study(with_scenarios(path, 3)).scenarios.members) == 3
+    assert len(read_study(with_fewer_customers(path, 2)).sites.groups["shops"]) == 2

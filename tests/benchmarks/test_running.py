@@ -42,4 +42,4 @@ def test_auto_and_both_baselines_report_the_same_optimum_from_their_own_processe
 def test_a_run_that_fails_says_why(tmp_path):
     run = run_auto(tmp_path / "missing.json", 30, 1)
     assert run.trace == ()
-    assert "exit code 2" in run.failure
+    assert "missing.json" in run.failure

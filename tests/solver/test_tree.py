@@ -70,7 +70,7 @@ def test_swaps_alone_reach_the_optimum_of_brute_force(seed):
     tables, cost = depots(seed)
     board, structure, lanes = prepared(tables)
     swaps = Swaps(board, lanes, Level(board, structure).peers, np.random.default_rng(0))
-    swaps.begin(board, board.milp.upper)
+    swaps.begin(board, np.ones(8))
     assert board.value > 1.05 * cost
     board.prove(cost)
     swaps.search(board.deadline)

@@ -16,7 +16,7 @@ from loopwright.solver.milp import Layout, Milp, Role, Rows, Structure
 
 _WORTHWHILE = 2.4
 _QUICK = 14_000
-"""Columns of a fold whose LPs are quick enough to branch on. What is left of this goes into a finer fold."""
+"""Columns of a fold whose LPs are quick enough to branch on."""
 _MOST_SEASONS = 6
 
 
@@ -28,14 +28,18 @@ class Fold:
     """For each column of the whole, the one that holds it."""
     upper: Floats
 
+    def fold(self, values: Floats) -> Floats:
+        """Exact for the design, and a hint for the flows."""
+        return total(self.merged, values, len(self.milp))
+
     def unfold(self, values: Floats) -> Floats:
         """Each merged value shared out by the columns' bounds: exact for the design, a hint for the flows."""
         share = np.divide(values, self.milp.upper, out=np.zeros(len(values)), where=self.milp.upper > 0)
         return share[self.merged] * self.upper
 
 
-def fold(milp: Milp, structure: Structure) -> Fold | None:
-    """None where it would not be much smaller."""
+def fold(milp: Milp, structure: Structure, room: int | None = None) -> Fold | None:
+    """None where it would not be much smaller. It keeps unlike periods apart as far as `room` columns allow."""
     layout = structure.layout
     decision = milp.integer & ((layout.role >= Role.DESIGN) | (milp.upper <= 1))
     if not np.any(layout.role == Role.DESIGN) or np.count_nonzero(decision) * _WORTHWHILE > len(milp):
@@ -44,7 +48,7 @@ def fold(milp: Milp, structure: Structure) -> Fold | None:
     coarse = _folded(milp, structure, decision, np.zeros(slices, dtype=np.int64))
     if len(coarse.milp) * _WORTHWHILE > len(milp):
         return None
-    count = min(min(_QUICK, int(0.8 * len(milp))) // len(coarse.milp), _MOST_SEASONS)
+    count = min(min(room or _QUICK, int(0.8 * len(milp))) // len(coarse.milp), _MOST_SEASONS)
     return coarse if count < 2 else _folded(milp, structure, decision, _seasons(milp, structure, slices, count))
 
 

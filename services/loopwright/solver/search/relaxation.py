@@ -25,11 +25,11 @@ from loopwright.solver.milp import Milp, Rows, widened
 from loopwright.solver.search.lanes import LaneIndex
 
 _FIRST_LANES = 4
-_IDLE = 1.0
+_IDLE = 0.75
 """Lanes without flow that a start keeps, for each of its rows."""
 _WORTH_A_CUT = 0.1
 _SLACK = 0.02
-_PROBING_STEPS = 25
+_PROBING_STEPS = 80
 
 
 @dataclass(frozen=True)

@@ -1,28 +1,36 @@
-"""How designs pass from the folded MILP to the whole."""
+"""How designs pass from a folded MILP to the whole."""
+
+from __future__ import annotations
 
 import time
 from itertools import chain
 
 import numpy as np
 
+from loopwright.arrays import Floats
+from loopwright.solver.board import Board
 from loopwright.solver.search.dive import complete
-from loopwright.solver.search.folding import Fold
+from loopwright.solver.search.folding import Fold, fold
 from loopwright.solver.search.improver import Improver
 from loopwright.solver.search.level import Level
 from loopwright.solver.search.relaxation import Relaxed
 
 _LEAP = 0.02
 """A gain on the folded MILP that is worth planning the real flows for at once."""
+_MISLEADING = 0.003
+"""By how much a fold may understate the best plan before a finer one is taken."""
+_FINER = 3
 
 
 class Scout:
-    """Searches the folded MILP, and plans the real flows for the designs that it finds."""
+    """Searches a folded MILP, and plans the real flows for the designs that it finds."""
 
     def __init__(self, folding: Fold, level: Level, whole: Improver, seed: int) -> None:
-        self.fold, self.level, self.whole = folding, level, whole
+        self.fold, self.level, self.whole, self._seed = folding, level, whole, seed
         self.improver = Improver(level.board, level.structure, level.lanes, seed, level.peers)
         self._seconds, self._ended, self._planned = 0.0, -np.inf, np.inf
         self._tried: set[bytes] = set()
+        self._is_finest = self.improver.swaps is None
 
     def start(self) -> None:
         self.level.launch(self.improver)
@@ -32,7 +40,7 @@ class Scout:
         self._plan_flows()
 
     def step(self) -> bool:
-        """Planning the real flows takes a quarter of the time at most, but is not left too late."""
+        """Planning the real flows takes about a quarter of the time, but is not left too late."""
         started = time.monotonic()
         self.level.guide(self.improver)
         stepped, board = self.improver.step(), self.level.board
@@ -44,18 +52,39 @@ class Scout:
                 pass
         return stepped
 
+    def successor(self) -> Scout:
+        """Itself, or one on a finer fold, once this one has no more to give and its values are off."""
+        board, small, improver = self.whole.board, self.level.board, self.improver
+        if self._is_finest or improver.idle < improver.patience or board.best is None:
+            return self
+        self._is_finest = True
+        if board.value - small.value < _MISLEADING * abs(board.value):
+            return self
+        finer = fold(board.milp, self.whole.structure, _FINER * len(small.milp))
+        if finer is None or len(finer.milp) <= len(small.milp):
+            return self
+        level = Level(Board(finer.milp, board.deadline, board.gap, board.stop, over=board.done), finer.structure)
+        heir = Scout(finer, level, self.whole, self._seed)
+        heir._tried, heir._is_finest, guide = self._tried, True, improver.guide
+        if guide.values is not None and guide.reduced is not None:
+            values = finer.fold(self.fold.unfold(guide.values))
+            heir.improver.guide = Relaxed(guide.bound, values, finer.fold(guide.reduced[self.fold.merged]))
+        if improver.swaps is not None and heir.improver.swaps is not None:
+            heir.improver.swaps.losses = improver.swaps.losses
+        complete(level.board, heir.improver.flows, finer.fold(board.best), board.deadline)
+        return self if level.board.best is None else heir
+
     def _plan_flows(self) -> bool:
-        """For the best design that is untried. The fold understates some designs more than others."""
+        """For the best design that is untried, if there is one. A fold understates some designs more than others."""
         started, board, small = time.monotonic(), self.whole.board, self.level.board
-        found = [
-            each.best for each in (small, self.improver.walk) if each.best is not None and each.value < board.value
-        ]
-        others = self.improver.swaps.runners_up(board.value) if self.improver.swaps else ()
-        for design in chain(found, others):
-            if (key := design[small.milp.integer].round().astype(np.int32).tobytes()) not in self._tried:
+        decided, boards = small.milp.integer, (small, self.improver.walk)
+        found = [each.best[decided] for each in boards if each.best is not None and each.value < board.value]
+        for design in chain(found, self.improver.swaps.runners_up(board.value) if self.improver.swaps else ()):
+            if (key := design.astype(np.int32).tobytes()) not in self._tried:
                 self._tried.add(key)
-                self._planned = small.value
-                complete(board, self.whole.flows, self.fold.unfold(design), small.deadline)
+                values: Floats = np.zeros(len(small.milp))
+                values[decided], self._planned = design, small.value
+                complete(board, self.whole.flows, self.fold.unfold(values), small.deadline)
                 self._ended = time.monotonic()
                 self._seconds = self._ended - started
                 return True

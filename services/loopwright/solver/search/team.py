@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from loopwright.solver.backends.direct import hand_over
-from loopwright.solver.board import Board
+from loopwright.solver.board import Board, relative_gap
 from loopwright.solver.milp import Rows, Structure
 from loopwright.solver.search.folding import fold
 from loopwright.solver.search.improver import Improver
@@ -25,8 +25,12 @@ _LARGE = 120_000
 _OUT_OF_REACH = 1_000_000
 """Rows of an LP that would take all the memory there is, and not be solved."""
 _SECONDS_TO_PROVE_ITSELF = 10.0
-_SHARE_FOR_LUCK = 0.12
-"""Of all the time so far, which an improver may spend without a gain before it helps with a tree that is closing."""
+_SHARES_FOR_LUCK = 0.4, 0.1
+"""Of all the time so far, which an improver may spend without a gain before it helps with a tree that is closing.
+
+The second holds once a proof is in sight.
+"""
+_IN_SIGHT = 0.015
 _FOLD_FROM = 8000
 
 
@@ -135,6 +139,7 @@ class _Team:
         if board.best is None and not board.done():
             self.whole.launch(whole)
         while not board.done() and (time.monotonic() < until or board.best is None):
+            scout = scout and scout.successor()
             if not self._help_tree(whole if scout is None else scout.improver) and not self._step(whole, scout):
                 if until < np.inf or board.best is None:
                     return
@@ -146,7 +151,8 @@ class _Team:
             return False
         if improver.swaps is not None:
             improver.swaps.hints = tree.hints
-        helps = tree.is_closing and improver.idle > 0.5 + _SHARE_FOR_LUCK * (time.monotonic() - self.started)
+        share = _SHARES_FOR_LUCK[bool(relative_gap(self.board.value, self.board.bound) < _IN_SIGHT)]
+        helps = tree.is_closing and improver.idle > 0.5 + share * (time.monotonic() - self.started)
         if helps:
             tree.work(time.monotonic() + 0.5)
         return helps

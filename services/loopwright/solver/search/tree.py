@@ -17,7 +17,7 @@ import numpy as np
 
 from loopwright.arrays import Floats, Ints
 from loopwright.solver.board import Board
-from loopwright.solver.milp import Milp, Structure
+from loopwright.solver.milp import Milp, Role, Structure
 from loopwright.solver.search.lanes import LaneIndex
 from loopwright.solver.search.pseudocosts import Pseudocosts
 from loopwright.solver.search.relaxation import Relaxation, Relaxed, Start
@@ -25,7 +25,7 @@ from loopwright.solver.search.relaxation import Relaxation, Relaxed, Start
 _WHOLE = 1e-6
 _ROUNDS, _ROUNDS_AFRESH = 1, 20
 """Of cuts at a node: with its parent's, and without."""
-_ENOUGH = 0.02
+_ENOUGH = 0.003
 """Pricing stops when it could move a node's bound by less than this share of its way to the cutoff."""
 _MOST_PROBES = 8
 _PLUNGE = 1e-3
@@ -67,7 +67,7 @@ class Tree:
         self.board, self.floors, self._root = board, floors, root
         milp, decisions = floors[0]().milp, floors[0]().decisions
         self.hints: deque[Floats] = deque(maxlen=3)
-        """The values of the latest nodes on the first floor."""
+        """The fractional designs of the latest nodes."""
         self._history = [(time.monotonic(), bound)]
         self._first = _Node(bound, milp.lower[decisions], milp.upper[decisions]), reduced
         self._open = [self._first[0]]
@@ -150,8 +150,7 @@ class Tree:
             if node.floor < last:
                 return [_Node(bound, node.lower, node.upper, last)]
             return self._close(bound)
-        if not node.floor:
-            self.hints.append(relaxed.values)
+        self.hints.append(values[floor.structure.layout.role[floor.decisions] == Role.DESIGN])
         return self._children(replace(node, bound=bound, start=lp.start(relaxed)), lp, floor, relaxed)
 
     def _solve(self, lp: Relaxation, floor: Floor, node: _Node) -> Relaxed:

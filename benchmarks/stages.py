@@ -1,0 +1,33 @@
+"""Times all but the search: `python -m benchmarks.stages STUDY RESULT`. Prints the lanes, and seconds by stage."""
+
+import json
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from loopwright.orchestrator.load import load_network
+from loopwright.orchestrator.verify import read_result
+from loopwright.plans.describe import describe_plan
+from loopwright.plans.recover import recover_plan
+from loopwright.report.files import write_result
+from loopwright.solver.formulate import formulate
+
+
+def main(study: str, answer: str) -> None:
+    result, marks = read_result(answer), [time.monotonic()]
+    network = load_network(Path(study))
+    marks.append(time.monotonic())
+    formulate(network)
+    marks.append(time.monotonic())
+    plan = describe_plan(network, recover_plan(network, result.plans[0]), objectives=network.objectives)
+    marks.append(time.monotonic())
+    with tempfile.TemporaryDirectory() as folder:
+        write_result(replace(result, plans=(plan,)), network, folder)
+    marks.append(time.monotonic())
+    print(json.dumps([len(network.lanes), *(marks[stage + 1] - marks[stage] for stage in range(4))]))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,159 @@
+"""The benchmark's tables. Each runs what it needs, and gives its Markdown."""
+
+import json
+import math
+import statistics
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from benchmarks import cases
+from benchmarks.bench import Bench, Race
+from benchmarks.cases import NETWORKS, Case
+from benchmarks.figures import figure, markdown, megabytes
+from benchmarks.fronts.runs import Bench as FrontBench
+from benchmarks.fronts.scores import front_of, hypervolume_share
+from benchmarks.process import run_python
+from benchmarks.runs import run_auto, succeeded, time_command
+from benchmarks.trace import first_reaching, known_at
+from loopwright.examples.catalog import write_example
+from loopwright.orchestrator.load import load_network
+
+_BASELINE_SECONDS, _AUTO_SECONDS = 300.0, 30.0
+_FRONT_POINTS = 10
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    make: Callable[[Bench, Sequence[Case]], str]
+    cases: Sequence[Case]
+    quick: Sequence[str] | None
+    """The names of the cases that the quick version runs. None leaves the table out of it."""
+
+
+def _start_up(bench: Bench, _: Sequence[Case]) -> str:
+    if not (study := bench.keep / "starter").exists():
+        write_example("starter", study)
+    commands: dict[str, list[object]] = {
+        "check starter": ["check", study],
+        "solve starter --json": ["solve", study, "--json"],
+        "solve starter --out result": ["solve", study, "--out", bench.keep / "result"],
+    }
+    rows = [(f"`loopwright {shown}`", f"{time_command(*arguments):.2f}") for shown, arguments in commands.items()]
+    return markdown(("Command", "Median seconds"), rows)
+
+
+def _race(bench: Bench, case: Case) -> Race:
+    limit = bench.seconds(_BASELINE_SECONDS)
+    baselines, sign = bench.baselines(case, limit), load_network(bench.study(case)).objectives[0].sign
+    longer = case.name in _PROOF_SECONDS or all(run.last.value is None for run in baselines)
+    seconds = _PROOF_SECONDS.get(case.name, 2 * _AUTO_SECONDS) if longer else _AUTO_SECONDS
+    return Race(case.name, sign, bench.auto(case, bench.seconds(seconds)), baselines, limit)
+
+
+def _races(bench: Bench, chosen: Sequence[Case]) -> str:
+    bench.races = [_race(bench, case) for case in chosen]
+    header = ("Study", "Baseline", "Its plan", "Its gap", "Its seconds", "Seconds to match", "Times sooner")
+    rows = []
+    for race in bench.races:
+        theirs, ours, matched = race.rival.last, race.auto.last, race.seconds_to_match
+        rows.append(
+            (
+                *(race.name, "neither" if theirs.value is None else race.rival.method),
+                *(figure(theirs.value, ",.0f"), figure(theirs.gap, ".2%"), f"{race.rival_seconds:.1f}"),
+                *(figure(matched, ".1f"), figure(matched and race.rival_seconds / matched, ".1f")),
+                *(figure(ours.value, ",.0f"), figure(ours.gap, ".2%"), f"{ours.seconds:.1f}"),
+            )
+        )
+    return markdown((*header, "Our plan", "Our gap", "Our seconds"), rows)
+
+
+def _gaps(bench: Bench, chosen: Sequence[Case]) -> str:
+    rows, early = [], bench.seconds(_AUTO_SECONDS)
+    for case in chosen:
+        run = bench.auto(case, bench.seconds(_PROOF_SECONDS[case.name]))
+        baselines = () if case.name == "huge" else bench.baselines(case, bench.seconds(_BASELINE_SECONDS))
+        theirs = [gap for each in baselines if (gap := known_at(each.trace, early).gap) is not None]
+        rows.append(
+            (
+                *(case.name, figure(first_reaching(run.trace, math.inf), ".1f")),
+                *(figure(known_at(run.trace, early).gap, ".2%"), figure(min(theirs, default=None), ".2%")),
+                *(figure(run.last.gap, ".2%"), f"{run.last.seconds:.1f}", megabytes(run.peak_bytes)),
+            )
+        )
+    header = ("Study", "First plan, s", f"Gap at {early:g} s", "The baseline's", "Last gap", "Seconds", "Peak MB")
+    return markdown(header, rows)
+
+
+def _published(bench: Bench, chosen: Sequence[Case]) -> str:
+    """A run ends once it is within 0.01% of the published value."""
+    rows, excesses = [], []
+    for case in chosen:
+        assert case.published is not None
+        last = bench.auto(case, bench.seconds(_AUTO_SECONDS), case.published * (1 + 1e-4)).last
+        excesses.append((last.value or math.inf) / case.published - 1)
+        rows.append((case.name, f"{excesses[-1]:z.3%}", figure(last.gap, ".2%"), f"{last.seconds:.1f}"))
+    mean = ("mean", f"{statistics.mean(excesses):z.3%}", "", "")
+    return markdown(("Study", "Above the published value", "Proved gap", "Seconds"), [*rows, mean])
+
+
+def _proofs(bench: Bench, chosen: Sequence[Case]) -> str:
+    limit = bench.seconds(_BASELINE_SECONDS)
+    races = [Race(case.name, 1, bench.auto(case, limit), bench.baselines(case, limit), limit) for case in chosen]
+    rows = [
+        (race.name, figure(race.auto.last.value, ",.0f"), f"{race.auto.last.seconds:.1f}", f"{race.rival_seconds:.1f}")
+        for race in races
+    ]
+    totals = (sum(race.auto.last.seconds for race in races), sum(race.rival_seconds for race in races))
+    header = ("Study", "Our plan", "Our seconds", "The baseline's")
+    return markdown(header, [*rows, ("total", "", *(f"{total:.1f}" for total in totals))])
+
+
+def _front(bench: Bench, chosen: Sequence[Case]) -> str:
+    (case,), limit = chosen, bench.seconds(_BASELINE_SECONDS)
+    fronts = FrontBench(bench.keep, bench.threads, 8e9, ["auto"] * bench.again, points=_FRONT_POINTS)
+    timed = (("epsilon-loop", limit), ("auto", limit / 10))
+    runs = [fronts.run(bench.study(case), case.name, method, seconds) for method, seconds in timed]
+    bench.failures += fronts.failures
+    rows = [
+        (
+            run.method,
+            f"{run.seconds:.0f}",
+            str(len(front := front_of([run]))),
+            figure(hypervolume_share(front, front_of(runs)), ".1%"),
+        )
+        for run in runs
+    ]
+    return markdown(("Method", "Seconds", "Plans", "Share of the joint hypervolume"), rows)
+
+
+def _scaling(bench: Bench, chosen: Sequence[Case]) -> str:
+    figures = []
+    for case in chosen:
+        study, result = bench.study(case), bench.keep / f"{case.name}.result"
+        run_auto(study, _BASELINE_SECONDS, bench.threads, math.inf, result)
+        finished = succeeded(run_python(["-m", "benchmarks.stages", study, result], _BASELINE_SECONDS))
+        lanes, *seconds = json.loads(finished.output)
+        figures.append([lanes, *seconds, sum(seconds), finished.peak_bytes / 1e6])
+    rows: list[Iterable[str]] = [
+        (f"{each[0]:,}", *(f"{s:.2f}" for s in each[1:-1]), f"{each[-1]:,.0f}") for each in figures
+    ]
+    rows.append(f"{large / small:.1f} times" for small, large in zip(*figures, strict=True))
+    return markdown(("Lanes", "Read, s", "Build, s", "Verify, s", "Report, s", "In all", "Peak MB"), map(tuple, rows))
+
+
+_PROOF_SECONDS = {"medium": 60.0, "large": 120.0, "huge": 300.0}
+_RACED = (NETWORKS["medium"], NETWORKS["large"], cases.SCENARIOS, *cases.EXAMPLE_CASES)
+_TENTH = Case("huge-55-customers", NETWORKS["huge"].source, partial(cases.with_fewer_customers, count=55))
+
+TABLES = {
+    "start": Table("Start-up", _start_up, (), ()),
+    "race": Table("Time to the baseline's plan", _races, _RACED, ("medium", "large", "thesis-6")),
+    "gaps": Table("Proved gaps", _gaps, [NETWORKS[name] for name in _PROOF_SECONDS], ("medium", "large")),
+    "capa": Table("OR-Library's capa", _published, cases.CAPA, ("capa-8000",)),
+    "two-stage": Table("Two-stage location", _published, cases.TWO_STAGE, ("two-stage-C4-50",)),
+    "holmberg": Table("Single sourcing, to a proof", _proofs, cases.HOLMBERG, ("holmberg-p13", "holmberg-p25")),
+    "front": Table(f"A front of {_FRONT_POINTS} plans", _front, (NETWORKS["medium"],), None),
+    "scaling": Table("Ten times the lanes, without the search", _scaling, (_TENTH, NETWORKS["huge"]), None),
+}

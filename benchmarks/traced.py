@@ -1,0 +1,43 @@
+"""Solves a study as the command does: `python -m benchmarks.traced STUDY SECONDS THREADS ENOUGH [OUT]`.
+
+Prints a line of JSON whenever the value or the bound improves, and last the verified answer. A plan that costs `ENOUGH`
+or less ends the search, as Ctrl-C would.
+"""
+
+import json
+import os
+import sys
+import threading
+import time
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from benchmarks.trace import Point
+
+
+def main(study: str, seconds: str, threads: str, enough: str, out: str | None = None) -> None:
+    started, stop = time.monotonic() - time.process_time(), threading.Event()
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from loopwright.orchestrator.embedded import carry_out_here
+    from loopwright.orchestrator.ordering import make_order
+
+    def show(value: float | None, bound: float | None) -> None:
+        print(json.dumps(asdict(Point(time.monotonic() - started, value, bound))), flush=True)
+
+    def follow(progress: Any) -> None:
+        show(progress.value, progress.bound)
+        if progress.value is not None and progress.value <= float(enough):
+            # The plan itself follows its announcement, by the time that it takes to pack.
+            threading.Timer(0.3 + 0.1 * (time.monotonic() - started), stop.set).start()
+
+    order = make_order("solve", Path(study), time_limit=float(seconds), threads=int(threads))
+    result = carry_out_here(order, started, stop, on_progress=follow).result  # type: ignore[union-attr]
+    plan = result.plans[0] if result.plans else None
+    show(plan and plan.objectives[result.objectives[0].name], plan and plan.bound)  # type: ignore[arg-type]
+    if out is not None:
+        Path(out).write_text(json.dumps(result.to_dict()), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
