@@ -28,8 +28,7 @@ def main(study: str, seconds: str, threads: str, enough: str, out: str | None = 
     def follow(progress: Any) -> None:
         show(progress.value, progress.bound)
         if progress.value is not None and progress.value <= float(enough):
-            # The plan itself follows its announcement, by the time that it takes to pack.
-            threading.Timer(0.3 + 0.1 * (time.monotonic() - started), stop.set).start()
+            stop.set()
 
     order = make_order("solve", Path(study), time_limit=float(seconds), threads=int(threads))
     result = carry_out_here(order, started, stop, on_progress=follow).result  # type: ignore[union-attr]

@@ -59,3 +59,16 @@ def test_a_solver_that_dies_leaves_its_best_plan_and_a_warning(hard):
     assert (outcome.status, outcome.stop_reason) == ("feasible", "solver_limit")
     assert "killed" in outcome.warnings[0]
     assert verify_plan(hard, outcome.plan) == []
+
+
+def test_a_stop_keeps_the_very_plan_that_was_announced(hard):
+    network, stop, announced = hard, threading.Event(), []
+
+    def follow(progress):
+        if progress.value is not None and not stop.is_set():
+            announced.append(progress.value)
+            if len(set(announced)) == 2:
+                stop.set()
+
+    outcome = solve(network, Task(network.objectives, 60, gap=0), follow, stop)
+    assert outcome.values[0] <= announced[-1] * (1 + 1e-9)

@@ -8,9 +8,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
-from loopwright.solver.pipes import GRACE, POLL, Child, Message, Parent
+from loopwright.solver.pipes import GRACE, HURRY, POLL, Child, Message, Parent
 from loopwright.solver.task import Outcome, Progress, StopReason, Task
 from loopwright.study.network import Network
+
+_SECONDS_FOR_THE_LAST_DRAFT = 1.0
 
 
 def solve_in_child(network: Network, task: Task, report: Callable[[Progress], None], stop: threading.Event) -> Outcome:
@@ -20,13 +22,22 @@ def solve_in_child(network: Network, task: Task, report: Callable[[Progress], No
     child.send((network, task, deadline))
     best = Outcome("no_solution", "time_limit")
     reason: StopReason = "time_limit"
+    announced: float | None = None
+    sign = task.objectives[0].sign
     try:
-        while time.monotonic() < deadline + GRACE and not stop.is_set():
+        while time.monotonic() < deadline + GRACE:
+            if stop.is_set():
+                # Drafts are sent with pauses, so the plan that the user has seen announced may still be on its way.
+                if announced is None or (best.values and sign * (best.values[0] - announced) <= 1e-9 * abs(announced)):
+                    break
+                child.send(HURRY)
+                deadline = min(deadline, time.monotonic() + _SECONDS_FOR_THE_LAST_DRAFT)
             try:
                 kind, content = messages.get(timeout=POLL)
             except queue.Empty:
                 continue
             if isinstance(content, Progress):
+                announced = announced if stop.is_set() or task.aim else content.value
                 report(content)
             elif isinstance(content, Outcome):
                 if kind == "end":

@@ -21,6 +21,8 @@ Message: TypeAlias = tuple[str, Any]
 POLL = 0.05
 GRACE = 0.15
 """Seconds past its deadline in which a process may still hand in its answer."""
+HURRY = "hurry"
+"""The request to send each draft from now on without a pause."""
 
 # glibc then reuses the memory of large arrays. Fetching it afresh for each takes a third of the time to formulate.
 _KEEP_MEMORY = {"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(2**30)}
@@ -83,6 +85,7 @@ class Parent:
         os.dup2(2, 1)
         self._requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._drafts: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
+        self._hurried = threading.Event()
         for work in (self._listen, self._send_drafts):
             threading.Thread(target=work, daemon=True).start()
 
@@ -101,7 +104,11 @@ class Parent:
     def _listen(self) -> None:
         try:
             while True:
-                self._requests.put(pickle.load(sys.stdin.buffer))
+                request = pickle.load(sys.stdin.buffer)
+                if isinstance(request, str) and request == HURRY:
+                    self._hurried.set()
+                else:
+                    self._requests.put(request)
         finally:
             os._exit(1)
 
@@ -110,6 +117,6 @@ class Parent:
             draft = self._drafts.get()
             while not self._drafts.empty():
                 draft = self._drafts.get()
-            started = time.monotonic()
+            started = time.thread_time()
             self.send("draft", draft())
-            time.sleep(0.05 + 10 * (time.monotonic() - started))
+            self._hurried.wait(0.05 + 10 * (time.thread_time() - started))
