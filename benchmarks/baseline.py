@@ -5,6 +5,7 @@ Prints a line of JSON whenever the value or the bound improves, so that a run th
 
 import json
 import math
+import os
 import sys
 import time
 from collections.abc import Callable
@@ -27,14 +28,16 @@ def solve_textbook(
     objective = network.objectives[0]
     milp = textbook_milp(network, objective)
     best = (math.inf, -math.inf)
-    start = time.monotonic()
+    # SCIP has one thread, so its processor time is what it would take on a core of its own.
+    clock = time.process_time if back_end == "scip" else time.monotonic
+    start = clock()
 
     def report(value: float, bound: float) -> None:
         nonlocal best
         if (value, bound) != best:
             best = (value, bound)
             known = (objective.sign * number if abs(number) < _SOLVERS_INFINITY else None for number in best)
-            on_point(Point(time.monotonic() - start, *known))
+            on_point(Point(clock() - start, *known))
 
     BACK_ENDS[back_end](milp, seconds, threads, report)
 
@@ -43,6 +46,8 @@ def main(study: str, back_end: str, seconds: str, threads: str) -> None:
     def show(point: Point) -> None:
         print(json.dumps(asdict(point)), flush=True)
 
+    if back_end == "scip":
+        os.nice(19)
     solve_textbook(load_network(Path(study)), back_end, float(seconds), int(threads), show)
 
 

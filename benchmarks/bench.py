@@ -11,6 +11,7 @@ from pathlib import Path
 from benchmarks.cases import Case
 from benchmarks.runs import Run, race_baselines, run_auto
 from benchmarks.trace import Point, first_reaching
+from loopwright.orchestrator.load import load_network
 
 AS_GOOD = 5e-4
 """A plan within this share of another counts as no worse."""
@@ -71,7 +72,10 @@ class Bench:
         return self._kept(case, f"auto.{seconds:g}s.{enough:g}", measure, again=self.again)[0]
 
     def baselines(self, case: Case, seconds: float) -> tuple[Run, ...]:
-        return self._kept(case, f"textbook.{seconds:g}s", lambda study: race_baselines(study, seconds, self.threads))
+        def measure(study: Path) -> Sequence[Run]:
+            return race_baselines(study, seconds, self.threads, load_network(study).objectives[0].sign)
+
+        return self._kept(case, f"textbook.{seconds:g}s", measure)
 
     def _kept(
         self, case: Case, what: str, measure: Callable[[Path], Sequence[Run]], again: bool = False

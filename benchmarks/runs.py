@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from threading import Event
 
-from benchmarks.back_ends import BACK_ENDS, GAP
+from benchmarks.back_ends import GAP
 from benchmarks.process import Finished, run_python
-from benchmarks.trace import Point
+from benchmarks.trace import Point, known_at
 
 _GRACE_SECONDS = 30
 """For reading the study, and for a back end that overshoots its limit."""
@@ -48,17 +48,23 @@ def run_baseline(study: Path, back_end: str, seconds: float, threads: int, stop:
     return _run(back_end, run_python(arguments, seconds + _GRACE_SECONDS, _MOST_BYTES, stop))
 
 
-def race_baselines(study: Path, seconds: float, threads: int) -> tuple[Run, ...]:
-    """HiGHS and SCIP side by side, since each searches its tree on one core. The first proof ends both."""
-    proved = Event()
+def race_baselines(study: Path, seconds: float, threads: int, sign: float) -> tuple[Run, ...]:
+    """HiGHS, with SCIP in the processor time that it leaves. `sign` is -1 where more is better.
 
-    def run(back_end: str) -> Run:
-        if (found := run_baseline(study, back_end, seconds, threads, proved)).proved:
-            proved.set()
-        return found
-
-    with ThreadPoolExecutor(min(threads, len(BACK_ENDS))) as pool:
-        return tuple(pool.map(run, BACK_ENDS))
+    SCIP then has the machine to itself for as long, unless its plan trails what HiGHS had in half of SCIP's time.
+    """
+    ended = Event()
+    with ThreadPoolExecutor(1) as pool:
+        beside = pool.submit(run_baseline, study, "scip", seconds, threads, ended)
+        try:
+            highs = run_baseline(study, "highs", seconds, threads)
+        finally:
+            ended.set()
+    scip = beside.result()
+    ours, theirs = scip.last.value, known_at(highs.trace, scip.last.seconds / 2).value
+    if ours is not None and not scip.proved and (theirs is None or sign * (ours - theirs) < 0):
+        scip = run_baseline(study, "scip", highs.last.seconds if highs.proved else seconds, threads)
+    return highs, scip
 
 
 def _run(method: str, finished: Finished) -> Run:

@@ -30,6 +30,12 @@ class Problem:
         return f"{where}: {text}" if where else text
 
 
+def refusal(what: str, value: object, expected: str) -> Problem:
+    """Of a flag or an argument."""
+    shown = f'"{value}"' if isinstance(value, str) else str(value)
+    return Problem(f"{what} must be {expected}, not {shown}.", value=str(value))
+
+
 class InvalidInput(ValueError):
     """The input cannot be used. `problems` holds every error found, and any warnings."""
 

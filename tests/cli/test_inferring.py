@@ -81,3 +81,13 @@ def test_bad_cases_among_many_are_named_by_row(fan):
     with pytest.raises(loopwright.InvalidInput) as refusal:
         loopwright.infer(fan, [[1], [0], [12]])
     assert [problem.row for problem in refusal.value.problems] == [2, 2, 3]
+
+
+def test_rule_bases_that_are_written_out_rank_as_the_generated_ones_do(tmp_path, capsys):
+    loopwright.write_example("providers", assessment := tmp_path / "providers")
+    line = ["rules", str(assessment), str(tmp_path / "rules")]
+    assert run(line, time.monotonic()) == 0
+    files = sorted((tmp_path / "rules").glob("*.fis"))
+    own, generated = ([row["score"] for row in loopwright.rank(assessment, rules=r).ranking] for r in (files, ()))
+    assert (len(files), own) == (3, pytest.approx(generated))
+    assert (run(line, time.monotonic()), "exists already" in capsys.readouterr().err) == (2, True)

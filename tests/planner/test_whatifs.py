@@ -163,3 +163,24 @@ def test_check_names_the_cell_of_a_bad_whatif(change, column, text):
 def test_without_a_question_it_says_how_to_ask_one():
     with pytest.raises(loopwright.InvalidInput, match="Add a table whatifs"):
         loopwright.whatif(three_plants())
+
+
+def test_demand_rows_that_are_summed_keep_their_other_cells():
+    rows = [{"site": "Paris", "quantity": 5}, {"site": "Paris", "quantity": 2, "revenue": 9}]
+    study = load_study(three_plants(demand=rows, settings=[{"name": "duplicates", "value": "sum"}]))
+    for value, quantity in (("x2", 14), (3.0, 3)):
+        demand = network_in(study, {"demand.quantity": value}).demand
+        assert (demand.quantity.tolist(), demand.measures[0, 1]) == ([quantity], 9)
+
+
+@pytest.mark.parametrize(
+    ("vary", "text"),
+    [
+        ("lanes.fixed_cost[item=item]=x2", 'is for more than "item"'),
+        ("demand.quantity[site=Paris,site=Nice]=x2", "gives a key twice"),
+        ("demand.quantity=x0.8,1,1.2", "mixes factors with plain numbers"),
+    ],
+)
+def test_a_variation_that_would_be_misread_is_refused(vary, text):
+    with pytest.raises(loopwright.InvalidInput, match=text):
+        loopwright.sweep(with_cell("lanes", 0, fixed_cost=100), [vary])

@@ -7,9 +7,10 @@ from pathlib import Path
 from loopwright.cli.exits import ExitCode
 from loopwright.cli.interrupts import stop_on_signals
 from loopwright.cli.refusal import warn
-from loopwright.cli.streams import answer, answer_json, counted
+from loopwright.cli.streams import answer, answer_json
 from loopwright.orchestrator.request import Request
 from loopwright.plans.result import FORMAT
+from loopwright.report.wording import counted
 
 _PLANNING = ("solve", "compromise", "front", "sweep", "baseline", "whatif", "explain")
 _SOLVING = (*_PLANNING, "value", "stress", "compare", "tune", "greenfield", "rank")
@@ -20,17 +21,11 @@ def perform(given: Namespace, started: float) -> ExitCode:
         return _version()
     if given.command in _SOLVING:
         return _solve(given, started)
-    if given.command in ("serve", "worker"):
-        return _serve(given)
     if given.command == "jobs":
         return _jobs(given, started)
-    if given.command == "infer":
-        return _infer(given)
-    if given.command == "questionnaire":
-        return _questionnaire(given)
-    if given.command == "defuzzify":
-        return _defuzzify(given)
-    return {"example": _example, "check": _check, "verify": _verify, "export": _export}[given.command](given)
+    others = {"example": _example, "check": _check, "verify": _verify, "export": _export, "defuzzify": _defuzzify}
+    others |= {"questionnaire": _questionnaire, "infer": _infer, "rules": _rules, "serve": _serve, "worker": _serve}
+    return others[given.command](given)
 
 
 def _request(given: Namespace) -> Request:
@@ -60,6 +55,13 @@ def _infer(given: Namespace) -> ExitCode:
     from loopwright.cli.inferring import infer_and_show
 
     return infer_and_show(given)
+
+
+def _rules(given: Namespace) -> ExitCode:
+    from loopwright.orchestrator.rulebases import write_rule_bases
+
+    answer(*(f"Wrote {path}." for path in write_rule_bases(given.assessment, given.folder)))
+    return ExitCode.ANSWER
 
 
 def _example(given: Namespace) -> ExitCode:

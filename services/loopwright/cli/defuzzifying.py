@@ -8,10 +8,11 @@ from typing import NoReturn
 
 from loopwright.cli.exits import ExitCode
 from loopwright.cli.refusal import warn
-from loopwright.cli.streams import answer, answer_json, counted
+from loopwright.cli.streams import answer, answer_json
 from loopwright.orchestrator.defuzzify import defuzzify_numbers, defuzzify_program, defuzzify_study
 from loopwright.plans.result import FORMAT
 from loopwright.problems import InvalidInput, Problem
+from loopwright.report.wording import counted
 from loopwright.study.study import Settings
 
 

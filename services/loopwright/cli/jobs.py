@@ -1,5 +1,6 @@
 """The `jobs` command: a platform's jobs, as their owner sees them."""
 
+import sys
 from argparse import Namespace
 from itertools import islice
 
@@ -18,7 +19,7 @@ def manage_jobs(given: Namespace, started: float) -> ExitCode:
         raise InvalidInput([Problem(message, suggestion='"loopwright jobs" lists them.')])
     with Client(given.server) as client:
         if given.action == "list":
-            return _list(list(islice(client.jobs(), max(given.limit, 0))), as_json=given.json)
+            return _list(list(islice(client.jobs(), min(max(given.limit, 0), sys.maxsize))), as_json=given.json)
         if given.action == "result":
             found = client.result(given.id)
             answer_json(found.to_dict())

@@ -193,6 +193,12 @@ def _rank(command: argparse.ArgumentParser) -> None:
     add_json(command)
 
 
+def _rules(command: argparse.ArgumentParser) -> None:
+    command.epilog = "Edit them and put them in the assessment's folder, or give them to rank by --rules."
+    command.add_argument("assessment", metavar="ASSESSMENT", type=as_path, help="a folder, a workbook or a JSON file")
+    command.add_argument("folder", metavar="DIR", type=as_path, help="where to write a .fis file for each dimension")
+
+
 COMMANDS = {
     "example": ("list the examples, or write one out to edit", _example),
     "check": ("find every problem in a study's tables at once", _check),
@@ -211,6 +217,7 @@ COMMANDS = {
     "value": ("find what planning for scenarios or fuzzy numbers is worth", _value),
     "stress": ("try a result's design in many drawn futures", _stress),
     "rank": ("rank providers from a panel's questionnaires", _rank),
+    "rules": ("write an assessment's rule bases as .fis files", _rules),
     "export": ("write the mixed-integer model for another solver", _export),
     "defuzzify": ("write the crisp study that is solved in place of a fuzzy one", _defuzzify),
     "infer": ("evaluate a fuzzy rule base from a .fis file", _infer),

@@ -7,7 +7,7 @@ from typing import cast
 from loopwright.cli.delivering import deliver
 from loopwright.cli.exits import BY_STATUS, ExitCode
 from loopwright.cli.refusal import refuse, warn
-from loopwright.cli.streams import answer, answer_json, counted, tell
+from loopwright.cli.streams import answer, answer_json, tell
 from loopwright.orchestrator.orders import Order
 from loopwright.plans.ranking import Ranking
 from loopwright.plans.result import FORMAT
@@ -15,6 +15,7 @@ from loopwright.problems import InvalidInput
 from loopwright.ranker.read import read_assessment
 from loopwright.report.ranking_files import check_ranking_destination, write_ranking
 from loopwright.report.ranking_text import ranking_text
+from loopwright.report.wording import counted
 
 
 def rank_and_show(order: Order, given: Namespace, started: float, stop: threading.Event) -> ExitCode:

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Sequence
 
 from loopwright.cli.exits import ExitCode
-from loopwright.cli.streams import answer_json, counted, tell
+from loopwright.cli.streams import answer_json, tell
 from loopwright.plans.result import Result
 from loopwright.problems import Problem
+from loopwright.report.wording import counted
 
 
 def invalid_result(problems: Sequence[Problem]) -> Result:

@@ -16,6 +16,7 @@ from loopwright.problems import InvalidInput, ServerError
 from loopwright.solver.task import Progress
 
 _POLL_SECONDS = 0.05
+_PATIENCE_ONCE_STOPPED = 5.0
 
 
 def carry_out_there(
@@ -59,6 +60,8 @@ def progress_of(job: Job) -> Progress | str:
 def _cancel_on(stop: threading.Event, ended: threading.Event, client: Client, job_id: str) -> None:
     while not ended.wait(_POLL_SECONDS):
         if stop.is_set():
+            # Whoever has asked to stop will not wait for a platform that is down.
+            client._patience = _PATIENCE_ONCE_STOPPED
             # ValueError is gRPC's word for a channel that has just been closed.
             with suppress(ServerError, ValueError):
                 client.cancel(job_id)

@@ -38,10 +38,6 @@ def overwrite_line(line: str, previous_length: int) -> None:
     _write(sys.stderr, f"\r{line.ljust(previous_length)}\r{line}")
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def _write(stream: TextIO | None, text: str) -> None:
     if stream is None:
         return

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from pathlib import Path
 
-from loopwright.problems import InvalidInput, Problem
+from loopwright.problems import InvalidInput, Problem, refusal
 
 METHODS = ("nsga2", "nrga")
 
@@ -34,7 +34,7 @@ class Evolution:
 
     def _problems(self) -> Iterator[Problem]:
         if self.method not in METHODS:
-            yield _refusal("The evolver's method", self.method, f"one of {', '.join(METHODS)}")
+            yield refusal("The evolver's method", self.method, f"one of {', '.join(METHODS)}")
         counts = [("The population", self.population, 4, 10_000)]
         if self.islands is not None:
             counts.append(("The number of islands", self.islands, 1, 256))
@@ -42,18 +42,13 @@ class Evolution:
             counts.append(("The number of generations", self.generations, 1, 1_000_000))
         for what, count, least, most in counts:
             if not _within(count, Integral, least, most):
-                yield _refusal(what, count, f"a whole number from {least} to {most:,}")
+                yield refusal(what, count, f"a whole number from {least} to {most:,}")
         for what, chance in (("The crossover rate", self.crossover), ("The mutation rate", self.mutation)):
             if not _within(chance, Real, 0, 1):
-                yield _refusal(what, chance, "a number from 0 to 1")
+                yield refusal(what, chance, "a number from 0 to 1")
         if not isinstance(self.checkpoint, Path | None):
-            yield _refusal("The checkpoint", self.checkpoint, "a path")
+            yield refusal("The checkpoint", self.checkpoint, "a path")
 
 
 def _within(value: float, kind: type, lowest: float, highest: float) -> bool:
     return isinstance(value, kind) and not isinstance(value, bool) and lowest <= value <= highest
-
-
-def _refusal(what: str, value: object, expected: str) -> Problem:
-    shown = f'"{value}"' if isinstance(value, str) else str(value)
-    return Problem(f"{what} must be {expected}, not {shown}.", value=str(value))

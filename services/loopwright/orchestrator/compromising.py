@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from numbers import Real
 
-from loopwright.problems import InvalidInput, Problem
+from loopwright.problems import InvalidInput, Problem, refusal
 
 METHODS = ("th", "so", "lzl", "zimmermann", "weighted")
 METHODS_WITH_GAMMA = ("th", "so")
@@ -31,26 +31,21 @@ class Compromising:
 
     def _problems(self) -> Iterator[Problem]:
         if self.method not in METHODS:
-            yield _refusal("The method", self.method, f"one of {', '.join(METHODS)}")
+            yield refusal("The method", self.method, f"one of {', '.join(METHODS)}")
         if self.gamma is not None and not (_is_number(self.gamma) and 0 <= self.gamma <= 1):
-            yield _refusal("Gamma", self.gamma, "a number from 0 to 1")
+            yield refusal("Gamma", self.gamma, "a number from 0 to 1")
         for what, given in (("weight", self.weights), ("ideal", self.ideals), ("anti-ideal", self.anti_ideals)):
             if given is None:
                 continue
             if not isinstance(given, Mapping) or not all(isinstance(name, str) for name in given):
-                yield _refusal(f"The {what}s", given, "numbers by objective's name")
+                yield refusal(f"The {what}s", given, "numbers by objective's name")
                 continue
             for name, value in given.items():
                 if not _is_number(value):
-                    yield _refusal(f"The {what} of {name}", value, "a number")
+                    yield refusal(f"The {what} of {name}", value, "a number")
                 elif what == "weight" and value < 0:
-                    yield _refusal(f"The weight of {name}", value, "0 or more")
+                    yield refusal(f"The weight of {name}", value, "0 or more")
 
 
 def _is_number(value: float) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and -math.inf < value < math.inf
-
-
-def _refusal(what: str, value: object, expected: str) -> Problem:
-    shown = f'"{value}"' if isinstance(value, str) else str(value)
-    return Problem(f"{what} must be {expected}, not {shown}.", value=str(value))

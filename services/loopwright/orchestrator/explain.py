@@ -93,8 +93,7 @@ def _position(earlier: Result, plan: int | None) -> int:
     if not count:
         raise InvalidInput([Problem(f"The result has no plan to explain: its status is {earlier.status}.")])
     if plan is None:
-        knee = (earlier.front or {}).get("knee")
-        return knee if type(knee) is int and 0 <= knee < count else 0
+        return earlier.lead
     if isinstance(plan, bool) or not isinstance(plan, Integral) or not 1 <= plan <= count:
         choice = "Its only plan is number 1." if count == 1 else f"Its plans are numbered from 1 to {count:,}."
         raise InvalidInput([Problem(f"The result has no plan {plan!r}.", value=str(plan), suggestion=choice)])

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 
-from loopwright.problems import InvalidInput, Problem
+from loopwright.problems import InvalidInput, Problem, refusal
 
 SOLVERS = ("auto", "highs", "scip", "cp-sat")
 DEFAULT_GAP = 1e-4
@@ -53,21 +53,21 @@ class Request:
 
     def _problems(self) -> Iterator[Problem]:
         if not isinstance(self.objective, str | None):
-            yield _refusal("The objective", self.objective, "a name")
+            yield refusal("The objective", self.objective, "a name")
         if self.objectives is not None and not _are_names(self.objectives):
-            yield _refusal("The objectives", self.objectives, "a list of names")
+            yield refusal("The objectives", self.objectives, "a list of names")
         if self.solver not in SOLVERS:
-            yield _refusal("The solver", self.solver, f"one of {', '.join(SOLVERS)}")
+            yield refusal("The solver", self.solver, f"one of {', '.join(SOLVERS)}")
         if not _within(self.gap, Real, 0, 1):
-            yield _refusal("The gap", self.gap, "a fraction from 0 to 1 (0.01 is 1%)")
+            yield refusal("The gap", self.gap, "a fraction from 0 to 1 (0.01 is 1%)")
         if not _within(self.time_limit, Real, 0, math.inf) or self.time_limit == 0:
-            yield _refusal("The time limit", self.time_limit, "a number of seconds above 0")
+            yield refusal("The time limit", self.time_limit, "a number of seconds above 0")
         if self.threads is not None and not _within(self.threads, Integral, 1, MAX_THREADS):
-            yield _refusal("The number of threads", self.threads, f"a whole number from 1 to {MAX_THREADS}")
+            yield refusal("The number of threads", self.threads, f"a whole number from 1 to {MAX_THREADS}")
         if not _within(self.seed, Integral, 0, MAX_SEED):
-            yield _refusal("The seed", self.seed, f"a whole number from 0 to {MAX_SEED}")
+            yield refusal("The seed", self.seed, f"a whole number from 0 to {MAX_SEED}")
         if self.alpha is not None and not _within(self.alpha, Real, 0, 1):
-            yield _refusal("Alpha", self.alpha, "a number from 0 to 1")
+            yield refusal("Alpha", self.alpha, "a number from 0 to 1")
 
 
 def _are_names(names: object) -> bool:
@@ -76,8 +76,3 @@ def _are_names(names: object) -> bool:
 
 def _within(value: float, kind: type, lowest: float, highest: float) -> bool:
     return isinstance(value, kind) and not isinstance(value, bool) and lowest <= value <= highest
-
-
-def _refusal(what: str, value: object, expected: str) -> Problem:
-    shown = f'"{value}"' if isinstance(value, str) else str(value)
-    return Problem(f"{what} must be {expected}, not {shown}.", value=str(value))

@@ -38,6 +38,9 @@ def cases_of(vary: Sequence[str]) -> list[Case]:
         if name.casefold() in map(str.casefold, values):
             _refuse(text, f"names {name} a second time", "Give all its values in one list.")
         values[name] = list(dict.fromkeys(v for part in listing.split(",") for v in _values(text, name, part.strip())))
+        scales = any(isinstance(value, str) and _FACTOR.fullmatch(value) for value in values[name])
+        if scales and not all(isinstance(value, str) for value in values[name]):
+            _refuse(text, "mixes factors with plain numbers", 'Put an x before each, as in "x0.8,x1,x1.2".')
     if (count := math.prod(map(len, values.values()))) > MOST_CASES:
         _refuse(" ".join(vary), f"makes {count:,} cases, and the limit is {MOST_CASES:,}", "Take larger steps.")
     return [dict(zip(values, chosen, strict=True)) for chosen in product(*values.values())]
@@ -49,6 +52,8 @@ def edit_of(name: str, value: float | str) -> Edit | None:
         return None
     pairs = [pair.partition("=") for pair in re.split(r",(?=\s*\w+\s*=)", parts["where"])] if parts["where"] else []
     edit = Edit(parts["table"], parts["column"].strip(), {key.strip().lower(): each.strip() for key, _, each in pairs})
+    if len(edit.where) < len(pairs):
+        _refuse(name, "gives a key twice", "Name a group, or vary each in a --vary of its own.")
     if not isinstance(value, str) or value == "unlimited":
         return replace(edit, value=(math.inf if isinstance(value, str) else value,) * 4)
     if _FACTOR.fullmatch(value):

@@ -88,6 +88,8 @@ def whatif_study(
     warnings = [f"{each.name}: {warning}" for each in trials for warning in each.outcome.warnings]
     if settled and len(designs) < questions.next_best and base.outcome.plan is not None:
         warnings.append(f"The study allows no more designs than these {len(designs) + 1}.")
+    if questions.keep_design and base.outcome.plan is None:
+        warnings.append("The study as it stands has no design to keep, so each what-if has its own.")
     swings = _swings(job, [each for each in trials if each.group == "tornado"], base, questions.tornado)
     result = job_result(job, "whatif", status, clock, warnings, complete=complete)
     return Answer(replace(result, plans=tuple(plans), comparison=tuple(comparison), tornado=swings), network)

@@ -139,7 +139,8 @@ class Result:
     @property
     def lead(self) -> int:
         """The position in `plans` of the one to look at first: a front's knee, and otherwise the first."""
-        return (self.front or {}).get("knee") or 0
+        knee = (self.front or {}).get("knee")
+        return knee if type(knee) is int and 0 <= knee < len(self.plans) else 0
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `result.json`."""

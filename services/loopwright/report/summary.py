@@ -161,3 +161,9 @@ def few(names: Sequence[str]) -> str:
 
 def clipped(name: str) -> str:
     return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 3]}..."
+
+
+def labelled(result: Result, name: str) -> str:
+    """An objective's or a measure's name, with its unit."""
+    unit = unit_of(result, name)
+    return f"{clipped(name)} ({clipped(unit)})" if unit else clipped(name)

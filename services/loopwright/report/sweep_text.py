@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from loopwright.plans.result import PlanResult, Result, Row
-from loopwright.report.summary import clipped, few
-from loopwright.report.wording import counted, explanation, figure, harmless, unit_of
+from loopwright.report.summary import clipped, few, labelled
+from loopwright.report.wording import counted, explanation, figure, harmless
 
 _MOST_ROWS = 60
 _MOST_MEASURES = 3
@@ -16,7 +16,7 @@ def sweep_text(result: Result) -> str:
     cases, shown = result.cases[:_MOST_ROWS], _quantities(result)
     varied = list(cases[0]["varied"]) if cases else []
     rated = any(plan.satisfaction for plan in result.plans)
-    header = ["case", *map(clipped, varied), *(_label(result, name) for name in shown), "status", ""]
+    header = ["case", *map(clipped, varied), *(labelled(result, name) for name in shown), "status", ""]
     designs = _designs(result.plans)
     header[-1] = "open, of the sites that differ" if any(designs) else ""
     rows = [[str(number), *_row(result, case, shown, designs)] for number, case in enumerate(cases, 1)]
@@ -48,11 +48,6 @@ def _designs(plans: Sequence[PlanResult]) -> list[str]:
     opened = [dict.fromkeys(row["site"] for row in plan.tables.get("sites", ()) if row["open"]) for plan in plans]
     always = set(opened[0]).intersection(*opened) if opened else set()
     return [few([site for site in sites if site not in always]) for sites in opened]
-
-
-def _label(result: Result, name: str) -> str:
-    unit = unit_of(result, name)
-    return f"{clipped(name)} ({clipped(unit)})" if unit else clipped(name)
 
 
 def _row(result: Result, case: Row, quantities: Sequence[str], designs: Sequence[str]) -> list[str]:

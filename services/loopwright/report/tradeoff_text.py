@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from loopwright.plans.result import Result, Row
-from loopwright.report.summary import aligned, clipped, few, paragraphs, plan_parts, section, total_lines
+from loopwright.report.summary import aligned, clipped, few, labelled, paragraphs, plan_parts, section, total_lines
 from loopwright.report.wording import counted, explanation, figure, headline, method_name, percentage, unit_of
 from loopwright.study.network import Network
 
@@ -36,7 +36,7 @@ def compromise_text(result: Result, compromise: Row, network: Network | None) ->
     verdict = f"Compromise by {method}{gamma}{', verified' if plan.verified else ''} ({result.seconds:.1f} s)."
     columns = {"plan": plan.objectives, "ideal": compromise["ideal"], "anti-ideal": compromise["anti_ideal"]}
     columns |= {"weight": compromise["weights"], "satisfaction": plan.satisfaction or {}}
-    standing = [[_label(result, name), *(_cell(values, name) for values in columns.values())] for name in names]
+    standing = [[labelled(result, name), *(_cell(values, name) for values in columns.values())] for name in names]
     payoff = [[clipped(row["objective"]), *(_cell(row["values"], name) for name in names)] for row in result.payoff]
     doubt = "" if all(row["proved"] for row in result.payoff) else ", not proved"
     return paragraphs(
@@ -80,7 +80,7 @@ def _plan_table(result: Result, front: Row) -> list[str]:
         return []
     shown = sorted({knee, *(round(row * (count - 1) / (_MOST_ROWS - 1)) for row in range(_MOST_ROWS))})
     names = [objective.name for objective in result.objectives]
-    header = ["plan", *(_label(result, name) for name in names)]
+    header = ["plan", *(labelled(result, name) for name in names)]
     rows = [
         [
             f"{place + 1}{' *' if place == knee else ''}",
@@ -103,11 +103,6 @@ def _rate(result: Result, start: int, end: int) -> str:
     before, after = result.plans[start].objectives, result.plans[end].objectives
     lost, gained = (abs(after[objective.name] - before[objective.name]) for objective in result.objectives)
     return figure(lost / gained) if gained else ""
-
-
-def _label(result: Result, name: str) -> str:
-    unit = unit_of(result, name)
-    return f"{clipped(name)} ({clipped(unit)})" if unit else clipped(name)
 
 
 def _cell(values: Mapping[str, float | None], name: str) -> str:

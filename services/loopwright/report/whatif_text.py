@@ -2,9 +2,9 @@
 
 from loopwright.plans.result import Result, Row
 from loopwright.report.section import Section
-from loopwright.report.summary import clipped, few, first_lines
+from loopwright.report.summary import clipped, few, first_lines, labelled
 from loopwright.report.whatif_words import base_plan, first_reason, status_text
-from loopwright.report.wording import counted, explanation, figure, headline, signed, unit_of
+from loopwright.report.wording import counted, explanation, figure, headline, signed
 
 _MOST_ROWS = 60
 
@@ -23,7 +23,7 @@ def whatif_parts(result: Result) -> list[list[str]]:
 
 def _comparison(result: Result) -> list[str]:
     names, shown = [objective.name for objective in result.objectives], result.comparison[:_MOST_ROWS]
-    header = ("", *(title for name in names for title in (_label(result, name), "change")), "flow moved", "status")
+    header = ("", *(title for name in names for title in (labelled(result, name), "change")), "flow moved", "status")
     heading, *lines = Section("", [_cells(result, row, names) for row in shown], header=header).text_lines()[1:]
     designs = [
         "; ".join(f"{verb} {few(row[key])}" for key, verb in (("opened", "opens"), ("closed", "closes")) if row[key])
@@ -57,10 +57,5 @@ def _tornado(result: Result) -> list[str]:
         )
         for row in result.tornado[:_MOST_ROWS]
     ]
-    title = f"Change in {_label(result, name)} when one input is lower or higher"
+    title = f"Change in {labelled(result, name)} when one input is lower or higher"
     return Section(title, lines, header=("", "step", "lower", "higher")).text_lines()
-
-
-def _label(result: Result, name: str) -> str:
-    unit = unit_of(result, name)
-    return f"{clipped(name)} ({clipped(unit)})" if unit else clipped(name)

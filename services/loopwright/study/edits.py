@@ -91,7 +91,8 @@ def _known(part: str, typed: str, known: list[str], what: str) -> str:
 def _names(study: Study, table: Table, key: str) -> Names:
     if key in _DECLARED_KEYS:
         return names_for(study, key)
-    return Names(tuple(dict.fromkeys(filter(None, table.names(key)))))
+    declaring = study.table("options") if key == "option" else table
+    return Names(tuple(dict.fromkeys(filter(None, declaring.names(key)))))
 
 
 def _spelt(study: Study, table: Table, key: str, typed: str) -> str:
@@ -110,16 +111,18 @@ def _identities(table: Table, rows: Ints, where: Mapping[str, str | None]) -> li
 
 
 def _summed(table: Table, column: str) -> Table:
-    """Rows with the same keys, which the study adds up, hold their sum in the first of them."""
-    corners, first = table.corners(column).copy(), dict[tuple[object, ...], int]()
-    filled = np.flatnonzero(~np.isnan(corners[:, 0]))
+    """Rows with the same keys, which the study adds up, become one that has their sum and all their other cells."""
+    numbers, first = {name: cells.copy() for name, cells in table.numbers.items()}, dict[tuple[object, ...], int]()
+    filled, kept = np.flatnonzero(~np.isnan(table.values(column))), np.ones(len(table), dtype=bool)
     for row, identity in zip(filled.tolist(), _identities(table, filled, {}), strict=True):
         if (earlier := first.setdefault(identity, row)) != row:
-            corners[earlier] += corners[row]
-            corners[row] = np.nan
-    kept = np.ones(len(table), dtype=bool)
-    kept[filled] = ~np.isnan(corners[filled, 0])
-    return _taken(replace(table, numbers={**table.numbers, column: corners}), np.flatnonzero(kept))
+            kept[row] = False
+            for name, cells in numbers.items():
+                if name in (column, f"{column}_leeway"):
+                    cells[earlier] = np.nan_to_num(cells[earlier]) + np.nan_to_num(cells[row])
+                elif np.isnan(cells[earlier, 0]):
+                    cells[earlier] = cells[row]
+    return _taken(replace(table, numbers=numbers), np.flatnonzero(kept))
 
 
 def _taken(table: Table, rows: Ints) -> Table:
@@ -149,6 +152,7 @@ def _rows_for(
     own, sources = np.flatnonzero(meets & (breadth == 0)), np.flatnonzero(meets & (breadth > 0))
     if not len(sources):
         return table, own
+    _check_narrowing(table, column, where, {key: sources[wide[sources]] for key, wide in wider.items()})
     sources = sources[np.argsort(breadth[sources], kind="stable")]
     narrowed = _narrowed(table, sources, column, where, wider)
     # Where two rows come to have the same keys, the one that was more specific gave the value.
@@ -160,6 +164,15 @@ def _rows_for(
     return _joined(table, _taken(narrowed, np.array(fresh, dtype=np.int64))), np.append(
         own, len(table) + np.arange(len(fresh))
     )
+
+
+def _check_narrowing(table: Table, column: str, where: Mapping[str, str], wider: Mapping[str, Ints]) -> None:
+    """Some cells are shared by all that their row covers, so a narrower row would hold beside them, and not instead."""
+    shared = table.name == "capacities" or (table.name == "lanes" and column.partition("_")[0] in ("capacity", "fixed"))
+    for key in ("item", "option", "counts") if shared else ():
+        for row in (row for row in wider.get(key, ()) if not np.isnan(table.values(column)[row])):
+            message = f"The {column} in row {table.rows[row]} of {table.name} is for more than {quoted(where[key])}."
+            _refuse(key, where[key], message, f"Leave the {key} out, or give it a row of its own there.")
 
 
 def _narrowed(table: Table, rows: Ints, column: str, where: Mapping[str, str], wider: Mapping[str, Bools]) -> Table:

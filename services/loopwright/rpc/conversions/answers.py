@@ -74,10 +74,6 @@ def progress_to_message(progress: Progress | str) -> figures_pb2.Progress:
     return fill(figures_pb2.Progress(), {"step": progress} if isinstance(progress, str) else progress)
 
 
-def progress_from_message(message: figures_pb2.Progress) -> Progress | str:
-    return message.step if message.HasField("step") else Progress(**_head(message, Progress))
-
-
 def result_parts(result: Result) -> dict[str, Any]:
     return {
         **named_parts(result),

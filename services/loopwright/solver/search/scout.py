@@ -41,6 +41,8 @@ class Scout:
 
     def step(self) -> bool:
         """Planning the real flows takes about a quarter of the time, but is not left too late."""
+        if self.level.board.done():
+            return self._plan_flows()
         started = time.monotonic()
         self.level.guide(self.improver)
         stepped, board = self.improver.step(), self.level.board
@@ -55,7 +57,7 @@ class Scout:
     def successor(self) -> Scout:
         """Itself, or one on a finer fold, once this one has no more to give and its values are off."""
         board, small, improver = self.whole.board, self.level.board, self.improver
-        if self._is_finest or improver.idle < improver.patience or board.best is None:
+        if self._is_finest or board.best is None or (improver.idle < improver.patience and not small.done()):
             return self
         self._is_finest = True
         if board.value - small.value < _MISLEADING * abs(board.value):

@@ -138,7 +138,7 @@ class _Team:
             scout.start()
         if board.best is None and not board.done():
             self.whole.launch(whole)
-        while not board.done() and (time.monotonic() < until or board.best is None):
+        while not board.done() and time.monotonic() < until:
             scout = scout and scout.successor()
             if not self._help_tree(whole if scout is None else scout.improver) and not self._step(whole, scout):
                 if until < np.inf or board.best is None:

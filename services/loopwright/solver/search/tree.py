@@ -78,7 +78,8 @@ class Tree:
 
     @property
     def ended(self) -> bool:
-        return not self._open and not self._taken
+        with self._lock:
+            return not self._open and not self._taken
 
     @property
     def is_closing(self) -> bool:
@@ -115,7 +116,9 @@ class Tree:
             bound = min([self._closed, *self._taken.values(), *(each.bound for each in self._open[:1])])
             if bound > self._history[-1][1]:
                 self._history.append((time.monotonic(), bound))
-        self.board.prove(bound)
+        # An LP may be called infeasible through rounding error, which a plan in hand refutes.
+        if bound < np.inf or self.board.best is None:
+            self.board.prove(bound)
         return keep
 
     def _close(self, bound: float) -> list[_Node]:
@@ -162,7 +165,7 @@ class Tree:
             board.cutoff,
             floor.structure.links[0],
             _ROUNDS if node.start else _ROUNDS_AFRESH,
-            _ENOUGH * room,
+            _ENOUGH * max(room, 0.0),
         )
         if relaxed.values is not None and not len(_fractional(relaxed.values[floor.decisions])):
             return lp.solve(board.deadline, board.cutoff)
