@@ -15,12 +15,12 @@ def add_study(command: argparse.ArgumentParser, *, required: bool = True) -> Non
     )
 
 
-def add_solving(command: argparse.ArgumentParser) -> None:
+def add_solving(command: argparse.ArgumentParser, folder: str = "result") -> None:
     command.add_argument("--solver", metavar="NAME", default="auto", help=f"{', '.join(SOLVERS)} (default: auto)")
     add_effort(command, "for the search")
     add_study(command)
     command.add_argument(
-        "--out", metavar="DIR", type=as_path, help="folder for the files (default: STUDY-result, or none with --json)"
+        "--out", metavar="DIR", type=as_path, help=f"folder for the files (default: STUDY-{folder}; none with --json)"
     )
     add_json(command)
 

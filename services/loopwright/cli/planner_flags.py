@@ -18,7 +18,7 @@ from loopwright.orchestrator.questions import USUAL_STEP
 def declare_baseline(command: argparse.ArgumentParser) -> None:
     command.epilog = 'For what a new plan saves, run "loopwright solve STUDY --baseline today".'
     add_objective(command)
-    add_solving(command)
+    add_solving(command, "baseline")
     command.add_argument(
         "--design", dest="result", metavar="RESULT", type=as_path, help="cost that result's design in place of today's"
     )
@@ -38,7 +38,7 @@ def declare_whatif(command: argparse.ArgumentParser) -> None:
     )
     command.add_argument("--keep-design", action="store_true", help="keep the best plan's sites, and re-plan the flows")
     add_objective(command)
-    add_solving(command)
+    add_solving(command, "whatif")
 
 
 def declare_explain(command: argparse.ArgumentParser) -> None:

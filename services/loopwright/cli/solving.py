@@ -15,7 +15,7 @@ from loopwright.orchestrator.orders import Order
 from loopwright.orchestrator.solve import Answer
 from loopwright.problems import InvalidInput
 from loopwright.report.files import check_destination, write_result
-from loopwright.report.terminal import result_text
+from loopwright.report.terminal import explained_text, result_text
 
 
 def solve_and_show(order: Order, given: Namespace, started: float, stop: threading.Event) -> ExitCode:
@@ -36,9 +36,9 @@ def solve_and_show(order: Order, given: Namespace, started: float, stop: threadi
         if folder is not None:
             write_result(found.result, found.network, folder, study)
     except InvalidInput as unwritable:
-        _show(found, as_json=as_json)
+        _show(found, order, as_json=as_json)
         return refuse(unwritable.problems, as_json=False)
-    _show(found, as_json=as_json)
+    _show(found, order, as_json=as_json)
     if folder is not None:
         tell(f"Wrote {folder}. The report is {folder / 'report.html'}.")
     return BY_STATUS[found.result.status]
@@ -56,9 +56,10 @@ def default_folder(study: Path, workflow: str = "solve") -> Path:
     return (whole.parent if inside else Path()) / f"{whole.name}-{end}"
 
 
-def _show(found: Answer, *, as_json: bool) -> None:
+def _show(found: Answer, order: Order, *, as_json: bool) -> None:
     warn(found.result.warnings)
     if as_json:
         answer_json(found.result.to_dict())
     else:
-        answer(*result_text(found.result, found.network).splitlines())
+        text = explained_text if order.workflow == "explain" else result_text
+        answer(*text(found.result, found.network).splitlines())

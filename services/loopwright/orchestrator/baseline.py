@@ -126,7 +126,7 @@ def _design_of(network: Network, against: Against | None) -> Design:
 def _laneless(today: Today) -> list[Row]:
     return [
         {"table": "lanes", "from": origin, "to": destination, "amount": quantity}
-        | {"message": f"Today {quantity:,.12g} go from {origin} to {destination}, and the study has no lane for that."}
+        | {"message": f"Today {origin} ships {quantity:,.12g} to {destination}, and the study has no lane for that."}
         for origin, destination, quantity in today.laneless
     ]
 

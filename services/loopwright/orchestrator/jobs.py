@@ -109,12 +109,17 @@ def _load(
     network = expand(study)
     if request.objectives is not None:
         objectives = tuple(resolve_objective(network, name) for name in request.objectives)
-    elif not len(study.table("objectives")) and _counts_co2(study):
-        objectives = (*network.objectives, resolve_objective(network, "co2"))
     else:
-        objectives = network.objectives
+        objectives = objectives_to_compare(study, network)
     _check_objectives([objective.name for objective in objectives], chosen=request.objectives is not None)
     return network, objectives
+
+
+def objectives_to_compare(study: Study, network: Network) -> tuple[Objective, ...]:
+    """The study's own. One that names none, and counts CO2, has that as a second."""
+    if not len(study.table("objectives")) and _counts_co2(study):
+        return (*network.objectives, resolve_objective(network, "co2"))
+    return network.objectives
 
 
 def _counts_co2(study: Study) -> bool:

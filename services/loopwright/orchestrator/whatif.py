@@ -11,7 +11,7 @@ import numpy as np
 
 from loopwright.orchestrator.clock import Clock, finish_within
 from loopwright.orchestrator.diagnosing import find_causes
-from loopwright.orchestrator.jobs import job_result, search_deadline
+from loopwright.orchestrator.jobs import job_result, objectives_to_compare, search_deadline
 from loopwright.orchestrator.load import StudySource, load_study
 from loopwright.orchestrator.questions import Questions
 from loopwright.orchestrator.request import Request
@@ -67,7 +67,8 @@ def whatif_study(
     count = len(trials) + questions.outages * (1 + int(design_sites(network).sum()) // 3)
     end = search_deadline(clock, network, writes_files=writes_files, plans=1 + count + questions.next_best)
     options = (float(request.gap), int(request.seed), cast(SolverName, request.solver), on_step)
-    job = Job(network, ranked_objectives(network, request.objective), runner, end, stop, *options)
+    compared = replace(network, objectives=objectives_to_compare(study, network))
+    job = Job(network, ranked_objectives(compared, request.objective), runner, end, stop, *options)
 
     # Every answer is held against the base, so it gets the time of several. What it leaves goes to the others.
     rounds = count / runner.cores + questions.next_best

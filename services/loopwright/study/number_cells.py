@@ -20,6 +20,7 @@ _ALIKE_DIGITS = str.maketrans("23456789", "11111111")
 _BARE = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]{1,20})?")
 _RANGE_ADVICE = {
     "latitude": "Are latitude and longitude swapped?",
+    "scale": "It is a factor: a fifth less is 80%.",
     "longitude": "Write it in degrees, with west negative.",
 }
 

@@ -202,6 +202,13 @@ def _check_baseline(study: Study, sheet: Sheet, findings: Findings) -> None:
                 return findings.no_column(sheet, lacking, message, f'Add the column "{lacking}".')
 
 
+def _check_factors(study: Study, sheet: Sheet, findings: Findings) -> None:
+    for index, cell in enumerate(sheet.cells.get("scale", ())):
+        if isinstance(cell, str) and cell.startswith("+"):
+            message = "{} reads as a change, and scale is a factor."
+            findings.in_cell(sheet, "scale", index, message, "A fifth more is 120%, and a fifth less 80%.")
+
+
 def _check_listed_once(study: Study, sheet: Sheet, findings: Findings) -> None:
     (key,) = TABLES[sheet.name].keys
     advice = f"List each {key} once" + (", in time order." if key == "period" else ".")
@@ -253,6 +260,7 @@ _CHECKS: dict[str, tuple[Callable[[Study, Sheet, Findings], None], ...]] = {
     "demand": (_check_duplicates, _check_idle_demand, _check_shortage_allowed),
     "returns": (_check_returns, _check_duplicates, _check_leeways),
     "limits": (_check_limits,),
+    "whatifs": (_check_factors,),
     "baseline": (_check_baseline,),
     "objectives": (check_objectives,),
 }

@@ -72,7 +72,7 @@ def _applied(study: Study, table: Table, row: int) -> Study:
         return replace(study, tables={**study.tables, "limits": with_row(study.table("limits"), cells, numbers)})
     _require("column" in text, "column", f"Which column of {text['table']} is to change?")
     value = text.get("set") or (tuple(numbers["set"].tolist()) if "set" in numbers else None)
-    _require((value is None) == ("scale" in numbers), "set", "A change needs either set or scale.")
+    _require((value is None) == ("scale" in numbers), "set", "A change needs just one of set and scale.")
     factor = float(numbers["scale"][0]) if "scale" in numbers else 1.0
     return edited(study, Edit(text["table"], text["column"], where, value, factor))
 
