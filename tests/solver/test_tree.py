@@ -94,3 +94,15 @@ def test_regions_nest_and_rounding_keeps_their_sums():
     for offset in (0.1, 0.5, 0.9):
         whole = peers.rounded(np.array([0.5, 0.25, 0.5, 0.75, 0]), offset)
         assert (whole[[0, 2]].sum(), whole[[1, 3]].sum(), whole[4]) == (1, 1, 0)
+
+
+def test_swaps_move_a_site_with_its_option_and_change_that_too():
+    tables, cost = depots(1)
+    tables["options"] = [{"site": "depots", "option": "dear", "fixed_cost": 5}, {"site": "depots", "option": "free"}]
+    board, structure, lanes = prepared(tables)
+    swaps = Swaps(board, lanes, Level(board, structure).peers, np.random.default_rng(0))
+    swaps.begin(board, np.array([1.0] * 8 + [1, 0] * 8))
+    assert board.value > cost + 35
+    board.prove(cost)
+    swaps.search(board.deadline)
+    assert board.value == pytest.approx(cost)

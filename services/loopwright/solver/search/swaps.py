@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from loopwright.arrays import Floats
+from loopwright.arrays import Floats, Ints
 from loopwright.solver.board import Board
 from loopwright.solver.search.dive import complete
 from loopwright.solver.search.lanes import LaneIndex
@@ -39,6 +39,8 @@ class Swaps:
         """Fractional designs to start afresh from, the best last."""
         self.losses: dict[_Move, float] = {}
         self._peers = [replace(each, columns=np.searchsorted(self._decisions, each.columns)) for each in peers]
+        self._fittings = _fittings(lanes.layout.site[self._decisions], self._peers)
+        self._is_switch = milp.upper[self._decisions] == 1
         rules = milp.rows.take(np.flatnonzero(abs(milp.rows.matrix) @ (~milp.integer * 1.0) == 0))
         self._rules = rules.matrix[:, self._decisions], rules.lower - 1e-9, rules.upper + 1e-9
         self._guide: Floats = np.zeros(len(self._decisions))
@@ -134,6 +136,10 @@ class Swaps:
                 moves |= dict.fromkeys([((site,), ()), *(((site,), (other,)) for other in shut + favoured[:3])])
                 moves |= dict.fromkeys((closed, (other,)) for closed in ((), *pairs) for other in shut[:3])
             moves |= dict.fromkeys(((), (other,)) for other in favoured)
+        for fittings in self._fittings.values():
+            switches = fittings[self._is_switch[fittings]]
+            taken, others = (switches[(self._design[switches] > 0.5) == state].tolist() for state in (True, False))
+            moves |= dict.fromkeys(((old,), (new,)) for old in taken for new in others)
         guide, allowed = self._guide.tolist(), [move for move in moves if barred.isdisjoint(move[0] + move[1])]
 
         def loss(move: _Move) -> float:
@@ -147,8 +153,19 @@ class Swaps:
         """None if a row about the design alone forbids it."""
         design, (matrix, lower, upper) = self._design.copy(), self._rules
         design[list(move[0])], design[list(move[1])] = 0.0, 1.0
+        for site in self._fittings.keys() & move[0]:
+            design[self._fittings[site]] = 0.0
+        for site in self._fittings.keys() & move[1]:
+            design[self._fittings[site]] = self._fitted_like(site, move[0])
         sums = matrix @ design
         return design if np.all((lower <= sums) & (sums <= upper)) else None
+
+    def _fitted_like(self, site: int, closing: tuple[int, ...]) -> Floats:
+        """Options and machines for a site that opens: those of the site that it replaces, or else of any like it."""
+        own = self._fittings[site]
+        peers = next(each.columns.tolist() for each in self._peers if site in each.columns)
+        models = (self._fittings.get(other, ()) for other in (*closing, *peers) if self._design[other] > 0.5)
+        return self._design[next((model for model in models if len(model) == len(own)), own)]
 
     def _settle(self, design: Floats, cutoff: float = np.inf) -> bool:
         """Makes it the design that moves start from, if its best flows cost less than the cutoff."""
@@ -165,6 +182,15 @@ class Swaps:
             board.offer(relaxed.values)
             self._best = board.value
         return True
+
+
+def _fittings(site: Ints, peers: list[Peers]) -> dict[int, Ints]:
+    """By the decision that opens a site for all periods: the site's other decisions, its options and machines."""
+    opens = np.zeros(len(site), dtype=bool)
+    for each in peers:
+        opens[each.columns] = True
+    alone = opens & (np.bincount(site[opens], minlength=site.max() + 1)[site] == 1) & np.isin(site, site[~opens])
+    return {gate: np.flatnonzero(~opens & (site == site[gate])) for gate in np.flatnonzero(alone).tolist()}
 
 
 def _key(design: Floats) -> bytes:
