@@ -38,7 +38,7 @@ def main(arguments: Sequence[str]) -> int:
 def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     names = [*TABLES, *dict.fromkeys(case.name for table in TABLES.values() for case in table.cases)]
-    parser.add_argument("--full", action="store_true", help="every study with its whole time: about an hour")
+    parser.add_argument("--full", action="store_true", help="every study with its whole time: over an hour")
     only = f"a table or a study; may be repeated: {', '.join(names)}"
     parser.add_argument("--only", action="append", default=[], choices=names, metavar="NAME", help=only)
     parser.add_argument("--keep", type=Path, metavar="DIR", help="store each run here, and use those already stored")

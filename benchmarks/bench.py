@@ -28,10 +28,10 @@ class Race:
 
     @property
     def rival(self) -> Run:
-        """The baseline with a proof, or else with the better plan."""
-        return min(
-            self.baselines, key=lambda run: (not run.proved, self.sign * (run.last.value or self.sign * math.inf))
-        )
+        """The baseline with the first proof, or else with the better plan."""
+        if proved := [run for run in self.baselines if run.proved]:
+            return min(proved, key=lambda run: run.last.seconds)
+        return min(self.baselines, key=lambda run: math.inf if run.last.value is None else self.sign * run.last.value)
 
     @property
     def rival_seconds(self) -> float:

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from xml.etree import ElementTree
 
 from benchmarks.bench import Bench, Race
@@ -20,6 +21,7 @@ def test_the_rival_is_the_baseline_with_a_proof_and_its_time_is_that_of_the_proo
     ours = run("auto", (1, 101_000), (4, 100_040), (9, 100_000))
     race = Race("x", 1, ours, (run("scip", (80, 100_000, 90_000)), run("highs", (80, 100_000, 99_999))), 300)
     assert (race.rival.method, race.rival_seconds, race.seconds_to_match) == ("highs", 80, 4)
+    assert replace(race, baselines=(*race.baselines, run("scip", (60, 100_000, 100_000)))).rival_seconds == 60
 
 
 def test_where_more_is_better_the_higher_plan_is_the_one_to_match():

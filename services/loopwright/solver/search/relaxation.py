@@ -29,7 +29,7 @@ _IDLE = 0.75
 """Lanes without flow that a start keeps, for each of its rows."""
 _WORTH_A_CUT = 0.1
 _SLACK = 0.02
-_PROBING_STEPS = 80
+_ROWS_FOR_A_PROBING_STEP = 32
 
 
 @dataclass(frozen=True)
@@ -124,7 +124,9 @@ class Relaxation:
         """Rough bounds for rounding a column down and up. They prove nothing, since no lane is priced."""
         position, basis = int(np.flatnonzero(self.columns == column)[0]), self._highs.getBasis()
         lower, upper, estimates = self.lower[column], self.upper[column], []
-        self._highs.setOptionValue("simplex_iteration_limit", _PROBING_STEPS)
+        self._highs.setOptionValue(
+            "simplex_iteration_limit", min(max(self._highs.getNumRow() // _ROWS_FOR_A_PROBING_STEP, 40), 90)
+        )
         for bounds in ((lower, np.floor(value)), (np.ceil(value), upper)):
             self._highs.changeColBounds(position, *bounds)
             estimates.append(np.inf if run_until(self._highs) in INFEASIBLE else self._highs.getObjectiveValue())

@@ -30,7 +30,7 @@ class Scout:
         self.improver = Improver(level.board, level.structure, level.lanes, seed, level.peers)
         self._seconds, self._ended, self._planned = 0.0, -np.inf, np.inf
         self._tried: set[bytes] = set()
-        self._is_finest = self.improver.swaps is None
+        self._is_finest, self._began = self.improver.swaps is None, time.monotonic()
 
     def start(self) -> None:
         self.level.launch(self.improver)
@@ -55,9 +55,11 @@ class Scout:
         return stepped
 
     def successor(self) -> Scout:
-        """Itself, or one on a finer fold, once this one has no more to give and its values are off."""
+        """Itself, or one on a finer fold, once this one has no more to give or has had half the time, if it is off."""
         board, small, improver = self.whole.board, self.level.board, self.improver
-        if self._is_finest or board.best is None or (improver.idle < improver.patience and not small.done()):
+        spent = time.monotonic() - self._began
+        is_spent = improver.idle > max(improver.patience, spent / 3) or spent > board.seconds_left or small.done()
+        if self._is_finest or board.best is None or not is_spent:
             return self
         self._is_finest = True
         if board.value - small.value < _MISLEADING * abs(board.value):

@@ -30,7 +30,8 @@ _SHARES_FOR_LUCK = 0.4, 0.1
 
 The second holds once a proof is in sight.
 """
-_IN_SIGHT = 0.015
+_IN_SIGHT = 0.05, 0.015
+"""Gaps. The second is for a large MILP, whose nodes are slow."""
 _FOLD_FROM = 8000
 
 
@@ -151,7 +152,7 @@ class _Team:
             return False
         if improver.swaps is not None:
             improver.swaps.hints = tree.hints
-        share = _SHARES_FOR_LUCK[bool(relative_gap(self.board.value, self.board.bound) < _IN_SIGHT)]
+        share = _SHARES_FOR_LUCK[bool(relative_gap(self.board.value, self.board.bound) < _IN_SIGHT[self.large])]
         helps = tree.is_closing and improver.idle > 0.5 + share * (time.monotonic() - self.started)
         if helps:
             tree.work(time.monotonic() + 0.5)

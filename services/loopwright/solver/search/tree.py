@@ -28,7 +28,7 @@ _ROUNDS, _ROUNDS_AFRESH = 1, 20
 _ENOUGH = 0.003
 """Pricing stops when it could move a node's bound by less than this share of its way to the cutoff."""
 _MOST_PROBES = 8
-_PLUNGE = 1e-3
+_PLUNGE = 2e-3
 """How far above the lowest bound a branch is followed down, as a share of that bound."""
 _MOST_BYTES = 500e6
 _TRIAL_SECONDS = 1.0
