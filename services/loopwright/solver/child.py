@@ -12,7 +12,8 @@ from loopwright.solver.pipes import GRACE, HURRY, POLL, Child, Message, Parent
 from loopwright.solver.task import Outcome, Progress, StopReason, Task
 from loopwright.study.network import Network
 
-_SECONDS_FOR_THE_LAST_DRAFT = 1.0
+_SECONDS_FOR_THE_LAST_DRAFT = 5.0
+"""A plan over millions of lanes takes seconds to pack."""
 
 
 def solve_in_child(network: Network, task: Task, report: Callable[[Progress], None], stop: threading.Event) -> Outcome:
