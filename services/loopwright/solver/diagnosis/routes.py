@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from loopwright.arrays import Bools, Floats, Ints
+from loopwright.arrays import Floats, Ints
 from loopwright.solver.keys import group, total
+from loopwright.study.expansion.reach import reached_from
 from loopwright.study.network import ItemBlock, Network, SiteStatus
 
 _ROUNDS = 8
@@ -47,7 +48,7 @@ class Reach:
         full = self.capacity < self.most[self.start]
         near = np.zeros(len(self.most), dtype=bool)
         near[node] = True
-        near = _reached(near, self.end[~full], self.start[~full])
+        near = reached_from(near, self.end[~full], self.start[~full])
         return np.flatnonzero(full & near[self.end]), np.flatnonzero(near)
 
 
@@ -115,18 +116,9 @@ def routes_of(network: Network) -> Routes:
 
 def follow(own: Floats, start: Ints, end: Ints, capacity: Floats) -> Reach:
     """most <= own + sum(min(capacity, most at the arc's start)). Each round keeps it a bound, however few there are."""
-    most = np.where(_reached(own > 0, start, end), np.inf, 0.0)
+    most = np.where(reached_from(own > 0, start, end), np.inf, 0.0)
     for _ in range(_ROUNDS):
         before, most = most, own + total(end, np.minimum(capacity, most[start]), len(own))
         if np.array_equal(before, most):
             break
     return Reach(own, start, end, capacity, most)
-
-
-def _reached(begun: Bools, start: Ints, end: Ints) -> Bools:
-    reached = begun.copy()
-    while (crossed := reached[start]).any():
-        reached[end[crossed]] = True
-        ahead = ~reached[end]
-        start, end = start[ahead], end[ahead]
-    return reached

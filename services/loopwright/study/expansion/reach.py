@@ -18,13 +18,14 @@ def usable_lanes(ends: Ends, customer: Bools, origin: Ints, destination: Ints, i
     items = ends.sources.shape[1]
     tail, head = origin * items + item, destination * items + item
     onward, backward = ~customer[destination], ~customer[origin]
-    available = _reached(ends.sources.ravel(), tail[onward], head[onward])
-    wanted = _reached(ends.sinks.ravel(), head[backward], tail[backward])
+    available = reached_from(ends.sources.ravel(), tail[onward], head[onward])
+    wanted = reached_from(ends.sinks.ravel(), head[backward], tail[backward])
     usable: Bools = available[tail] & wanted[head]
     return usable
 
 
-def _reached(start: Bools, tail: Ints, head: Ints) -> Bools:
+def reached_from(start: Bools, tail: Ints, head: Ints) -> Bools:
+    """By node: whether it is a start, or arcs from `tail` to `head` lead there from one."""
     reached = start.copy()
     while (crossed := reached[tail]).any():
         reached[head[crossed]] = True
