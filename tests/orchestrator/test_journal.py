@@ -4,6 +4,7 @@ import time
 
 import pytest
 
+from loopwright.orchestrator.diagnosing import Diagnose
 from loopwright.orchestrator.embedded import carry_out_here
 from loopwright.orchestrator.journal import Journal
 from loopwright.orchestrator.orders import Order
@@ -60,3 +61,24 @@ def test_a_killed_solve_keeps_its_best_plan_for_the_next_run(tmp_path, monkeypat
     result = carry_out_here(Order("solve", study, Request(gap=0.0)), time.monotonic(), journal=folder).result
     assert result.plans[0].objectives["cost"] <= draft.values[0] * (1 + 1e-6)
     assert asked[0].task.starts[0].values.tolist() == draft.solution.values.tolist()
+
+
+def test_a_diagnosis_that_ran_out_of_time_is_made_again(tmp_path, monkeypatch):
+    """Each unit is shipped twice, so a limit of 160 lets 80 of the 100 through."""
+    study = {
+        "sites": [{"site": "Plant"}, {"site": "Depot"}, {"site": "Shop"}],
+        "supply": [{"site": "Plant"}],
+        "lanes": [{"from": "Plant", "to": "Depot"}, {"from": "Depot", "to": "Shop"}],
+        "demand": [{"site": "Shop", "quantity": 100}],
+        "limits": [{"limit": "trucks", "what": "flow", "max": 160}],
+    }
+
+    def causes():
+        order = Order("solve", study, Request(threads=1))
+        return carry_out_here(order, time.monotonic(), journal=tmp_path).result.causes
+
+    with monkeypatch.context() as hurried:
+        # A diagnosis gives up within its share of the time, and so before the deadline.
+        hurried.setattr(Diagnose, "perform", lambda unit, shift: ())
+        assert causes() == ()
+    assert [(cause["site"], cause["amount"]) for cause in causes()] == [("Shop", pytest.approx(20))]

@@ -72,7 +72,7 @@ class _Step(Generic[A]):
         with self._lock:
             self.ended = True
             answer = better(self.unit, self.best, answer)
-            if whole and is_final(answer):
+            if whole and is_final(self.unit, answer):
                 self._journal.write(self._key, "answer", answer)
             elif self._drafted:
                 self._keep(answer)

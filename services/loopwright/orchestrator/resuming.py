@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import TypeVar, cast
 
+from loopwright.orchestrator.timeshare import SETTLED
 from loopwright.orchestrator.units import Solve, Unit
 from loopwright.solver.child import is_worse
 from loopwright.solver.task import Outcome
@@ -10,13 +11,17 @@ from loopwright.solver.task import Outcome
 A = TypeVar("A")
 
 
-def is_final(answer: object) -> bool:
+def is_final(unit: Unit[A], answer: A) -> bool:
     """Whether more time could not improve it. Any other answer is only a draft."""
+    from loopwright.orchestrator.diagnosing import Diagnose
     from loopwright.orchestrator.islands import Harvest
     from loopwright.orchestrator.replan import Future
 
+    if isinstance(unit, Diagnose):
+        # It may give up before its deadline, and only a plan that was found shows that it did not.
+        return answer is True
     if isinstance(answer, Outcome):
-        return answer.status in ("optimal", "infeasible", "unbounded")
+        return answer.status in SETTLED
     if isinstance(answer, Future):
         return answer.proved and answer.verdict != "unsolved"
     return answer.finished if isinstance(answer, Harvest) else True
@@ -33,6 +38,6 @@ def better(unit: Unit[A], draft: A | None, latest: A) -> A:
     """The latest answer, unless it is not final and the draft has a better plan."""
     if not (isinstance(unit, Solve) and isinstance(draft, Outcome) and isinstance(latest, Outcome)):
         return latest
-    if not is_final(latest) and is_worse(latest, draft, unit.task):
+    if latest.status not in SETTLED and is_worse(latest, draft, unit.task):
         return cast(A, replace(draft, status="feasible", stop_reason=latest.stop_reason))
     return latest
