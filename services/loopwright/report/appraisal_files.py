@@ -1,6 +1,5 @@
 """Writes an appraisal's files. All are named after its kind, so they can share a folder with a result."""
 
-import json
 import os
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -9,7 +8,8 @@ from pathlib import Path
 from loopwright.plans.appraisal import APPRAISAL_COLUMNS, Appraisal, Kind
 from loopwright.problems import InvalidInput, Problem
 from loopwright.report.appraisal_page import render_appraisal
-from loopwright.report.destination import unwritable
+from loopwright.report.destination import is_json_of_kind, unwritable
+from loopwright.report.staging import name_of, staged, write_json, write_page
 from loopwright.tables.write import write_csv, write_workbook
 
 _STUDY_SITE_COLUMNS = ("site", "group", "latitude", "longitude", "status")
@@ -30,15 +30,8 @@ def check_appraisal_destination(kind: Kind, folder: Path, study: Path | None) ->
 def write_appraisal(appraisal: Appraisal, folder: Path, study: Path | None) -> None:
     """Replaces an earlier one of the same kind, once all files are complete. Raises `InvalidInput` if it cannot."""
     check_appraisal_destination(appraisal.kind, folder, study)
-    destination = folder.resolve()
-    try:
-        destination.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".writing-", dir=destination, ignore_cleanup_errors=True) as staging:
-            _write_files(appraisal, Path(staging), None if study is None else study.resolve().name)
-            for name in _file_names(appraisal.kind):
-                (Path(staging) / name).replace(destination / name)
-    except OSError as error:
-        raise unwritable(folder, error) from error
+    with staged(folder, _file_names(appraisal.kind)) as staging:
+        _write_files(appraisal, staging, name_of(study))
 
 
 def _columns(kind: Kind) -> Mapping[str, tuple[str, ...]]:
@@ -53,7 +46,7 @@ def _file_names(kind: Kind) -> list[str]:
 
 def _write_files(appraisal: Appraisal, folder: Path, study_name: str | None) -> None:
     kind = appraisal.kind
-    (folder / f"{kind}.json").write_text(json.dumps(appraisal.to_dict(), allow_nan=False) + "\n", encoding="utf-8")
+    write_json(appraisal.to_dict(), folder / f"{kind}.json")
     facts = [
         ("status", appraisal.status),
         ("objective", appraisal.objective and appraisal.objective.name),
@@ -72,7 +65,7 @@ def _write_files(appraisal: Appraisal, folder: Path, study_name: str | None) -> 
     for name, rows in tables.items():
         write_csv(rows, folder / f"{kind}-{name}.csv", columns[name])
     write_workbook({name: rows for name, rows in tables.items() if rows}, folder / f"{kind}.xlsx", columns)
-    (folder / f"{kind}.html").write_text(render_appraisal(appraisal, study_name), encoding="utf-8", errors="replace")
+    write_page(render_appraisal(appraisal, study_name), folder / f"{kind}.html")
 
 
 def _objections(kind: Kind, folder: Path, study: Path | None) -> Iterator[str]:
@@ -82,15 +75,7 @@ def _objections(kind: Kind, folder: Path, study: Path | None) -> Iterator[str]:
     nearest = next(path for path in (folder, *folder.parents) if path.exists() or path.is_symlink())
     if not nearest.is_dir():
         yield f'"{nearest.name}" is a file, not a folder.'
-    if taken and not _is_appraisal(folder / f"{kind}.json", kind):
+    if taken and not is_json_of_kind(folder / f"{kind}.json", kind):
         yield f"that would overwrite {', '.join(path.name for path in taken)}, which no earlier run wrote."
     with tempfile.TemporaryFile(dir=nearest):
         pass
-
-
-def _is_appraisal(path: Path, kind: Kind) -> bool:
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        start = b"".join(file.read(128).split())
-    return start.startswith(b'{"format":') and f'"kind":"{kind}"'.encode() in start

@@ -1,12 +1,12 @@
 """An appraisal as one small page, without scripts."""
 
 from dataclasses import dataclass
-from importlib.resources import files
 
 import numpy as np
 
 from loopwright.plans.appraisal import Appraisal
 from loopwright.report.appraisal_text import sections_of, title_of, verdict_of
+from loopwright.report.templates import render
 from loopwright.report.wording import figure
 
 _MOST_BANDS = 15
@@ -23,18 +23,14 @@ class _Band:
 
 
 def render_appraisal(appraisal: Appraisal, study_name: str | None) -> str:
-    from jinja2 import Environment, StrictUndefined
-
-    assets = files("loopwright.report") / "assets"
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-    return environment.from_string((assets / "appraisal.html.jinja").read_text(encoding="utf-8")).render(
+    return render(
+        "appraisal.html.jinja",
         appraisal=appraisal,
         study_name=study_name,
         title=title_of(appraisal),
         verdict=verdict_of(appraisal),
         sections=sections_of(appraisal),
         bands=_cost_bands(appraisal),
-        style=(assets / "report.css").read_text(encoding="utf-8"),
     )
 
 

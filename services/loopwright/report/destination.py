@@ -13,6 +13,7 @@ RESULT_FILE = "result.json"
 WORKBOOK_FILE = "result.xlsx"
 PAGE_FILE = "report.html"
 FILE_NAMES = (RESULT_FILE, WORKBOOK_FILE, PAGE_FILE, *(f"{table}.csv" for table in LEADING_COLUMNS))
+"""`result.json` goes first: it holds the whole answer, and a spreadsheet program may have locked another file."""
 
 _RESULT_START = re.compile(r'\s*\{\s*"format":\s*\d+,\s*"status":')
 _PAGE_MARK = '<meta name="generator" content="Loopwright">'
@@ -52,6 +53,15 @@ def is_earlier_result(path: Path) -> bool:
     if path.name == PAGE_FILE:
         return _PAGE_MARK in _start(path)
     return starts_with_columns(path, LEADING_COLUMNS[path.stem])
+
+
+def is_json_of_kind(path: Path, kind: str) -> bool:
+    """Whether this is the JSON file of a ranking or an appraisal of that `kind`."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        start = b"".join(file.read(128).split())
+    return start.startswith(b'{"format":') and f'"kind":"{kind}"'.encode() in start
 
 
 def starts_with_columns(path: Path, columns: tuple[str, ...]) -> bool:

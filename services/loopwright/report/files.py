@@ -1,7 +1,5 @@
 """Writes a result's folder: `result.json`, a CSV file for each table, `result.xlsx` and `report.html`."""
 
-import json
-import tempfile
 from pathlib import Path
 
 from loopwright.plans.result import Result
@@ -12,10 +10,10 @@ from loopwright.report.destination import (
     WORKBOOK_FILE,
     check_destination,
     is_earlier_result,
-    unwritable,
 )
 from loopwright.report.page import render_page
 from loopwright.report.sheets import result_sheets, workbook_sheets
+from loopwright.report.staging import name_of, staged, write_json, write_page
 from loopwright.study.network import Network
 from loopwright.tables.write import write_csv, write_workbook
 
@@ -30,22 +28,12 @@ def write_result(
     All files are complete before the first takes its place, so a full disk or a stop leaves the earlier result whole.
     """
     check_destination(folder, study_path)
-    destination = Path(folder).resolve()
-    try:
-        destination.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".writing-", dir=destination, ignore_cleanup_errors=True) as staging:
-            _write_files(result, network, Path(staging), _study_name(study_path))
-            _move_into_place(Path(staging), destination)
-    except OSError as error:
-        raise unwritable(folder, error) from error
-
-
-def _study_name(study_path: str | Path | None) -> str | None:
-    return None if study_path is None else Path(study_path).resolve().name
+    with staged(folder, FILE_NAMES, is_stale=is_earlier_result) as staging:
+        _write_files(result, network, staging, name_of(study_path))
 
 
 def _write_files(result: Result, network: Network | None, folder: Path, study_name: str | None) -> None:
-    (folder / RESULT_FILE).write_text(json.dumps(result.to_dict(), allow_nan=False) + "\n", encoding="utf-8")
+    write_json(result.to_dict(), folder / RESULT_FILE)
     sheets = result_sheets(result, network)
     for sheet in sheets:
         write_csv(sheet.rows, folder / f"{sheet.name}.csv", sheet.columns)
@@ -55,13 +43,4 @@ def _write_files(result: Result, network: Network | None, folder: Path, study_na
         folder / WORKBOOK_FILE,
         {sheet.name: sheet.columns for sheet in sheets},
     )
-    (folder / PAGE_FILE).write_text(render_page(result, network, study_name), encoding="utf-8", errors="replace")
-
-
-def _move_into_place(staging: Path, destination: Path) -> None:
-    """`result.json` goes first: it holds the whole answer, and a spreadsheet program may have locked another file."""
-    for name in FILE_NAMES:
-        if (staging / name).exists():
-            (staging / name).replace(destination / name)
-        elif is_earlier_result(destination / name):
-            (destination / name).unlink()
+    write_page(render_page(result, network, study_name), folder / PAGE_FILE)

@@ -1,7 +1,6 @@
 """`report.html`: one file that holds its data, scripts, styles and borders, and so works offline."""
 
 import json
-from importlib.resources import files
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from loopwright.report.page_data import page_data
 from loopwright.report.page_grids import choices_grid, payoff_grid, satisfaction_grid
 from loopwright.report.page_whatifs import comparison_grid, tornado
 from loopwright.report.recommendation import recommendation, recommendation_title
+from loopwright.report.templates import asset, render
 from loopwright.report.today import baseline_basis
 from loopwright.report.wording import explanation, headline
 from loopwright.study.network import Network
@@ -24,17 +24,12 @@ _SCRIPTS = (
 
 def render_page(result: Result, network: Network | None, study_name: str | None = None) -> str:
     """Without a network the sites have no coordinates or groups, and the map is a plain schematic."""
-    from jinja2 import Environment, FunctionLoader, StrictUndefined
-
-    environment = Environment(
-        loader=FunctionLoader(_asset), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    return environment.get_template("report.html.jinja").render(
+    return render(
+        "report.html.jinja",
         result=result,
         study_name=study_name,
         headline=headline(result),
         explanation=explanation(result),
-        style=_asset("report.css"),
         recommendation_title=recommendation_title(result),
         recommendation=recommendation(result, network),
         baseline_basis=result.baseline and baseline_basis(result.baseline),
@@ -54,14 +49,10 @@ def _interactive_parts(result: Result, network: Network | None) -> dict[str, str
     return {
         # No name can end the script element, or open a comment in it, without a literal "<".
         "data": json.dumps(data, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c"),
-        "borders": _asset("world_50m.json") if has_coordinates else "null",
+        "borders": asset("world_50m.json") if has_coordinates else "null",
         "plotly": _plotly_script(),
-        "script": "\n".join(_asset(f"{name}.js") for name in _SCRIPTS),
+        "script": "\n".join(asset(f"{name}.js") for name in _SCRIPTS),
     }
-
-
-def _asset(name: str) -> str:
-    return (files("loopwright.report") / "assets" / name).read_text(encoding="utf-8")
 
 
 def _plotly_script() -> str:

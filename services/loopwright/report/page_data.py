@@ -125,13 +125,10 @@ def _figures(result: Result, plan: PlanResult, network: Network | None, echelons
     aims = {objective.name: f"{objective.sense}imised" for objective in result.objectives}
     traded = result.kind == "front" or plan.satisfaction is not None
     for position, (name, value) in enumerate(totals(plan).items()):
-        note = (
-            "measure"
-            if name not in aims or result.kind == "baseline"
-            else aims[name]
-            if position == 0 or traded
-            else "breaks ties"
-        )
+        if name not in aims or result.kind == "baseline":
+            note = "measure"
+        else:
+            note = aims[name] if position == 0 or traded else "breaks ties"
         yield card(name, figure(value), unit_of(result, name), note)
     if plan.bound is not None and plan.gap is not None:
         yield card("Proved gap", percentage(plan.gap), None, f"bound {figure(plan.bound)}")

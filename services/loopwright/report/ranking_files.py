@@ -1,7 +1,5 @@
 """Writes a ranking's folder: `result.json`, a CSV file for each table, `result.xlsx` and `report.html`."""
 
-import json
-import tempfile
 from pathlib import Path
 
 from loopwright.plans.ranking import RANKING_COLUMNS, Ranking
@@ -12,10 +10,11 @@ from loopwright.report.destination import (
     WORKBOOK_FILE,
     check_destination,
     is_earlier_result,
+    is_json_of_kind,
     starts_with_columns,
-    unwritable,
 )
 from loopwright.report.ranking_page import render_ranking
+from loopwright.report.staging import name_of, staged, write_json, write_page
 from loopwright.tables.write import write_csv, write_workbook
 
 _COLUMNS = {"summary": ("name", "value"), **RANKING_COLUMNS, "ranking": ("provider", "rank", "tied", "score")}
@@ -32,19 +31,12 @@ def check_ranking_destination(folder: Path, assessment: Path | None) -> None:
 def write_ranking(ranking: Ranking, folder: Path, assessment: Path | None) -> None:
     """Replaces an earlier ranking, once all files are complete. Raises `InvalidInput` if it cannot."""
     check_ranking_destination(folder, assessment)
-    destination = folder.resolve()
-    try:
-        destination.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".writing-", dir=destination, ignore_cleanup_errors=True) as staging:
-            _write_files(ranking, Path(staging), None if assessment is None else assessment.resolve().name)
-            for name in _FILE_NAMES:
-                (Path(staging) / name).replace(destination / name)
-    except OSError as error:
-        raise unwritable(folder, error) from error
+    with staged(folder, _FILE_NAMES) as staging:
+        _write_files(ranking, staging, name_of(assessment))
 
 
 def _write_files(ranking: Ranking, folder: Path, name: str | None) -> None:
-    (folder / RESULT_FILE).write_text(json.dumps(ranking.to_dict(), allow_nan=False) + "\n", encoding="utf-8")
+    write_json(ranking.to_dict(), folder / RESULT_FILE)
     tables = {table: ranking.tables.get(table, []) for table in _COLUMNS}
     tables |= {"summary": _summary_rows(ranking), "ranking": [_flat(row) for row in ranking.ranking]}
     for table, rows in tables.items():
@@ -55,7 +47,7 @@ def _write_files(ranking: Ranking, folder: Path, name: str | None) -> None:
             tables["summary"].append({"name": "note", "value": note})
     sheets = {table: rows[:_MOST_WORKBOOK_ROWS] for table, rows in tables.items() if rows}
     write_workbook(sheets, folder / WORKBOOK_FILE, _COLUMNS)
-    (folder / PAGE_FILE).write_text(render_ranking(ranking, name), encoding="utf-8", errors="replace")
+    write_page(render_ranking(ranking, name), folder / PAGE_FILE)
 
 
 def _summary_rows(ranking: Ranking) -> list[Row]:
@@ -76,12 +68,7 @@ def _flat(row: Row) -> Row:
 
 def _is_earlier_ranking(path: Path) -> bool:
     """An assessment's `ratings.csv` can look just like a ranking's, so `result.json` must vouch for it."""
-    result = path.with_name(RESULT_FILE)
-    if not (path.is_file() and result.is_file()):
-        return False
-    with result.open("rb") as file:
-        start = b"".join(file.read(128).split())
-    if not (start.startswith(b'{"format":') and b'"kind":"rank"' in start):
+    if not (path.is_file() and is_json_of_kind(path.with_name(RESULT_FILE), "rank")):
         return False
     if path.suffix == ".csv":
         return starts_with_columns(path, _COLUMNS[path.stem])

@@ -3,13 +3,13 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from importlib.resources import files
 
 from loopwright.plans.ranking import Ranking
 from loopwright.plans.result import Row
 from loopwright.report.cause_effect import diagrams_of
+from loopwright.report.ranking_text import METHOD_NAMES, other_method_name
+from loopwright.report.templates import render
 
-_METHODS = {"fis": "fuzzy inference", "ahp-topsis": "fuzzy AHP-TOPSIS"}
 _COLOURS = ("#0f6b72", "#7fb069", "#e8a317", "#7b6aa8", "#c2410c", "#5b9bd5", "#8a949e")
 _MOST_PROVIDERS, _MOST_LEADERS, _MOST_LINES = 50, 12, 6
 
@@ -24,22 +24,18 @@ class _Experiment:
 
 
 def render_ranking(ranking: Ranking, name: str | None) -> str:
-    from jinja2 import Environment, StrictUndefined
-
     def table(name: str) -> list[Row]:
         return ranking.tables.get(name, [])
 
     shown, leaders = ranking.ranking[:_MOST_PROVIDERS], ranking.ranking[:_MOST_LEADERS]
     dimensions = list(shown[0]["scores"] or ())
-    assets = files("loopwright.report") / "assets"
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-    environment.filters["decimals"] = lambda value, places=3: "" if value is None else f"{value:z.{places}f}"
-    return environment.from_string((assets / "ranking.html.jinja").read_text(encoding="utf-8")).render(
+    return render(
+        "ranking.html.jinja",
         ranking=ranking,
         name=name,
         title=_title(ranking.ranking),
-        method=_METHODS[ranking.method],
-        other_method=next(words for method, words in _METHODS.items() if method != ranking.method),
+        method=METHOD_NAMES[ranking.method],
+        other_method=other_method_name(ranking),
         shown=shown,
         leaders=leaders,
         colours={dimension: _COLOURS[place % len(_COLOURS)] for place, dimension in enumerate(dimensions)},
@@ -51,7 +47,6 @@ def render_ranking(ranking: Ranking, name: str | None) -> str:
         disagreements=table("disagreements")[:_MOST_LINES],
         reasons=_by_provider(table("reasons")),
         ratings=_by_provider(table("ratings")),
-        style=(assets / "report.css").read_text(encoding="utf-8"),
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from loopwright.plans.ranking import Ranking
 from loopwright.report.section import Section
-from loopwright.report.wording import counted, figure, harmless
+from loopwright.report.wording import counted, figure, harmless, listed
 
 METHOD_NAMES = {"fis": "fuzzy inference", "ahp-topsis": "fuzzy AHP-TOPSIS"}
 _MOST_PROVIDERS = 20
@@ -15,10 +15,15 @@ def ranking_text(ranking: Ranking) -> str:
     if not ranking.ranking:
         return "Stopped before the providers were ranked."
     blocks = [section.text_lines() for section in _sections(ranking) if section.lines]
-    return "\n\n".join("\n".join(map(harmless, block)) for block in (*blocks, findings(ranking)) if block)
+    return "\n\n".join("\n".join(map(harmless, block)) for block in (*blocks, _findings(ranking)) if block)
 
 
-def findings(ranking: Ranking) -> list[str]:
+def other_method_name(ranking: Ranking) -> str:
+    """Of the method that gives the second opinion."""
+    return next(name for method, name in METHOD_NAMES.items() if method != ranking.method)
+
+
+def _findings(ranking: Ranking) -> list[str]:
     """How sure the ranking is, a sentence at a time."""
     sentences = [*_lead(ranking), *_second_opinion(ranking)] if len(ranking.ranking) > 1 else []
     if ranking.consistency_ratio is not None:
@@ -83,15 +88,12 @@ def _lead(ranking: Ranking) -> Iterator[str]:
 
 
 def _second_opinion(ranking: Ranking) -> Iterator[str]:
-    other = next(name for method, name in METHOD_NAMES.items() if method != ranking.method)
     leaders = [row["provider"] for row in ranking.tables["second_opinion"] if row["rank"] == 1]
     agreement = (
         "" if ranking.rank_correlation is None else f", with a rank correlation of {ranking.rank_correlation:.2f}"
     )
-    yield f"As a second opinion, {other} puts {_named(leaders)} first{agreement}."
+    yield f"As a second opinion, {other_method_name(ranking)} puts {_named(leaders)} first{agreement}."
 
 
 def _named(providers: list[str]) -> str:
-    if len(providers) > _MOST_NAMED:
-        return counted(len(providers), "provider")
-    return " and ".join(filter(None, (", ".join(providers[:-1]), providers[-1])))
+    return counted(len(providers), "provider") if len(providers) > _MOST_NAMED else listed(providers)

@@ -24,7 +24,7 @@ def recommendation(result: Result, network: Network | None) -> list[str]:
         return []
     if result.kind == "sweep":
         return list(_ranges(result))
-    plan = result.plans[(result.front or {}).get("knee") or 0]
+    plan = result.plans[result.lead]
     if result.kind == "baseline":
         return [_totals(result, plan, "This network"), *_service(plan, network)]
     uncosted = result.baseline if result.baseline and result.baseline["held"] is None else None

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from loopwright.report.layout import figure_table
+
 
 @dataclass(frozen=True)
 class Section:
@@ -14,10 +16,9 @@ class Section:
 
     def text_lines(self) -> list[str]:
         """Under a header, figures line up on the right."""
-        rows = [self.header, *self.lines] if self.header else self.lines
-        first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
-        table = [
-            "  ".join(["", label.ljust(first), *(map(str.rjust, cells, widths) if self.header else cells)]).rstrip()
-            for label, *cells in rows
-        ]
+        if self.header:
+            table = figure_table([self.header, *self.lines])
+        else:
+            width = max(len(label) for label, *_ in self.lines)
+            table = ["  ".join(["", label.ljust(width), *cells]).rstrip() for label, *cells in self.lines]
         return [self.title, *table, *self.notes]

@@ -52,7 +52,7 @@ def workbook_sheets(result: Result, sheets: Sequence[Sheet]) -> list[Sheet]:
     """Those with rows. Of many large plans, only the recommended or first one: cells are slow to write and to open."""
     rows = sum(len(sheet.rows) for sheet in sheets if sheet.name in TABLE_COLUMNS)
     if len(result.plans) > 1 and rows > _MOST_WORKBOOK_ROWS:
-        number = result.front["knee"] + 1 if result.front else 1
+        number = result.lead + 1
         note = {
             "kind": "note",
             "value": f"This workbook has the tables of plan {number}. The CSV files have all plans.",

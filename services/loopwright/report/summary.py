@@ -1,10 +1,10 @@
 """The few lines that a terminal shows of a result."""
 
-from collections.abc import Iterator, Sequence
-from itertools import accumulate
+from collections.abc import Iterator
 
 from loopwright.plans.result import PlanResult, Result
 from loopwright.report.echelons import find_echelons
+from loopwright.report.layout import aligned, few, first_lines, paragraphs, section
 from loopwright.report.overview import (
     buyback_prices,
     capacity_name,
@@ -16,11 +16,11 @@ from loopwright.report.overview import (
     site_choices,
 )
 from loopwright.report.wording import (
+    amount_text,
     counted,
     explanation,
     figure,
     figure_range,
-    harmless,
     headline,
     percentage,
     share_text,
@@ -28,10 +28,6 @@ from loopwright.report.wording import (
     unit_of,
 )
 from loopwright.study.network import Network
-
-_MOST_LINES = 10
-_ROOM_FOR_NAMES = 50
-_LONGEST_NAME = 40
 
 
 def summary_text(result: Result, network: Network | None) -> str:
@@ -63,10 +59,6 @@ def plan_parts(result: Result, plan: PlanResult, network: Network | None) -> lis
     ]
 
 
-def paragraphs(parts: Sequence[Sequence[str]]) -> str:
-    return "\n\n".join("\n".join(map(harmless, lines)) for lines in parts if lines)
-
-
 def _verdict(result: Result, plan: PlanResult) -> str:
     verdict = f"{headline(result)}{', verified' if plan.verified else ''} ({result.seconds:.1f} s)."
     return verdict if result.status == "optimal" and result.kind != "baseline" else f"{verdict} {explanation(result)}"
@@ -74,7 +66,7 @@ def _verdict(result: Result, plan: PlanResult) -> str:
 
 def total_lines(result: Result, plan: PlanResult) -> Iterator[tuple[str, str]]:
     for position, (name, value) in enumerate(totals(plan).items()):
-        text = f"{figure(value)} {unit_of(result, name) or ''}".rstrip()
+        text = amount_text(value, unit_of(result, name))
         if position == 0 and plan.bound is not None:
             gap = "" if plan.gap is None else f", gap {percentage(plan.gap)}"
             text += f"  (bound {figure(plan.bound)}{gap})"
@@ -128,10 +120,6 @@ def _insight_lines(plan: PlanResult) -> list[list[str]]:
     ]
 
 
-def section(title: str, lines: Sequence[tuple[str, str]]) -> list[str]:
-    return [title, *first_lines(aligned(lines))] if lines else []
-
-
 def _service_lines(plan: PlanResult, network: Network | None) -> Iterator[str]:
     units = service(plan, network)
     if units.delivered or units.short:
@@ -140,30 +128,3 @@ def _service_lines(plan: PlanResult, network: Network | None) -> Iterator[str]:
         yield f"Returns: {figure(units.collected)} units collected, {figure(units.uncollected)} left uncollected."
     if exceeded := exceeded_limits(plan):
         yield f"Soft limits not kept: {few(exceeded)}."
-
-
-def aligned(lines: Sequence[tuple[str, str]]) -> list[str]:
-    width = max((len(clipped(label)) for label, _ in lines), default=0)
-    return [f"  {clipped(label):<{width}}  {text}" for label, text in lines]
-
-
-def first_lines(lines: list[str]) -> list[str]:
-    rest = len(lines) - _MOST_LINES
-    return [*lines[:_MOST_LINES], f"  and {rest} more"] if rest > 1 else lines
-
-
-def few(names: Sequence[str]) -> str:
-    ends = accumulate(len(clipped(name)) + len(", ") for name in names)
-    shown = [clipped(name) for name, end in zip(names, ends, strict=True) if end <= _ROOM_FOR_NAMES]
-    rest = len(names) - len(shown)
-    return ", ".join(shown) + (f" and {rest:,} more" if rest else "")
-
-
-def clipped(name: str) -> str:
-    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 3]}..."
-
-
-def labelled(result: Result, name: str) -> str:
-    """An objective's or a measure's name, with its unit."""
-    unit = unit_of(result, name)
-    return f"{clipped(name)} ({clipped(unit)})" if unit else clipped(name)

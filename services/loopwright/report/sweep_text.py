@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from loopwright.plans.result import PlanResult, Result, Row
-from loopwright.report.summary import clipped, few, labelled
+from loopwright.report.layout import clipped, few, labelled
 from loopwright.report.wording import counted, explanation, figure, harmless
 
 _MOST_ROWS = 60

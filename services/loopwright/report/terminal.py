@@ -1,7 +1,8 @@
 """The text that a terminal shows for any result."""
 
 from loopwright.plans.result import Result
-from loopwright.report.summary import clipped, labelled, paragraphs, section, summary_text
+from loopwright.report.layout import clipped, labelled, paragraphs, section
+from loopwright.report.summary import summary_text
 from loopwright.report.sweep_text import sweep_text
 from loopwright.report.today_text import today_parts
 from loopwright.report.tradeoff_text import compromise_text, front_text

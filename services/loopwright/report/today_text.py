@@ -1,7 +1,7 @@
 """The lines that a terminal shows of a baseline."""
 
 from loopwright.plans.result import Result
-from loopwright.report.summary import few, first_lines, section
+from loopwright.report.layout import few, first_lines, section
 from loopwright.report.today import baseline_basis, baseline_name, site_changes, total_savings
 from loopwright.report.wording import amount_text, change_words, unit_of
 from loopwright.study.network import Network
@@ -20,7 +20,7 @@ def today_parts(result: Result, network: Network | None) -> list[list[str]]:
 
 
 def _differences(result: Result, network: Network | None) -> list[str]:
-    plan = result.plans[(result.front or {}).get("knee") or 0]
+    plan = result.plans[result.lead]
     lines = []
     for row in total_savings(plan):
         unit = unit_of(result, row["measure"])

@@ -1,9 +1,10 @@
 """The lines that a terminal shows of a front or a compromise."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from loopwright.plans.result import Result, Row
-from loopwright.report.summary import aligned, clipped, few, labelled, paragraphs, plan_parts, section, total_lines
+from loopwright.report.layout import aligned, clipped, few, figure_table, labelled, paragraphs, section
+from loopwright.report.summary import plan_parts, total_lines
 from loopwright.report.wording import counted, explanation, figure, headline, method_name, percentage, unit_of
 from loopwright.study.network import Network
 
@@ -42,8 +43,8 @@ def compromise_text(result: Result, compromise: Row, network: Network | None) ->
     return paragraphs(
         [
             [verdict if result.status == "optimal" else f"{verdict} {explanation(result)}"],
-            _table([["", *columns], *standing]),
-            [f"Payoff table (each objective put first{doubt})", *_table([["", *map(clipped, names)], *payoff])]
+            figure_table([["", *columns], *standing]),
+            [f"Payoff table (each objective put first{doubt})", *figure_table([["", *map(clipped, names)], *payoff])]
             if payoff
             else [],
             *plan_parts(result, plan, network),
@@ -94,7 +95,7 @@ def _plan_table(result: Result, front: Row) -> list[str]:
         for row, before, place in zip(rows, [None, *shown], shown, strict=False):
             row.append("" if before is None else _rate(result, before, place))
         notes.append(f"The last column is the price of better {clipped(names[1])}, from the row above.")
-    lines = [*_table([header, *rows]), f"  {' '.join(notes)}"]
+    lines = [*figure_table([header, *rows]), f"  {' '.join(notes)}"]
     return lines if len(shown) == count else [*lines, f"  These are {len(shown)} of {counted(count, 'plan')}."]
 
 
@@ -108,9 +109,3 @@ def _rate(result: Result, start: int, end: int) -> str:
 def _cell(values: Mapping[str, float | None], name: str) -> str:
     value = values.get(name)
     return "" if value is None else figure(value)
-
-
-def _table(rows: Sequence[Sequence[str]]) -> list[str]:
-    """Labels to the left, and figures to the right."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  " + "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip() for row in rows]

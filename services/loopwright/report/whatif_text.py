@@ -1,8 +1,7 @@
 """The lines that a terminal shows of what-ifs."""
 
 from loopwright.plans.result import Result, Row
-from loopwright.report.section import Section
-from loopwright.report.summary import clipped, few, first_lines, labelled
+from loopwright.report.layout import clipped, few, figure_table, first_lines, labelled
 from loopwright.report.whatif_words import base_plan, first_reason, status_text
 from loopwright.report.wording import counted, explanation, figure, headline, signed
 
@@ -24,7 +23,7 @@ def whatif_parts(result: Result) -> list[list[str]]:
 def _comparison(result: Result) -> list[str]:
     names, shown = [objective.name for objective in result.objectives], result.comparison[:_MOST_ROWS]
     header = ("", *(title for name in names for title in (labelled(result, name), "change")), "flow moved", "status")
-    heading, *lines = Section("", [_cells(result, row, names) for row in shown], header=header).text_lines()[1:]
+    heading, *lines = figure_table([header, *(_cells(result, row, names) for row in shown)])
     designs = [
         "; ".join(f"{verb} {few(row[key])}" for key, verb in (("opened", "opens"), ("closed", "closes")) if row[key])
         for row in shown
@@ -58,4 +57,4 @@ def _tornado(result: Result) -> list[str]:
         for row in result.tornado[:_MOST_ROWS]
     ]
     title = f"Change in {labelled(result, name)} when one input is lower or higher"
-    return Section(title, lines, header=("", "step", "lower", "higher")).text_lines()
+    return [title, *figure_table([("", "step", "lower", "higher"), *lines])]
