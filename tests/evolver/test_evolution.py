@@ -12,7 +12,7 @@ from loopwright.orchestrator.evolution import evolve_front
 from loopwright.orchestrator.load import load_network
 from loopwright.orchestrator.pool import Pool
 from loopwright.orchestrator.tradeoffs import Job
-from loopwright.plans.measures import objective_value
+from loopwright.plans.measures import measure_plan
 from loopwright.plans.verify import verify_plan
 from loopwright.problems import InvalidInput
 from tests.reference.answer import solve
@@ -29,7 +29,7 @@ def evolve(tables, evolution=BRIEF, cores=1, seconds=120, stop=None, seed=0, **m
         front = evolve_front(job, evolution, **more)
     for point in front.points:
         assert verify_plan(network, point.plan) == []
-        true = [objective_value(network, point.plan, each) for each in network.objectives]
+        true = [measure_plan(network, point.plan).value(each) for each in network.objectives]
         assert point.values == pytest.approx(true, rel=1e-6, abs=1e-5)
     return front
 

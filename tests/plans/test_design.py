@@ -7,7 +7,7 @@ import pytest
 
 from loopwright.orchestrator.load import load_network
 from loopwright.plans.describe import describe_plan
-from loopwright.plans.measures import measure_plan, objective_value, tail_mean
+from loopwright.plans.measures import measure_plan, tail_mean
 from loopwright.plans.recover import recover_design
 from loopwright.plans.result import PlanResult
 from loopwright.plans.verify import UnsoundPlan
@@ -49,7 +49,7 @@ def test_the_tables_name_options_machines_offers_and_scenarios(described):
 
 
 def test_cvar_is_the_mean_of_the_dearest_half_of_probability(network, plan):
-    value = objective_value(network, plan, resolve_objective(network, "cvar"))
+    value = measure_plan(network, plan).value(resolve_objective(network, "cvar"))
     assert value == pytest.approx((bottles.BUSY_COST + bottles.SLOW_COST) / 2)
 
 

@@ -31,7 +31,6 @@ class Quantities:
 class Uses:
     """One kind of yes/no decision with a fixed charge. `what` is its name in the table `used`."""
 
-    field: str
     what: str
     keys: Keys
     used: Bools
@@ -56,9 +55,9 @@ def quantities_of(network: Network, plan: Plan) -> tuple[Quantities, ...]:
 def uses_of(network: Network, plan: Plan) -> tuple[Uses, ...]:
     links, supply, processes = network.links, network.supply, network.processes
     return (
-        Uses("link_used", "lane", link_keys(network), plan.link_used, links.fixed, link_loads(network, plan)),
-        Uses("supply_used", "supply", block_keys(network, supply), plan.supply_used, supply.fixed, plan.bought),
-        Uses("process_used", "process", process_keys(network), plan.process_used, processes.fixed, plan.activity),
+        Uses("lane", link_keys(network), plan.link_used, links.fixed, link_loads(network, plan)),
+        Uses("supply", block_keys(network, supply), plan.supply_used, supply.fixed, plan.bought),
+        Uses("process", process_keys(network), plan.process_used, processes.fixed, plan.activity),
     )
 
 

@@ -1,6 +1,6 @@
 """How one plan differs from another of a similar study: in its objectives, its sites and its flows."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Collection, Mapping
 
 from loopwright.plans.result import PlanResult, Row
@@ -34,7 +34,7 @@ def differences(base: PlanResult | None, plan: PlanResult | None, sites: Collect
 def _flows(plan: PlanResult) -> Mapping[tuple[str, str, str], float]:
     """Expected units over all periods and modes."""
     chance = {row["scenario"]: row["probability"] for row in plan.tables.get("scenarios", ())}
-    units: dict[tuple[str, str, str], float] = Counter()  # type: ignore[assignment]
+    units: dict[tuple[str, str, str], float] = defaultdict(float)
     for row in plan.tables["flows"]:
         units[row["from"], row["to"], row["item"]] += row["quantity"] * chance.get(row["scenario"], 1.0)
     return units

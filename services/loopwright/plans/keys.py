@@ -126,14 +126,7 @@ def site_keys(network: Network) -> Keys:
 
 def site_scenario_keys(network: Network) -> Keys:
     """Every site, period and scenario."""
-    site, period, scenario = np.indices((*network.sites.status.shape, len(network.scenarios))).reshape(3, -1)
-    return Keys(
-        (
-            Key("site", site, network.sites.names),
-            Key("period", period, network.periods),
-            Key("scenario", scenario, network.scenarios),
-        )
-    )
+    return in_each_scenario(network, site_keys(network))[0]
 
 
 def lane_keys(network: Network) -> Keys:
@@ -201,6 +194,20 @@ def option_keys(network: Network, options: Ints) -> Keys:
     site = Key("site", network.options.site[options[entry]], network.sites.names)
     option = Key("option", options[entry], network.options.names)
     return in_each_scenario(network, Keys((site, option, Key("period", period, network.periods))))[0]
+
+
+def capacity_keys(network: Network) -> Keys:
+    """`item` is the item or group that the bound's row names."""
+    bounds = network.capacities
+    return Keys(
+        (
+            Key("site", bounds.site, network.sites.names),
+            Key("option", bounds.option, (*network.options.names, None)),
+            Key("item", bounds.scope, bounds.scopes),
+            Key("period", bounds.period, network.periods),
+            Key("scenario", bounds.scenario, network.scenarios),
+        )
+    )
 
 
 def machine_keys(network: Network) -> Keys:

@@ -42,21 +42,18 @@ class _Terms:
 
 
 def stand_against_limits(network: Network, plan: Plan, charges: Sequence[Charge]) -> tuple[Standing, ...]:
-    terms = {
-        what: _terms(network, plan, charges, what) for what in {each.what for each in network.limits} - {"changes"}
-    }
-    return tuple(
-        standing
-        for limit in network.limits
-        for standing in _standings(network, plan, limit, _changes(network, plan, limit) or terms[limit.what])
-    )
+    shared = {limit.what for limit in network.limits if limit.reference is None}
+    terms = {what: _terms(network, plan, charges, what) for what in shared}
+    standings: list[Standing] = []
+    for limit in network.limits:
+        own = terms[limit.what] if limit.reference is None else [_changes(network, plan, limit.reference)]
+        standings += _standings(network, plan, limit, own)
+    return tuple(standings)
 
 
-def _changes(network: Network, plan: Plan, limit: Limit) -> list[_Terms]:
-    if limit.reference is None:
-        return []
+def _changes(network: Network, plan: Plan, reference: Bools) -> _Terms:
     keys = site_scenario_keys(network)
-    return [_Terms(keys, (plan.open != limit.reference)[keys["site"], keys["period"]].astype(np.float64))]
+    return _Terms(keys, (plan.open != reference)[keys["site"], keys["period"]].astype(np.float64))
 
 
 def _terms(network: Network, plan: Plan, charges: Sequence[Charge], what: str) -> list[_Terms]:

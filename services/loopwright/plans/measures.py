@@ -44,11 +44,6 @@ class Measures:
         return float(self.sizes @ np.abs(objective.factors))
 
 
-def objective_value(network: Network, plan: Plan, objective: Objective) -> float:
-    """For several objectives, `measure_plan` counts once and its `value` gives each."""
-    return measure_plan(network, plan).value(objective)
-
-
 def tail_mean(values: Floats, probability: Floats, level: float) -> float:
     """The mean over the highest 1 - `level` of probability: the CVaR of Rockafellar and Uryasev (2000)."""
     order = np.argsort(-values)

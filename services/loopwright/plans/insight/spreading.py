@@ -4,6 +4,7 @@ import numpy as np
 
 from loopwright.arrays import Bools, Floats, Ints
 from loopwright.plans.insight.graph import OUTSIDE, totals
+from loopwright.study.expansion.reach import reached_from
 
 _MOST_STEPS = 150
 _NEGLIGIBLE = 1e-16
@@ -31,12 +32,8 @@ def spread(start: Floats, source: Ints, target: Ints, share: Floats) -> Floats:
 
 def leading_to(goals: Bools, tail: Ints, head: Ints) -> Bools:
     """By node: whether it is a goal, or arcs lead from it to one."""
-    reached, inside = goals.copy(), tail != OUTSIDE
-    tail, head = tail[inside], head[inside]
-    while (found := reached[head]).any():
-        reached[tail[found]] = True
-        tail, head = tail[~found], head[~found]
-    return reached
+    inside = tail != OUTSIDE
+    return reached_from(goals, head[inside], tail[inside])
 
 
 def _solved(start: Floats, source: Ints, target: Ints, share: Floats) -> Floats:

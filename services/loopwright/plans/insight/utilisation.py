@@ -7,15 +7,25 @@ import numpy as np
 
 from loopwright.arrays import Bools, Floats, Ints
 from loopwright.plans import movements
+from loopwright.plans.capacities import counted_volumes, in_force
 from loopwright.plans.decisions import link_loads
 from loopwright.plans.equipment import hours_worked
-from loopwright.plans.keys import Key, Keys, block_keys, link_keys, machine_keys, process_keys, site_keys, total_by
+from loopwright.plans.keys import (
+    Key,
+    Keys,
+    block_keys,
+    capacity_keys,
+    link_keys,
+    machine_keys,
+    process_keys,
+    site_keys,
+)
 from loopwright.plans.limits import Standing
 from loopwright.plans.measures import Measures
 from loopwright.plans.plan import Plan
 from loopwright.plans.result import TABLE_COLUMNS, Row
 from loopwright.plans.tolerance import rounded
-from loopwright.study.network import Counts, Network
+from loopwright.study.network import Network
 
 
 @dataclass(frozen=True)
@@ -42,10 +52,9 @@ class Gauge:
 
 def gauges_of(network: Network, plan: Plan, measures: Measures) -> list[Gauge]:
     """In the order of the table `utilisation`."""
-    leaving = movements.leaving(network, plan)
     gauges = (
-        *_of_sites(network, plan, leaving),
-        *_of_capacities(network, plan, leaving),
+        *_of_sites(network, plan),
+        *_of_capacities(network, plan),
         *_of_machines(network, plan),
         *_of_limits(network, measures.standings),
         *_of_quantities(network, plan),
@@ -63,10 +72,10 @@ def _at_fullest(network: Network, keys: Keys, by_scenario: Floats) -> tuple[Keys
     return Keys((*keys.keys, Key("scenario", used.argmax(axis=1), network.scenarios))), used.max(axis=1)
 
 
-def _of_sites(network: Network, plan: Plan, leaving: movements.Movement) -> Iterator[Gauge]:
+def _of_sites(network: Network, plan: Plan) -> Iterator[Gauge]:
     sites, options = network.sites, network.options
     for column, volume, own, offered in (
-        ("capacity", movements.volume_by_site(network, leaving), sites.capacity, options.capacity),
+        ("capacity", movements.throughput(network, plan), sites.capacity, options.capacity),
         ("storage", movements.volume_in_stock(network, plan), sites.storage, options.storage),
     ):
         yield _gauge("sites", column, *_at_fullest(network, site_keys(network), volume), own.ravel(), plan.open.ravel())
@@ -76,32 +85,10 @@ def _of_sites(network: Network, plan: Plan, leaving: movements.Movement) -> Iter
         yield _gauge("options", column, *_at_fullest(network, keys, volume[options.site, period]), offered, plan.chosen)
 
 
-def _of_capacities(network: Network, plan: Plan, leaving: movements.Movement) -> Iterator[Gauge]:
-    bounds = network.capacities
-    if not len(bounds):
-        return
-    keys = Keys(
-        (
-            Key("site", bounds.site, network.sites.names),
-            Key("option", bounds.option, (*network.options.names, None)),
-            Key("item", bounds.scope, bounds.scopes),
-            Key("period", bounds.period, network.periods),
-            Key("scenario", bounds.scenario, network.scenarios),
-        )
-    )
-    in_force = plan.open[bounds.site, bounds.period] & np.append(plan.chosen, True)[bounds.option]
-    used = np.zeros(len(bounds))
-    for counts, movement in (
-        (Counts.IN, movements.received(network, plan)),
-        (Counts.OUT, leaving),
-        (Counts.OUT_AND_STOCK, leaving + movements.at_sites(network, network.stock, plan.stock)),
-    ):
-        entries, moved = np.flatnonzero(in_force & (bounds.counts == counts)), movement.summed()
-        bound, move = keys.take(entries).without("option", "item").matches(moved.keys.without("item"))
-        bound, item = entries[bound], moved.keys["item"][move]
-        volume = bounds.scope_items[bounds.scope[bound], item] * moved.units[move] * network.items.volume[item]
-        used += total_by(bound, volume, len(bounds))
-    yield _gauge("capacities", "capacity", keys, used, bounds.capacity, in_force)
+def _of_capacities(network: Network, plan: Plan) -> Iterator[Gauge]:
+    if len(network.capacities):
+        used, capacity = counted_volumes(network, plan), network.capacities.capacity
+        yield _gauge("capacities", "capacity", capacity_keys(network), used, capacity, in_force(network, plan))
 
 
 def _of_machines(network: Network, plan: Plan) -> Iterator[Gauge]:
