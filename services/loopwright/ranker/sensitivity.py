@@ -1,6 +1,7 @@
 """How sure a ranking is: what higher ratings would do to it, and the least change that would unseat the first."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -43,12 +44,7 @@ def swaps(assessment: Assessment, rescore: Rescorer, scores: Floats, first: int,
     for position in assessment.selected:
         criterion = assessment.criteria[position]
         for provider, rival, sign in ((first, second, -1), (second, first, 1)):
-
-            def lead(
-                shifts: Floats, at: int = position, own: int = provider, other: int = rival, by: int = sign
-            ) -> Floats:
-                return np.asarray(by * (rescore([own] * len(shifts), at, shifts) - scores[other]))
-
+            lead = partial(_lead, rescore, provider, position, scores[rival], sign)
             rating = float(assessment.ratings[provider, position].mean())
             change = _least_shift(lead, criterion.low - rating, criterion.high - rating)
             if change is not None:
@@ -63,6 +59,11 @@ def swaps(assessment: Assessment, rescore: Rescorer, scores: Floats, first: int,
                     }
                 )
     return sorted(rows, key=lambda row: row["share"])
+
+
+def _lead(rescore: Rescorer, provider: int, position: int, rival_score: float, sign: int, shifts: Floats) -> Floats:
+    """How far the second is ahead after each shift. `sign` is 1 where the shifted rating is its own, and else -1."""
+    return np.asarray(sign * (rescore([provider] * len(shifts), position, shifts) - rival_score))
 
 
 def _least_shift(lead: Callable[[Floats], Floats], down: float, up: float) -> float | None:

@@ -20,7 +20,10 @@ from loopwright.tables.names import keyword
 _DECLARED_KEYS = ("site", "from", "to", "item", "mode", "period", "scenario", "process", "measure")
 _UNCHANGEABLE = ("whatifs", "baseline", "periods", "scenarios", "objectives")
 _SPENT_IN_READING = ("decimal", "duplicates", "min_score", "cvar_level", "fuzzy_objectives")
-_NEW_ROWS_NEED = {"supply": ("site", "item"), "demand": ("site", "item"), "outlets": ("site", "item")} | {
+_NEW_ROWS_NEED = {
+    "supply": ("site", "item"),
+    "demand": ("site", "item"),
+    "outlets": ("site", "item"),
     "stock": ("site",),
     "lanes": ("from", "to"),
     "distances": ("from", "to"),
@@ -66,19 +69,6 @@ def edited(study: Study, edit: Edit) -> Study:
     return replace(study, tables={**study.tables, name: _filled(table, rows, column, edit)})
 
 
-def with_row(table: Table, text: Mapping[str, str | None], numbers: Mapping[str, Floats]) -> Table:
-    """With one more row, numbered on from the last."""
-    blank = np.full(4, np.nan)
-    return replace(
-        table,
-        rows=np.append(table.rows, table.rows.max(initial=1) + 1),
-        text={name: (*table.names(name), text.get(name)) for name in {**table.text, **text}},
-        numbers={
-            name: np.vstack([table.corners(name), numbers.get(name, blank)]) for name in {**table.numbers, **numbers}
-        },
-    )
-
-
 def _refuse(part: str, value: object, message: str, advice: str | None = None) -> NoReturn:
     raise InvalidInput([Problem(message, column=part, value=str(value), suggestion=advice)])
 
@@ -122,12 +112,7 @@ def _summed(table: Table, column: str) -> Table:
                     cells[earlier] = np.nan_to_num(cells[earlier]) + np.nan_to_num(cells[row])
                 elif np.isnan(cells[earlier, 0]):
                     cells[earlier] = cells[row]
-    return _taken(replace(table, numbers=numbers), np.flatnonzero(kept))
-
-
-def _taken(table: Table, rows: Ints) -> Table:
-    text = {name: tuple(cells[row] for row in rows.tolist()) for name, cells in table.text.items()}
-    return replace(table, rows=table.rows[rows], text=text, numbers={n: c[rows] for n, c in table.numbers.items()})
+    return replace(table, numbers=numbers).take(np.flatnonzero(kept))
 
 
 def _rows_for(
@@ -161,9 +146,8 @@ def _rows_for(
         if identity not in seen:
             seen.add(identity)
             fresh.append(position)
-    return _joined(table, _taken(narrowed, np.array(fresh, dtype=np.int64))), np.append(
-        own, len(table) + np.arange(len(fresh))
-    )
+    added = narrowed.take(np.array(fresh, dtype=np.int64))
+    return table.followed_by(added), np.append(own, len(table) + np.arange(len(added)))
 
 
 def _check_narrowing(table: Table, column: str, where: Mapping[str, str], wider: Mapping[str, Ints]) -> None:
@@ -177,17 +161,11 @@ def _check_narrowing(table: Table, column: str, where: Mapping[str, str], wider:
 
 def _narrowed(table: Table, rows: Ints, column: str, where: Mapping[str, str], wider: Mapping[str, Bools]) -> Table:
     """Copies of these rows with their keys and the one column alone."""
-    part, kept = _taken(table, rows), {*TABLES[table.name].keys, "of", "lag", column}
+    part, kept = table.take(rows), {*TABLES[table.name].keys, "of", "lag", column}
     text = {name: cells for name, cells in part.text.items() if name in kept}
     for key, name in where.items():
         text[key] = tuple(name if wide else cell for cell, wide in zip(part.names(key), wider[key][rows], strict=True))
     return replace(part, text=text, numbers={name: cells for name, cells in part.numbers.items() if name in kept})
-
-
-def _joined(table: Table, more: Table) -> Table:
-    text = {name: table.names(name) + more.names(name) for name in {**table.text, **more.text}}
-    numbers = {name: np.vstack([table.corners(name), more.corners(name)]) for name in {**table.numbers, **more.numbers}}
-    return replace(table, rows=np.append(table.rows, more.rows), text=text, numbers=numbers)
 
 
 def _new_row(study: Study, table: Table, column: Column, where: Mapping[str, str], edit: Edit) -> Table:
@@ -199,7 +177,7 @@ def _new_row(study: Study, table: Table, column: Column, where: Mapping[str, str
     needed = [key for key in _NEW_ROWS_NEED[table.name] if key != "item" or len(study.items.members) > 1]
     if missing := [key for key in needed if key not in where]:
         _refuse(missing[0], "", f"{table.name} has no row{about}, and a new one needs its {missing[0]}.")
-    return with_row(table, where, {})
+    return table.with_row(where, {})
 
 
 def _filled(table: Table, rows: Ints, column: Column, edit: Edit) -> Table:

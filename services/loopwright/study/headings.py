@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from loopwright.problems import Problem
-from loopwright.study.columns import BUILT_IN_MEASURES, Column
+from loopwright.study.columns import BUILT_IN_MEASURES, Column, TableSchema
 from loopwright.study.schema import TABLES
 from loopwright.study.sheet import Cells, Findings, Sheet
 from loopwright.study.spelling import near_miss, quoted
@@ -65,11 +65,11 @@ def match_tables(raw_tables: Sequence[RawTable], findings: Findings) -> dict[str
     return {name: matched[name] for name in TABLES if name in matched and len(matched[name].rows)}
 
 
-def match_columns(name: str, raw: RawTable, measures: Sequence[str], findings: Findings) -> Sheet:
+def match_columns(schema: TableSchema, raw: RawTable, measures: Sequence[str], findings: Findings) -> Sheet:
     """A sheet with the columns that the schema knows. The others are left in its `strays`."""
-    columns = TABLES[name].columns(measures)
+    columns = schema.columns(measures)
     accepted = accepted_headings(columns)
-    sheet = Sheet(name, raw.source, raw.header_row, raw.rows, {column.name: column for column in columns})
+    sheet = Sheet(schema.name, raw.source, raw.header_row, raw.rows, {column.name: column for column in columns})
     for heading, cells in zip(raw.header, raw.columns, strict=True):
         column = accepted.get(keyword(heading))
         if column is None:

@@ -12,8 +12,8 @@ from loopwright.arrays import Bools, Floats, Ints
 from loopwright.problems import Problem
 from loopwright.study.study import Settings
 
-COST, REVENUE, CO2 = 0, 1, 2
-"""Positions of the measures that every study has."""
+COST, REVENUE = 0, 1
+"""Their positions among the measures of every study."""
 
 
 class SiteStatus(IntEnum):

@@ -13,6 +13,7 @@ from loopwright.study.headings import known_headings, match_columns, match_table
 from loopwright.study.measures import declare_measures
 from loopwright.study.number_cells import has_numbers, read_numbers, read_words, written_numbers
 from loopwright.study.rules import check_rows, complete_rows
+from loopwright.study.schema import TABLES
 from loopwright.study.settings import Entry, gather_settings, read_settings
 from loopwright.study.sheet import Findings, Sheet
 from loopwright.study.study import Study, Table
@@ -105,12 +106,12 @@ def _match_sheets(
     """Measures come first, because they name columns of the other tables."""
     sheets = {}
     if "measures" in raw_tables:
-        sheets["measures"] = match_columns("measures", raw_tables["measures"], BUILT_IN_MEASURES, findings)
+        sheets["measures"] = match_columns(TABLES["measures"], raw_tables["measures"], BUILT_IN_MEASURES, findings)
         settle_strays(sheets["measures"], findings)
     measures = declare_measures(sheets.get("measures"), findings, assessed)
     for name, raw in raw_tables.items():
         if name not in sheets:
-            sheets[name] = match_columns(name, raw, measures, findings)
+            sheets[name] = match_columns(TABLES[name], raw, measures, findings)
     return sheets, measures
 
 

@@ -3,19 +3,8 @@
 import math
 from dataclasses import replace
 
-from loopwright.study.columns import BUILT_IN_MEASURES, YES_NO, Column, Domain, TableSchema
+from loopwright.study.columns import YES_NO, Column, Domain, TableSchema
 from loopwright.study.study import Settings
-
-__all__ = [
-    "BUILT_IN_MEASURES",
-    "RISK_OBJECTIVE",
-    "SERVICE_OBJECTIVES",
-    "SETTINGS",
-    "TABLES",
-    "WHATIF_FILTERS",
-    "Column",
-    "TableSchema",
-]
 
 SERVICE_OBJECTIVES = ("service_level", "fill_rate")
 RISK_OBJECTIVE = "cvar"
@@ -245,16 +234,22 @@ _STOCK = (
     replace(_resource("final_max", "units", "The most that may remain at the end; `initial` if blank."), default=None),
     _measure("<m>", "unit and period", "Counted for each unit held at the end of a period."),
 )
+_LIMIT_WHAT = Column(
+    "what",
+    "name",
+    meaning="A measure, the units shipped, or in a period the sites that are open or that differ from today.",
+    required=True,
+    domain="measures",
+    keywords=("flow", "open_sites", "changes"),
+)
+_LIMIT_BOUNDS = (
+    Column("min", "fuzzy", "requirement", meaning="The least allowed."),
+    Column("max", "fuzzy", "resource", math.inf, meaning="The most allowed.", unlimited=True),
+    _coefficient("penalty", None, "cost per unit", "Makes the limit soft: the cost of each unit beyond it."),
+)
 _LIMITS = (
     _key("limit", None, "The name under which results show the limit."),
-    Column(
-        "what",
-        "name",
-        meaning="A measure, the units shipped, or in a period the sites that are open or that differ from today.",
-        required=True,
-        domain="measures",
-        keywords=("flow", "open_sites", "changes"),
-    ),
+    _LIMIT_WHAT,
     _name("site", "Counts only this site or group. A lane belongs to its origin.", "sites"),
     _name("option", "Counts only the sites that take this option, or what the option itself counts.", "options"),
     _name("from", "Counts only lanes from this site or group.", "sites"),
@@ -262,9 +257,7 @@ _LIMITS = (
     _name("item", "Counts only this item or group, and so no charge that has no item.", "items"),
     _name("mode", "Counts only lanes of this mode.", "modes"),
     replace(_name("period", "One period, or each by itself. Blank sums the horizon.", "periods"), keywords=("each",)),
-    Column("min", "fuzzy", "requirement", meaning="The least allowed."),
-    Column("max", "fuzzy", "resource", math.inf, meaning="The most allowed.", unlimited=True),
-    _coefficient("penalty", None, "cost per unit", "Makes the limit soft: the cost of each unit beyond it."),
+    *_LIMIT_BOUNDS,
 )
 _OBJECTIVES = (
     _key(
@@ -321,8 +314,8 @@ _WHATIFS = (
     Column("scale", "number", meaning="In place of `set`: a factor, such as 1.2 or 120%.", minimum=0),
     *_FILTERS,
     _name("close", "In place of `table`: a site or group to close.", "sites"),
-    replace(_LIMITS[1], meaning="In place of `table`: what a new limit counts, as in `limits`.", required=False),
-    *_LIMITS[-3:],
+    replace(_LIMIT_WHAT, meaning="In place of `table`: what a new limit counts, as in `limits`.", required=False),
+    *_LIMIT_BOUNDS,
 )
 
 TABLES: dict[str, TableSchema] = {

@@ -103,15 +103,5 @@ def _rewarded_volume(study: Study) -> list[Problem]:
 
 
 def _extended(table: Table, text: Mapping[str, Sequence[str]], numbers: Mapping[str, Sequence[float]]) -> Table:
-    """With more rows, numbered on from the last."""
-    count = len(next(iter(text.values())))
-    blank = [np.nan] * count
-    return replace(
-        table,
-        rows=np.concatenate([table.rows, table.rows.max(initial=1) + 1 + np.arange(count)]),
-        text={name: (*table.names(name), *text.get(name, [None] * count)) for name in {**table.text, **text}},
-        numbers={
-            name: np.vstack([table.corners(name), np.repeat(numbers.get(name, blank), 4).reshape(count, 4)])
-            for name in {**table.numbers, **numbers}
-        },
-    )
+    corners = {name: np.repeat(values, 4).reshape(-1, 4) for name, values in numbers.items()}
+    return table.with_rows(len(next(iter(text.values()))), text, corners)

@@ -85,11 +85,17 @@ def _table_entries(sheet: Sheet, findings: Findings, others: Collection[str]) ->
                 advice = suggest(name, SETTINGS) if findings.has_room(sheet, "name", "warning") else None
                 findings.in_cell(sheet, "name", index, "{} is not a setting, and is ignored.", advice, "warning")
         elif value is not None:
-            first = entries.setdefault(name, Entry(SETTINGS[name], value, sheet, index))
-            if keyword(cell_text(first.cell)) != keyword(cell_text(value)):
-                message = f"{{}} is already set to something else in row {sheet.rows[first.index]}."
-                findings.in_cell(sheet, "name", index, message, "Keep one of the rows.")
+            enter_setting(entries, SETTINGS[name], sheet, index, findings)
     return entries
+
+
+def enter_setting(entries: dict[str, Entry], setting: Column, sheet: Sheet, index: int, findings: Findings) -> None:
+    """Add a row of the sheet to `entries`. A setting may be repeated, but only with the same value."""
+    value = sheet.cell("value", index)
+    first = entries.setdefault(setting.name, Entry(setting, value, sheet, index))
+    if keyword(cell_text(first.cell)) != keyword(cell_text(value)):
+        message = f"{{}} is already set to something else in row {sheet.rows[first.index]}."
+        findings.in_cell(sheet, "name", index, message, "Keep one of the rows.")
 
 
 def read_setting(entry: Entry, style: NumberStyle, findings: Findings) -> str | float | None:

@@ -1,7 +1,7 @@
 """A study after reading: typed columns, with keys as the user gave them and numbers that may be fuzzy."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -59,6 +59,31 @@ class Table:
     def values(self, column: str) -> Floats:
         """A column that is crisp, by its nature or after defuzzifying."""
         return self.corners(column)[:, 0]
+
+    def take(self, rows: Ints) -> "Table":
+        """The rows at these positions."""
+        text = {name: tuple(cells[row] for row in rows.tolist()) for name, cells in self.text.items()}
+        numbers = {name: cells[rows] for name, cells in self.numbers.items()}
+        return replace(self, rows=self.rows[rows], text=text, numbers=numbers)
+
+    def followed_by(self, more: "Table") -> "Table":
+        """These rows, then those of `more`. A column that only one of the two has is blank in the other's."""
+        text = {name: self.names(name) + more.names(name) for name in {**self.text, **more.text}}
+        numbers = {
+            name: np.vstack([self.corners(name), more.corners(name)]) for name in {**self.numbers, **more.numbers}
+        }
+        return replace(self, rows=np.append(self.rows, more.rows), text=text, numbers=numbers)
+
+    def with_rows(self, count: int, text: Mapping[str, Sequence[str]], numbers: Mapping[str, Floats]) -> "Table":
+        """With `count` more rows, numbered on from the last."""
+        rows = self.rows.max(initial=1) + 1 + np.arange(count)
+        names = {column: tuple(cells) for column, cells in text.items()}
+        return self.followed_by(Table(self.name, self.source, rows, names, numbers))
+
+    def with_row(self, text: Mapping[str, str], numbers: Mapping[str, Floats]) -> "Table":
+        """With one more row, whose numbers are four corners each."""
+        names = {column: [cell] for column, cell in text.items()}
+        return self.with_rows(1, names, {column: corners[None] for column, corners in numbers.items()})
 
 
 @dataclass(frozen=True)

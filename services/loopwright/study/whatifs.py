@@ -1,17 +1,26 @@
 """The study as each of its what-ifs would have it."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import NoReturn
 
 import numpy as np
 
+from loopwright.arrays import Floats
 from loopwright.problems import InvalidInput, Problem
-from loopwright.study.edits import Edit, edited, with_row
+from loopwright.study.edits import Edit, edited
 from loopwright.study.schema import TABLES, WHATIF_FILTERS
 from loopwright.study.spelling import quoted, suggest
 from loopwright.study.study import Study, Table
 
 _BOUNDS = ("min", "max", "penalty")
 _LIMIT_FILTERS = ("site", "option", "from", "to", "item", "mode", "period")
+_KINDS = {
+    "close": ("close", "period"),
+    "what": ("what", "limit", *_LIMIT_FILTERS, *_BOUNDS),
+    "table": ("table", "column", "set", "scale", *WHATIF_FILTERS),
+}
+"""The column that makes a row a closure, a new limit or an edit, and the columns that such a row may fill."""
 
 
 def whatif_names(study: Study) -> list[str]:
@@ -31,8 +40,8 @@ def with_whatif(study: Study, name: str) -> Study:
         try:
             study = _applied(study, table, row)
         except InvalidInput as invalid:
-            place = {"table": "whatifs", "row": int(table.rows[row]), "source": table.source}
-            problems += [replace(problem, **place) for problem in invalid.problems]  # type: ignore[arg-type]
+            number = int(table.rows[row])
+            problems += [replace(each, table="whatifs", row=number, source=table.source) for each in invalid.problems]
     if problems:
         raise InvalidInput(problems)
     return study
@@ -51,35 +60,40 @@ def whatif_problems(study: Study) -> list[Problem]:
 def _applied(study: Study, table: Table, row: int) -> Study:
     text = {name: cell for name, cells in table.text.items() if (cell := cells[row]) is not None}
     numbers = {name: cells[row] for name, cells in table.numbers.items() if not np.isnan(cells[row, 0])}
-    kinds = {
-        "close": ("close", "period"),
-        "what": ("what", "limit", *_LIMIT_FILTERS, *_BOUNDS),
-        "table": ("table", "column", "set", "scale", *WHATIF_FILTERS),
-    }
-    kind = next((kind for kind in kinds if kind in text), None)
-    _require(kind is not None, "table", "The row changes nothing.", "Fill in table and column, or close, or what.")
-    for stray in (name for name in (*text, *numbers) if name not in ("whatif", *kinds[str(kind)])):
-        _require(False, stray, f"{stray} does not go with {kind}.", "Give each change a row of its own.")
+    kind = next((kind for kind in _KINDS if kind in text), None)
+    if kind is None:
+        _refuse("table", "The row changes nothing.", "Fill in table and column, or close, or what.")
+    if stray := next((name for name in (*text, *numbers) if name not in ("whatif", *_KINDS[kind])), None):
+        _refuse(stray, f"{stray} does not go with {kind}.", "Give each change a row of its own.")
+    if kind == "what":
+        return _with_limit(study, text, numbers)
     where = {key: text[key] for key in WHATIF_FILTERS if key in text}
     if kind == "close":
         return edited(study, Edit("sites", "status", {"site": text["close"], **where}, "closed"))
-    if kind == "what":
-        _require("min" in numbers or "max" in numbers, "max", "A limit needs a min or a max.")
-        strays = [key for key in ("from", "to", "item", "mode") if key in text]
-        fits = text["what"] not in ("open_sites", "changes") or not strays
-        _require(fits, "what", f"A limit on {text['what']} can be filtered by site and period only.")
-        cells = {"limit": text["whatif"]} | {name: cell for name, cell in text.items() if name != "whatif"}
-        return replace(study, tables={**study.tables, "limits": with_row(study.table("limits"), cells, numbers)})
-    _require("column" in text, "column", f"Which column of {text['table']} is to change?")
+    return edited(study, _edit(text, numbers, where))
+
+
+def _with_limit(study: Study, text: Mapping[str, str], numbers: Mapping[str, Floats]) -> Study:
+    if "min" not in numbers and "max" not in numbers:
+        _refuse("max", "A limit needs a min or a max.")
+    if text["what"] in ("open_sites", "changes") and any(key in text for key in ("from", "to", "item", "mode")):
+        _refuse("what", f"A limit on {text['what']} can be filtered by site and period only.")
+    cells = {"limit": text["whatif"]} | {name: cell for name, cell in text.items() if name != "whatif"}
+    return replace(study, tables={**study.tables, "limits": study.table("limits").with_row(cells, numbers)})
+
+
+def _edit(text: Mapping[str, str], numbers: Mapping[str, Floats], where: Mapping[str, str]) -> Edit:
+    if "column" not in text:
+        _refuse("column", f"Which column of {text['table']} is to change?")
     value = text.get("set") or (tuple(numbers["set"].tolist()) if "set" in numbers else None)
-    _require((value is None) == ("scale" in numbers), "set", "A change needs just one of set and scale.")
+    if (value is not None) == ("scale" in numbers):
+        _refuse("set", "A change needs just one of set and scale.")
     factor = float(numbers["scale"][0]) if "scale" in numbers else 1.0
-    return edited(study, Edit(text["table"], text["column"], where, value, factor))
+    return Edit(text["table"], text["column"], where, value, factor)
 
 
-def _require(holds: bool, column: str, message: str, advice: str | None = None) -> None:
-    if not holds:
-        raise InvalidInput([Problem(message, column=column, suggestion=advice)])
+def _refuse(column: str, message: str, advice: str | None = None) -> NoReturn:
+    raise InvalidInput([Problem(message, column=column, suggestion=advice)])
 
 
 def scalable_inputs(study: Study, measures: set[str]) -> list[str]:

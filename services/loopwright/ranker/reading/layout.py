@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from loopwright.problems import Problem
 from loopwright.ranker.reading.form import Form
 from loopwright.study.assessment_schema import ASSESSMENT_SETTINGS, ASSESSMENT_TABLES
-from loopwright.study.headings import accepted_headings
+from loopwright.study.headings import accepted_headings, match_columns
 from loopwright.study.number_cells import written_numbers
 from loopwright.study.schema import TABLES
 from loopwright.study.sheet import Cells, Findings, Sheet, cell_text
@@ -31,7 +31,7 @@ def lay_out(raw_tables: Sequence[RawTable], findings: Findings, *, within_study:
         if raw.name not in ASSESSMENT_TABLES and raw.name not in quiet:
             _report_table(raw, findings, within_study=within_study)
     known = {raw.name: raw for raw in raw_tables if raw.name in ASSESSMENT_TABLES and raw.rows}
-    sheets = {name: _match(raw) for name, raw in known.items()}
+    sheets = {name: match_columns(ASSESSMENT_TABLES[name], raw, (), findings) for name, raw in known.items()}
     listed = sheets["criteria"].cells.get("criterion", ()) if "criteria" in sheets else ()
     criteria = {cell_text(cell).casefold() for cell in listed if cell is not None}
     for name, sheet in sheets.items():
@@ -52,18 +52,6 @@ def _report_table(raw: RawTable, findings: Findings, *, within_study: bool) -> N
         findings.add(Problem(f"{message}.", raw.name, suggestion=f'Did you mean "{meant}"?', source=raw.source))
     elif not within_study and not is_remark(raw.name):
         findings.add(Problem(f"{message}, and is ignored.", raw.name, severity="warning", source=raw.source))
-
-
-def _match(raw: RawTable) -> Sheet:
-    columns = ASSESSMENT_TABLES[raw.name].columns()
-    accepted = accepted_headings(columns)
-    sheet = Sheet(raw.name, raw.source, raw.header_row, raw.rows, {column.name: column for column in columns})
-    for heading, cells in zip(raw.header, raw.columns, strict=True):
-        if name := accepted.get(keyword(heading)):
-            sheet.cells[name], sheet.headings[name] = cells, heading
-        else:
-            sheet.strays.append((heading, cells))
-    return sheet
 
 
 def _unfold_matrix(sheet: Sheet, criteria: set[str]) -> None:

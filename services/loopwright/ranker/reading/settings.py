@@ -6,7 +6,7 @@ from typing import Any
 from loopwright.ranker.reading.form import Form
 from loopwright.study.assessment_schema import ASSESSMENT_SETTINGS
 from loopwright.study.schema import SETTINGS
-from loopwright.study.settings import Entry, read_setting
+from loopwright.study.settings import Entry, enter_setting, read_setting
 from loopwright.study.sheet import cell_text
 from loopwright.study.spelling import near_miss, suggest
 from loopwright.tables.names import keyword
@@ -42,10 +42,7 @@ def _entries(form: Form, *, within_study: bool) -> dict[str, Entry]:
         if cell is None or value is None:
             continue
         if name in ASSESSMENT_SETTINGS:
-            first = entries.setdefault(name, Entry(ASSESSMENT_SETTINGS[name], value, sheet, index))
-            if keyword(cell_text(first.cell)) != keyword(cell_text(value)):
-                message = f"{{}} is already set to something else in row {sheet.rows[first.index]}."
-                form.findings.in_cell(sheet, "name", index, message, "Keep one of the rows.")
+            enter_setting(entries, ASSESSMENT_SETTINGS[name], sheet, index, form.findings)
         elif meant := near_miss(name, ASSESSMENT_SETTINGS):
             form.findings.in_cell(sheet, "name", index, "{} is not a setting.", f'Did you mean "{meant}"?')
         elif not within_study and name not in SETTINGS:

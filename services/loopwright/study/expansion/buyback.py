@@ -6,7 +6,7 @@ import numpy as np
 
 from loopwright.arrays import Bools, Floats, Ints
 from loopwright.study.expansion.coverage import Coverage, cover
-from loopwright.study.expansion.findings import Findings, first_of_each
+from loopwright.study.expansion.findings import Findings
 from loopwright.study.expansion.keys import label_key, read_keys
 from loopwright.study.network import COST, Lanes, Offers, Responses, Returns, Sites, Sourcing
 from loopwright.study.study import Study
@@ -19,7 +19,7 @@ PRICE_DECIMALS = 9
 def expand_buyback(study: Study, returns: Returns, lanes: Lanes, findings: Findings) -> tuple[Offers, Responses]:
     """Responses are ordered by their offer's site, item and period, and then by customer and level."""
     entries = _within_reach(study, returns, lanes, findings)
-    _warn_of_idle_rows(entries)
+    _warn_of_idle_levels(entries)
     price = entries.numbers("price", 0.0)
     measures = entries.measures(study.measures)
     measures[:, COST] += price
@@ -82,14 +82,8 @@ def _has_own_levels(entries: Coverage, place: Ints) -> Bools:
     return np.isin(place, cover(entries.table, entries.keys[:3], entries.findings, names_customers).codes)
 
 
-def _warn_of_idle_rows(entries: Coverage) -> None:
-    rows = np.flatnonzero(np.bincount(entries.pair_row, minlength=len(entries.table)) == 0)
-    for row in rows[first_of_each(rows)]:
-        entries.findings.add(
-            entries.table,
-            int(row),
-            "level",
-            "This level reaches no customer: none has such returns and a lane for them to the site.",
-            "Check the row's site, from, item and period. The site collects, and needs a use for the item.",
-            "warning",
-        )
+def _warn_of_idle_levels(entries: Coverage) -> None:
+    message = "This level reaches no customer: none has such returns and a lane for them to the site."
+    advice = "Check the row's site, from, item and period. The site collects, and needs a use for the item."
+    every_row, every_entry = np.ones(len(entries.table), dtype=bool), np.ones(len(entries), dtype=bool)
+    entries.warn_of_idle_rows(every_row, every_entry, "level", message, advice)

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from loopwright.arrays import Bools, Floats, Ints
-from loopwright.study.expansion.findings import Findings, cell_text, first_of_each
+from loopwright.study.expansion.findings import MAX_ALIKE, Findings, first_of_each, shown_cell
 from loopwright.study.expansion.keys import Key, number_terms, read_keys
 from loopwright.study.expansion.size import check_size, too_large
 from loopwright.study.study import Study, Table
@@ -80,6 +80,13 @@ class Coverage:
             described = message.format(self.describe(entries[position]))
             self.findings.add(self.table, int(rows[position]), column, described, advice, severity)
 
+    def warn_of_idle_rows(self, rows: Bools, counting: Bools, column: str, message: str, advice: str) -> None:
+        """Warn of those of the marked rows that cover none of the `counting` entries, and so have no effect."""
+        idle = rows.copy()
+        idle[self.pair_row[counting[self.pair_entry]]] = False
+        for row in np.flatnonzero(idle)[:MAX_ALIKE].tolist():
+            self.findings.add(self.table, row, column, message, advice, "warning")
+
     def rows_for(self, column: str) -> Ints:
         """By entry: the most specific row that fills the column, or -1. Rows that disagree are reported."""
         chosen = np.full(len(self), -1, dtype=np.int32)
@@ -145,7 +152,7 @@ class Coverage:
             second,
             column,
             f"Rows {numbers[first]} and {numbers[second]} disagree for {self.describe(entry)}: "
-            f"{cell_text(self.table, first, column)} against {cell_text(self.table, second, column)}, "
+            f"{shown_cell(self.table, first, column)} against {shown_cell(self.table, second, column)}, "
             "and neither row is more specific than the other.",
             "Change one of them, or add a row for just this case.",
         )

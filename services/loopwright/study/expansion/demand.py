@@ -7,7 +7,7 @@ import numpy as np
 
 from loopwright.arrays import Bools, Ints
 from loopwright.study.expansion.coverage import Coverage, cover
-from loopwright.study.expansion.findings import Findings, first_of_each
+from loopwright.study.expansion.findings import Findings
 from loopwright.study.expansion.goods import ITEM_KEYS, item_fields
 from loopwright.study.expansion.keys import GROUP, NAME, Key, build_key, meanings_of, number_terms, read_keys
 from loopwright.study.expansion.whole_units import round_to_whole_units
@@ -114,15 +114,6 @@ def _add_up_duplicates(study: Study, table: Table, keys: Sequence[Key], columns:
 
 
 def _warn_of_idle_rates(entries: Coverage, has_source: Bools) -> None:
-    idle = entries.table.values("rate") > 0
-    idle[entries.pair_row[has_source[entries.pair_entry]]] = False
-    rows = np.flatnonzero(idle)
-    for row in rows[first_of_each(rows)]:
-        entries.findings.add(
-            entries.table,
-            int(row),
-            "rate",
-            "Nothing returns by this row: its sites have no demand for the item in `of` early enough for the lag.",
-            "Check the row's site, of, lag and period.",
-            "warning",
-        )
+    message = "Nothing returns by this row: its sites have no demand for the item in `of` early enough for the lag."
+    advice = "Check the row's site, of, lag and period."
+    entries.warn_of_idle_rows(entries.table.values("rate") > 0, has_source, "rate", message, advice)

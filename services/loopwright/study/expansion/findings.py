@@ -33,12 +33,12 @@ class Findings:
     ) -> None:
         """Note a problem. `row` is a position in the table."""
         number = None if row is None else int(table.rows[row])
-        value = None if row is None or column is None else cell_text(table, row, column)
+        value = None if row is None or column is None else shown_cell(table, row, column)
         source = table.source or None
         self.problems.append(Problem(message, table.name, number, column, value, suggestion, severity, source))
 
 
-def cell_text(table: Table, row: int, column: str) -> str | None:
+def shown_cell(table: Table, row: int, column: str) -> str | None:
     """A crisp cell as a message shows it."""
     text = table.text[column][row] if table.text.get(column) else None
     if text is not None or column not in table.numbers:

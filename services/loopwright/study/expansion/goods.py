@@ -6,7 +6,7 @@ import numpy as np
 
 from loopwright.arrays import Bools, Floats, Ints
 from loopwright.study.expansion.coverage import Coverage, cover_table
-from loopwright.study.expansion.findings import Findings, first_of_each
+from loopwright.study.expansion.findings import Findings
 from loopwright.study.expansion.whole_units import round_to_whole_units
 from loopwright.study.network import InitialStock, Items, Outlets, Stock, Supply
 from loopwright.study.study import Study
@@ -66,9 +66,6 @@ def expand_stock(study: Study, items: Items, findings: Findings) -> tuple[Stock,
 
 def _warn_of_wrong_period(entries: Coverage, column: str, counts: Bools, which: str) -> None:
     """Warn of amounts in rows that do not cover the one period in which the column counts."""
-    stray = entries.table.values(column) > 0
-    stray[entries.pair_row[counts[entries.pair_entry]]] = False
-    rows = np.flatnonzero(stray)
-    for row in rows[first_of_each(rows)]:
-        message = f"This has no effect: {column} counts only in a row that covers the {which} period."
-        entries.findings.add(entries.table, int(row), column, message, "Give it in a row without a period.", "warning")
+    message = f"This has no effect: {column} counts only in a row that covers the {which} period."
+    advice = "Give it in a row without a period."
+    entries.warn_of_idle_rows(entries.table.values(column) > 0, counts, column, message, advice)

@@ -8,23 +8,14 @@ import numpy as np
 
 from loopwright.arrays import Floats
 from loopwright.problems import InvalidInput, Problem
+from loopwright.study.columns import EACH_MEASURE
 from loopwright.study.expansion.coverage import cover
 from loopwright.study.expansion.findings import Findings, listing
 from loopwright.study.expansion.keys import NAME, build_key, number_terms
 from loopwright.study.network import COST, REVENUE, Objective
-from loopwright.study.schema import RISK_OBJECTIVE, SERVICE_OBJECTIVES
+from loopwright.study.schema import RISK_OBJECTIVE, SERVICE_OBJECTIVES, TABLES
 from loopwright.study.study import Study
 from loopwright.tables.names import keyword
-
-REVENUE_COLUMNS = (
-    "revenue",
-    "fixed_revenue",
-    "opening_revenue",
-    "closing_revenue",
-    "revenue_per_km",
-    "shortage_revenue",
-    "uncollected_revenue",
-)
 
 
 def expand_objectives(study: Study, findings: Findings) -> tuple[Objective, ...]:
@@ -104,8 +95,8 @@ def _usual_sense(name: str) -> Literal["min", "max"]:
 
 def _has_revenue(study: Study) -> bool:
     return any(
-        np.nan_to_num(table.numbers[column]).any()
+        np.nan_to_num(table.numbers[name]).any()
         for table in study.tables.values()
-        for column in REVENUE_COLUMNS
-        if column in table.numbers
+        for column in TABLES[table.name].declared
+        if EACH_MEASURE in column.name and (name := column.name.replace(EACH_MEASURE, "revenue")) in table.numbers
     )
