@@ -91,10 +91,8 @@ def _empty_closed_sites(network: Network, causes: list[Row]) -> Network:
     closed = network.sites.status[initial.site, 0] == SiteStatus.CLOSED
     listed, rest = largest("stock", "initial", initial.quantity * closed)
     for at in listed:
-        keys, amount = (
-            place_keys(network, initial.site[at], initial.item[at], 0, initial.scenario[at]),
-            initial.quantity[at],
-        )
+        keys = place_keys(network, initial.site[at], initial.item[at], 0, initial.scenario[at])
+        amount = initial.quantity[at]
         message = f"{keys['site']} is closed, yet starts with {goods(network, amount, keys['item'])} in stock."
         causes.append(cause("stock", keys, "initial", amount, message))
     causes += rest

@@ -9,14 +9,13 @@ from scipy import sparse
 from loopwright.arrays import Floats, Ints
 from loopwright.plans.plan import Design
 from loopwright.solver.diagnosis.rule import Columns, Kind, Rule
-from loopwright.solver.diagnosis.wording import Keys, figure, item_keys, time_keys, when
+from loopwright.solver.diagnosis.wording import Keys, figure, item_keys, of_item, time_keys, when
 from loopwright.solver.formulation.excess import Excess
 from loopwright.solver.formulation.throughput import slot_of, slot_shape, volume_leaving
 from loopwright.solver.keys import join
 from loopwright.solver.milp import ONE, widened
+from loopwright.study.expansion.capacities import COUNTS
 from loopwright.study.network import Counts, Limit, Network
-
-_COUNTS = {Counts.IN: "in", Counts.OUT: "out", Counts.OUT_AND_STOCK: "out and stock"}
 
 
 @dataclass(frozen=True)
@@ -31,9 +30,8 @@ class _Cells:
 
     def name(self, entry: int) -> str:
         keys = self.keys(entry)
-        named = keys.get("item") is not None and self.network.items.names != ("item",)
         option = f" with option {keys['option']}" if keys.get("option") else ""
-        return self.subject.format(**keys, of=f" of {keys['item']}" if named else "", under=option)
+        return self.subject.format(**keys, of=of_item(self.network, keys.get("item")), under=option)
 
     def at_most(
         self,
@@ -135,7 +133,7 @@ def _item_capacities(network: Network, columns: Columns) -> Iterator[Rule]:
             "option": (*network.options.names, None)[bounds.option[at]],
             "item": bounds.scopes[bounds.scope[at]],
             **time_keys(network, bounds.period[at], bounds.scenario[at]),
-            "counts": _COUNTS[Counts(bounds.counts[at])],
+            "counts": COUNTS[bounds.counts[at]],
         }
 
     cells = _Cells(network, columns, "capacities", "The volume{of} ({counts}) at {site}{under}", keys)
@@ -147,13 +145,8 @@ def _item_capacities(network: Network, columns: Columns) -> Iterator[Rule]:
 
 def _goods(network: Network, columns: Columns) -> Iterator[Rule]:
     quantities, names = columns.quantities, network.sites.names
-    supply, outlets, stock, runs, links = (
-        network.supply,
-        network.outlets,
-        network.stock,
-        network.processes,
-        network.links,
-    )
+    supply, outlets, stock = network.supply, network.outlets, network.stock
+    runs, links = network.processes, network.links
 
     def run_keys(at: int) -> Keys:
         time = time_keys(network, runs.period[at], runs.scenario[at])

@@ -56,10 +56,8 @@ def _last_resorts(network: Network) -> Iterator[tuple[Network, list[Row]]]:
     if len(responses):
         none = {name: values[:0] for name, values in vars(responses).items()}
         message = "The flows from customers are not the shares that any one buy-back offer would bring."
-        freer, offers = (
-            replace(network, responses=replace(responses, **none)),
-            cause("buyback", {}, "share", 1, message),
-        )
+        freer = replace(network, responses=replace(responses, **none))
+        offers = cause("buyback", {}, "share", 1, message)
         yield freer, [offers]
         yield replace(freer, settings=settings), [changes, offers]
 

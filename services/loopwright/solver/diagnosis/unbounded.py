@@ -12,6 +12,7 @@ from loopwright.solver.diagnosis.elastic import Allowance
 from loopwright.solver.diagnosis.wording import Keys, cause, figure, largest, listing
 from loopwright.solver.formulate import Formulation, formulate
 from loopwright.solver.keys import group
+from loopwright.study.declarations import UNNAMED_ITEM
 from loopwright.study.network import ItemBlock, Network, Objective
 
 _REACH = 1e4
@@ -34,7 +35,7 @@ class _Activity:
 
     def name(self, entry: int) -> str:
         keys = self.keys(entry)
-        return self.subject.format(**keys, of="" if keys.get("item") == "item" else f" of {keys.get('item')}")
+        return self.subject.format(**keys, of="" if keys.get("item") == UNNAMED_ITEM else f" of {keys.get('item')}")
 
 
 def why_unbounded(

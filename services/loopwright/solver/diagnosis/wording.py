@@ -1,6 +1,5 @@
 """Causes as rows, and the phrases that their messages share."""
 
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from loopwright.arrays import Floats, Ints
 from loopwright.plans.result import Row
+from loopwright.study.declarations import UNNAMED_ITEM
 from loopwright.study.network import ItemBlock, Network
 
 Keys: TypeAlias = Mapping[str, str | None]
@@ -42,9 +42,14 @@ def item_keys(network: Network, block: ItemBlock, entry: int) -> Keys:
     return place_keys(network, block.site[entry], block.item[entry], block.period[entry], block.scenario[entry])
 
 
+def of_item(network: Network, item: str | None) -> str:
+    """Such as " of steel", or nothing where the study names no item."""
+    return "" if item is None or network.items.names == (UNNAMED_ITEM,) else f" of {item}"
+
+
 def goods(network: Network, amount: float, item: str | None) -> str:
     """An amount, with its item unless the study names none."""
-    return figure(amount) if network.items.names == ("item",) or item is None else f"{figure(amount)} of {item}"
+    return figure(amount) + of_item(network, item)
 
 
 def when(network: Network, keys: Keys) -> str:
@@ -58,7 +63,7 @@ def when(network: Network, keys: Keys) -> str:
 
 def sentences(reasons: Iterable[str]) -> str:
     """The first few distinct reasons, each with a space before it."""
-    distinct = list(Counter(reasons))
+    distinct = list(dict.fromkeys(reasons))
     words = "".join(f" {reason}" for reason in distinct[:_MOST_NAMED])
     return words if len(distinct) <= _MOST_NAMED else f"{words} {len(distinct) - _MOST_NAMED:,} more like these bind."
 
