@@ -1,6 +1,7 @@
 """From a crisp study to its network: every group, blank key and default worked out."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -77,13 +78,12 @@ def expand(study: Study) -> Network:
         initial_stock=initial_stock,
         limits=expand_limits(study, site_options, findings),
         objectives=expand_objectives(study, findings),
-        warnings=tuple(findings.problems),
     )
     if not findings.has_errors:
         network = with_today(study, network, findings)
     if findings.has_errors:
         raise InvalidInput(findings.problems)
-    return network
+    return replace(network, warnings=tuple(findings.problems))
 
 
 def resolve_objective(source: Study | Network, name: str) -> Objective:

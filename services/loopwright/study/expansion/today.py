@@ -71,11 +71,12 @@ def _with_flows(study: Study, network: Network, today: Today, rows: Bools, findi
     strays = np.flatnonzero(~has_lane & (quantity > 0))
     strays = strays[first_of_each(source[strays])]
     names = network.sites.names
-    return replace(
-        today,
-        shipped=shipped,
-        laneless=tuple((names[origin[at]], names[destination[at]], float(quantity[at])) for at in strays),
-    )
+    laneless = tuple((names[origin[at]], names[destination[at]], float(quantity[at])) for at in strays)
+    for row, (start, end, _) in zip(source[strays].tolist(), laneless, strict=True):
+        message = f"The study has no lane from {quoted(start)} to {quoted(end)} that this flow could use."
+        advice = "Correct the row, or add the lane. Until then, today's sites are costed with their best flows."
+        findings.add(table, row, "to", message, advice, "warning")
+    return replace(today, shipped=shipped, laneless=laneless)
 
 
 def _check_modes(
