@@ -5,10 +5,10 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from loopwright.cli.streams import tell
+from loopwright.orchestrator.answers import Answer
 from loopwright.orchestrator.load import load_network
 from loopwright.orchestrator.orders import Delivery, Order
 from loopwright.orchestrator.sending import portable
-from loopwright.orchestrator.solve import Answer
 from loopwright.plans.result import Result
 from loopwright.platform.client import Client
 from loopwright.platform.job import Job

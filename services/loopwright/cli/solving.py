@@ -11,8 +11,8 @@ from loopwright.cli.delivering import deliver
 from loopwright.cli.exits import BY_STATUS, ExitCode
 from loopwright.cli.refusal import invalid_result, refuse, warn
 from loopwright.cli.streams import answer, answer_json, tell
+from loopwright.orchestrator.answers import Answer
 from loopwright.orchestrator.orders import Order
-from loopwright.orchestrator.solve import Answer
 from loopwright.problems import InvalidInput
 from loopwright.report.files import check_destination, write_result
 from loopwright.report.terminal import explained_text, result_text

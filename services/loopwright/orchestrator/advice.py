@@ -9,6 +9,7 @@ from loopwright.arrays import Floats
 from loopwright.fronts import metrics
 from loopwright.fronts.choosing import knee, marginal_rates
 from loopwright.fronts.distance import proved_distance
+from loopwright.orchestrator.answers import rounded_or_none
 from loopwright.orchestrator.tradeoffs import Front, Job
 from loopwright.plans.result import PlanResult, Row
 from loopwright.plans.tolerance import rounded_figure
@@ -40,7 +41,11 @@ def advise(job: Job, front: Front, plans: Sequence[PlanResult], *, whole: bool) 
             "diversity": rounded_figure(metrics.diversity(losses)),
         },
         "steps": [
-            {"from": step.start, "to": step.end, "rates": dict(zip(others, map(_figure, step.rates[1:]), strict=True))}
+            {
+                "from": step.start,
+                "to": step.end,
+                "rates": dict(zip(others, map(rounded_or_none, step.rates[1:]), strict=True)),
+            }
             for step in marginal_rates(losses)
         ],
         "sites": _site_use(job.network, plans),
@@ -51,11 +56,7 @@ def _distance(front: Front, losses: Floats) -> float | None:
     proofs = list(dict.fromkeys((*front.proofs, *(front.payoff.proofs if front.payoff else ()))))
     weights, limits = np.array([proof.weights for proof in proofs]), np.array([proof.limits for proof in proofs])
     bounds = np.array([proof.bound for proof in proofs])
-    return _figure(proved_distance(losses, weights, limits, bounds, losses.min(axis=0), losses.max(axis=0)))
-
-
-def _figure(value: float | None) -> float | None:
-    return None if value is None else rounded_figure(value)
+    return rounded_or_none(proved_distance(losses, weights, limits, bounds, losses.min(axis=0), losses.max(axis=0)))
 
 
 def _site_use(network: Network, plans: Sequence[PlanResult]) -> dict[str, list[str]]:

@@ -54,7 +54,7 @@ def _opposite_solves(job: Job) -> dict[int, Solve]:
 
 def _anchors(job: Job, payoff: Payoff, opposites: dict[int, Outcome]) -> Anchors:
     points = tuple(row for row in payoff.rows if row is not None)
-    losses = np.array([point.values for point in points]).reshape(-1, len(job.objectives)) * job.signs
+    losses = job.losses(points)
     worst, warnings = losses.max(axis=0, initial=-np.inf), []
     for position, objective in enumerate(job.objectives if points else ()):
         opposite = opposites.get(position)

@@ -161,8 +161,8 @@ def rank(
 
 def plan(order: Order, out: str | PathLike[str] | None, started: float) -> Result:
     """Carry out an order that ends in plans, and write their files if `out` names a folder."""
+    from loopwright.orchestrator.answers import Answer
     from loopwright.orchestrator.embedded import carry_out_here
-    from loopwright.orchestrator.solve import Answer
     from loopwright.report.files import check_destination, write_result
 
     if out is not None:

@@ -32,14 +32,14 @@ def auto_front(job: Job, points: int | Literal["all"] | None = None) -> Front:
     bearings = Bearings(job, payoff)
     pace = (time.monotonic() - began) / len(job.objectives)
     # A front often has fewer points than were asked for, and solves from neighbours are quicker than the ends were.
-    if payoff.status == "optimal" and (len(bearings.points) == 1 or pace * points / 4 < _left(job)):
-        exact = epsilon_front(_part(job, _SHARE_FOR_EXACT), points, payoff)
+    if payoff.status == "optimal" and (len(bearings.points) == 1 or pace * points / 4 < job.seconds_left):
+        exact = epsilon_front(job.part(_SHARE_FOR_EXACT), points, payoff)
         if exact.complete or not exact.points:
             return exact
         bearings.take(exact)
     solves_pay = True
     for turn, (work, share) in enumerate(_TURNS):
-        part = _part(replace(job, seed=(job.seed + turn) % 2**31), share)
+        part = replace(job, seed=(job.seed + turn) % 2**31).part(share)
         if work == "solve" and solves_pay and _has_time(part, seconds_for_a_plan(job.network)):
             solves_pay = bearings.solve(part, pace)
         elif work == "evolve" and _has_time(part, _LEAST_TURN):
@@ -56,17 +56,9 @@ def auto_front(job: Job, points: int | Literal["all"] | None = None) -> Front:
 def _ends(job: Job) -> Payoff:
     """The ends get all the time if their share yields no plan."""
     needed = len(job.objectives) * seconds_for_a_plan(job.network)
-    payoff = find_payoff(_part(job, min(1.0, max(_SHARE_FOR_ENDS, 3 * needed / max(_left(job), 1e-9)))))
-    return find_payoff(job) if payoff.status == "no_solution" and _left(job) > 0 else payoff
-
-
-def _left(job: Job) -> float:
-    return job.deadline - time.monotonic()
-
-
-def _part(job: Job, share: float) -> Job:
-    return replace(job, deadline=job.deadline - (1 - share) * max(_left(job), 0.0))
+    payoff = find_payoff(job.part(min(1.0, max(_SHARE_FOR_ENDS, 3 * needed / max(job.seconds_left, 1e-9)))))
+    return find_payoff(job) if payoff.status == "no_solution" and job.seconds_left > 0 else payoff
 
 
 def _has_time(job: Job, seconds: float) -> bool:
-    return not job.stop.is_set() and _left(job) > max(seconds, _LEAST_TURN)
+    return not job.stop.is_set() and job.seconds_left > max(seconds, _LEAST_TURN)

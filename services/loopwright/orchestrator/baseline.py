@@ -4,16 +4,17 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias, cast
+from typing import Literal, TypeAlias
 
 import numpy as np
 
-from loopwright.orchestrator.clock import Clock, finish_within, seconds_for_search
+from loopwright.orchestrator.answers import Answer, bare_result, unread_answer
+from loopwright.orchestrator.clock import LEAST_SEARCH, Clock
 from loopwright.orchestrator.diagnosing import find_causes
-from loopwright.orchestrator.load import StudySource, load_study
+from loopwright.orchestrator.load import StudySource
 from loopwright.orchestrator.request import Request
-from loopwright.orchestrator.solve import Answer, bare_result, ranked_objectives, unread
-from loopwright.orchestrator.units import Runner, Solve, crisp
+from loopwright.orchestrator.solve import read_network, task_for
+from loopwright.orchestrator.units import UNTRIED, Runner, Solve
 from loopwright.plans.describe import describe_plan
 from loopwright.plans.plan import Design
 from loopwright.plans.recover import recover_design
@@ -21,15 +22,12 @@ from loopwright.plans.result import PlanResult, Result, Row
 from loopwright.plans.tolerance import rounded_figure
 from loopwright.plans.verify import verify_plan
 from loopwright.problems import InvalidInput, Problem
-from loopwright.solver.task import Outcome, SolverName, Task
-from loopwright.study.expand import expand
+from loopwright.solver.task import Outcome, Task
 from loopwright.study.freedom import design_sites
 from loopwright.study.network import Network, Today
 
 Against: TypeAlias = Result | Literal["today"]
 """The study's own network of today, or the design of an earlier result's recommended plan."""
-
-_LEAST_SEARCH = 0.05
 
 
 def baseline_study(
@@ -44,17 +42,13 @@ def baseline_study(
     on_step: Callable[[str], object] = lambda _: None,
 ) -> Answer:
     """Its one plan keeps today's flows if they break no rule, and otherwise today's sites alone."""
-    network = finish_within(
-        clock.patience, stop, lambda: expand(crisp(load_study(source, request.settings), runner, stop))
-    )
+    network = read_network(source, request, runner, clock, stop)
     if network is None:
-        return Answer(replace(unread(clock, interrupted=stop.is_set()), kind="baseline"))
+        return unread_answer("baseline", clock, stop)
     design = _design_of(network, against)
     on_step("Costing today's network")
-    seconds = max(seconds_for_search(clock.remaining, network, writes_files=writes_files), _LEAST_SEARCH)
-    objectives, solver = ranked_objectives(network, request.objective), cast(SolverName, request.solver)
-    task = Task(objectives, seconds, solver, float(request.gap), request.cores, int(request.seed))
-    trial = _Trial(network, task, runner, stop, time.monotonic() + seconds, [])
+    task = task_for(network, request, clock, writes_files=writes_files)
+    trial = _Trial(network, task, runner, stop, time.monotonic() + task.seconds, [])
     held, outcome = "flows", None
     if design.shipped is not None:
         assert network.today is not None
@@ -65,7 +59,7 @@ def baseline_study(
     plans: tuple[PlanResult, ...] = ()
     if outcome.plan is not None:
         # The proof speaks of this design alone, so it is no bound for the study.
-        plans = (describe_plan(network, outcome.plan, objectives=objectives, claimed=outcome.values),)
+        plans = (describe_plan(network, outcome.plan, objectives=task.objectives, claimed=outcome.values),)
         outcome = replace(outcome, status="feasible")
     assert design.open is not None
     summary: Row = {
@@ -77,7 +71,8 @@ def baseline_study(
         "measures": dict(plans[0].measures) if plans else {},
         "breaches": list({breach["message"]: breach for breach in trial.breaches}.values()),
     }
-    result = replace(bare_result(network, task, outcome), kind="baseline", plans=plans, baseline=summary)
+    result = bare_result(network, task.objectives, outcome.status, outcome.stop_reason, outcome.warnings)
+    result = replace(result, kind="baseline", plans=plans, baseline=summary)
     causes = () if plans else tuple(summary["breaches"])
     return Answer(replace(result, causes=causes, seconds=round(clock.elapsed, 3)), network)
 
@@ -142,12 +137,10 @@ class _Trial:
 
     def run(self, design: Design, share: float) -> Outcome:
         """The best plan under the design, within that share of the time. If there is none, the breaches say why."""
-        seconds = max(share * (self.deadline - time.monotonic()), _LEAST_SEARCH)
-        until, unit = (
-            time.monotonic() + seconds,
-            Solve(self.network, replace(self.task, seconds=seconds, design=design)),
-        )
-        outcome = dict(self.runner.run([unit], until, self.stop)).get(0, Outcome("no_solution", "time_limit"))
+        seconds = max(share * (self.deadline - time.monotonic()), LEAST_SEARCH)
+        until = time.monotonic() + seconds
+        unit = Solve(self.network, replace(self.task, seconds=seconds, design=design))
+        outcome = dict(self.runner.run([unit], until, self.stop)).get(0, UNTRIED)
         if outcome.status == "infeasible":
             asked = (self.network, self.task.objectives, "infeasible", self.runner, until, self.stop)
             self.breaches.extend(find_causes(*asked, design=design))

@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from loopwright.arrays import Floats
+from loopwright.orchestrator.answers import verified_plan
 from loopwright.orchestrator.clock import Clock, seconds_for_search
 from loopwright.orchestrator.request import Request
 from loopwright.orchestrator.units import Runner, Solve, is_small
-from loopwright.plans.describe import describe_plan
 from loopwright.plans.plan import Design
 from loopwright.plans.recover import recover_design
 from loopwright.plans.result import PlanResult, Status
@@ -114,16 +114,8 @@ def _verified(unit: Solve, outcome: Outcome) -> Case:
         return Case("infeasible", bound=math.inf)
     if outcome.status == "unbounded":
         return Case("unbounded", -math.inf)
-    if outcome.plan is None:
+    if (plan := verified_plan(unit.network, unit.task.objectives, outcome)) is None:
         return Case()
     (objective,) = unit.task.objectives
-    plan = describe_plan(
-        unit.network,
-        outcome.plan,
-        objectives=(objective,),
-        claimed=outcome.values,
-        bound=outcome.bound,
-        gap=outcome.gap,
-    )
     bound = -math.inf if plan.bound is None else objective.sign * plan.bound
     return Case(outcome.status, objective.sign * plan.objectives[objective.name], bound, plan)

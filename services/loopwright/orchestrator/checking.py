@@ -1,4 +1,4 @@
-"""Tells an assessment on its own from a study, for `check`."""
+"""The check workflow: tell an assessment from a study, and find what is wrong with a study without solving it."""
 
 from collections.abc import Mapping
 from dataclasses import replace

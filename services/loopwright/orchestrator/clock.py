@@ -14,6 +14,8 @@ T = TypeVar("T")
 LONGEST_LIMIT = 30 * 24 * 3600.0
 """Stands for any longer limit, infinity included, which would overflow the timers of back ends."""
 
+LEAST_SEARCH = 0.05
+"""Seconds that a search gets even when the limit has passed."""
 _POLL_SECONDS = 0.05
 _LEAST_READING = 0.3
 _SECONDS_TO_SUM_UP = 0.6
@@ -88,6 +90,16 @@ def finish_within(seconds: float, stop: threading.Event, work: Callable[[], T]) 
 
     Work that is given up runs on unheeded in a daemon thread, so it must have no side effects.
     """
+    deadline, outcome = time.monotonic() + seconds, in_background(work)
+    while not outcome.done():
+        if stop.is_set() or time.monotonic() >= deadline:
+            return None
+        wait([outcome], _POLL_SECONDS)
+    return outcome.result()
+
+
+def in_background(work: Callable[[], T]) -> Future[T]:
+    """In a daemon thread, which unlike an executor's does not hold up the end of the process."""
     outcome: Future[T] = Future()
 
     def run() -> None:
@@ -96,10 +108,5 @@ def finish_within(seconds: float, stop: threading.Event, work: Callable[[], T]) 
         except BaseException as error:
             outcome.set_exception(error)
 
-    deadline = time.monotonic() + seconds
     threading.Thread(target=run, daemon=True).start()
-    while not outcome.done():
-        if stop.is_set() or time.monotonic() >= deadline:
-            return None
-        wait([outcome], _POLL_SECONDS)
-    return outcome.result()
+    return outcome

@@ -10,19 +10,18 @@ import numpy as np
 from loopwright.evolver.settings import METHODS as EVOLVERS
 from loopwright.evolver.settings import Evolution
 from loopwright.fronts.ranking import additive_scores, t_test
+from loopwright.orchestrator.answers import rounded_or_none, unread_appraisal
 from loopwright.orchestrator.clock import Clock
 from loopwright.orchestrator.jobs import open_job
 from loopwright.orchestrator.load import StudySource
 from loopwright.orchestrator.request import Request
 from loopwright.orchestrator.trials import (
     Entrant,
-    count_problems,
     has_plans,
     measured,
-    rounded_or_none,
     run_trials,
+    size_problems,
     trial_appraisal,
-    unread,
 )
 from loopwright.orchestrator.units import Runner
 from loopwright.plans.appraisal import METRICS, Appraisal
@@ -43,7 +42,7 @@ class Comparing:
     evolution: Evolution = field(default_factory=Evolution)
 
     def __post_init__(self) -> None:
-        if problems := [*self._method_problems(), *count_problems(self.seeds, self.points)]:
+        if problems := [*self._method_problems(), *size_problems(self.seeds, self.points)]:
             raise InvalidInput(problems)
 
     def _method_problems(self) -> Iterator[Problem]:
@@ -64,12 +63,12 @@ def compare_study(
     *,
     clock: Clock,
     stop: threading.Event,
-    on_step: Callable[[str], object] | None = None,
+    on_step: Callable[[str], object] = lambda _: None,
 ) -> Appraisal:
     """On `stop`, the runs that were finished are the answer."""
     job = open_job(source, request, runner, clock=clock, stop=stop, on_step=on_step)
     if job is None:
-        return unread("compare", clock, stopped=stop.is_set())
+        return unread_appraisal("compare", clock, stop)
     entrants = [
         Entrant(method, method, replace(choice.evolution, method=method) if method in EVOLVERS else choice.evolution)
         for method in choice.methods

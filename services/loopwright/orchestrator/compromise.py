@@ -9,6 +9,7 @@ import numpy as np
 
 from loopwright.arrays import Floats
 from loopwright.orchestrator.anchors import Anchors, find_anchors
+from loopwright.orchestrator.answers import Answer, unread_answer
 from loopwright.orchestrator.clock import Clock
 from loopwright.orchestrator.compromising import Compromising
 from loopwright.orchestrator.jobs import described, job_result, open_job, payoff_rows
@@ -16,7 +17,6 @@ from loopwright.orchestrator.load import StudySource
 from loopwright.orchestrator.payoff import point_of
 from loopwright.orchestrator.request import Request
 from loopwright.orchestrator.satisfaction import Scale, aim_of, best_score, scale_of, score
-from loopwright.orchestrator.solve import Answer, unread
 from loopwright.orchestrator.timeshare import seconds_for_a_plan, solve_neighbours, solve_of
 from loopwright.orchestrator.tradeoffs import Job, Point
 from loopwright.orchestrator.units import Runner, Solve
@@ -83,12 +83,12 @@ def compromise_study(
     clock: Clock,
     stop: threading.Event,
     writes_files: bool = False,
-    on_step: Callable[[str], object] | None = None,
+    on_step: Callable[[str], object] = lambda _: None,
 ) -> Answer:
     """Setting `stop` keeps the most satisfying plan so far."""
     job = open_job(source, request, runner, clock=clock, stop=stop, writes_files=writes_files, on_step=on_step)
     if job is None:
-        return Answer(replace(unread(clock, interrupted=stop.is_set()), kind="compromise"))
+        return unread_answer("compromise", clock, stop)
     wishes = wishes_of(job.objectives, choice)
     (found,) = find_compromises([job], [(0, wishes)])
     plan, warnings = found.plan(), found.warnings

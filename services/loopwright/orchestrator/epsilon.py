@@ -1,7 +1,6 @@
 """The exact front, by AUGMECON2 (Mavrotas and Florios, 2013) with the widest gaps first."""
 
 import math
-import time
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
@@ -14,10 +13,10 @@ from loopwright.fronts.thinning import thin
 from loopwright.orchestrator.gaps import Gaps
 from loopwright.orchestrator.payoff import find_payoff, payoff_of, payoff_solves
 from loopwright.orchestrator.probes import Probe, Survey
-from loopwright.orchestrator.timeshare import SETTLED, solve_in_time
+from loopwright.orchestrator.timeshare import solve_in_time
 from loopwright.orchestrator.tradeoffs import Front, Job, Payoff, Point
+from loopwright.orchestrator.units import SETTLED, UNTRIED
 from loopwright.orchestrator.zones import Zones, empty_corner
-from loopwright.solver.task import Outcome
 
 _EXACT_GAP = 4e-8
 """Under half of the finest resolution, so that a solve within it settles its zone."""
@@ -26,7 +25,6 @@ _POINTS_ON_A_SLOPE = 100
 _SOLVES_AHEAD = 16
 """Where the number of points is not known, time is shared as if this many were still to come."""
 _MOST_RETRIES = 3
-_UNTRIED = Outcome("no_solution", "time_limit")
 
 
 def epsilon_front(
@@ -66,13 +64,13 @@ def epsilon_front(
 
 def _payoff_in_time(job: Job, wanted: int | None, has_plans: bool) -> Payoff:
     """The ends start from nothing, so they get more than their share, and the first gets all if that yields no plan."""
-    now, count = time.monotonic(), len(job.objectives)
+    count = len(job.objectives)
     share = min(1.0, max(0.4, count / (wanted or math.inf)))
-    if share * (job.deadline - now) < Survey(job, (), ()).least_seconds:
+    if share * job.seconds_left < Survey(job, (), ()).least_seconds:
         share = 1.0
-    payoff = find_payoff(replace(job, deadline=now + share * (job.deadline - now)))
-    if payoff.status == "no_solution" and not has_plans and time.monotonic() < job.deadline:
-        return payoff_of(job, [*solve_in_time(job, payoff_solves(job)[:1]), *[_UNTRIED] * (count - 1)])
+    payoff = find_payoff(job.part(share))
+    if payoff.status == "no_solution" and not has_plans and job.seconds_left > 0:
+        return payoff_of(job, [*solve_in_time(job, payoff_solves(job)[:1]), *[UNTRIED] * (count - 1)])
     return payoff
 
 

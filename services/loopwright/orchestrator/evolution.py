@@ -15,9 +15,10 @@ from loopwright.evolver.genome import Individual, losses_of, span_of
 from loopwright.evolver.settings import Evolution
 from loopwright.fronts.thinning import thin
 from loopwright.orchestrator.islands import Evolve, Harvest, Unfold
+from loopwright.orchestrator.payoff import payoff_aim
 from loopwright.orchestrator.tradeoffs import Front, Job, Point
 from loopwright.orchestrator.units import Solve, is_small
-from loopwright.solver.task import Aim, Solution, SolveStatus, Task
+from loopwright.solver.task import Solution, SolveStatus, Task
 
 _BATCH = 5
 """Generations between migrations."""
@@ -55,7 +56,7 @@ def evolve_front(job: Job, evolution: Evolution, seeds: Sequence[Point] = (), po
     lanes = len(job.network.lanes)
     count = points or int(np.clip(_LANES_IN_MEMORY // (lanes + 1), 10, _MOST_POINTS))
     reserve = 0.3 + count * 1e-3 + lanes * (6e-6 + count * 3e-8)
-    search = _Search(replace(job, deadline=job.deadline - min(reserve, _left(job) / 3)), evolution)
+    search = _Search(replace(job, deadline=job.deadline - min(reserve, job.seconds_left / 3)), evolution)
     search.add(seeds)
     status = search.evolve()
     if status != "feasible":
@@ -90,7 +91,7 @@ class _Search:
 
     def evolve(self) -> SolveStatus:
         job, last, asked = self.job, self.evolution.generations, False
-        while _left(job) > 0 and not job.stop.is_set() and (last is None or self.run.generation < last):
+        while job.seconds_left > 0 and not job.stop.is_set() and (last is None or self.run.generation < last):
             hopeless = not self.run.archive and len(job.network.lanes) > _GIANT
             harvests = [] if hopeless else self._batch()
             if not asked and (not self.run.archive or any(each.cramped for each in harvests)):
@@ -122,7 +123,7 @@ class _Search:
         end = 0 if run.generation < 0 else (run.generation // _BATCH + 1) * _BATCH
         end = min(end, self.evolution.generations or end)
         # Without a plan yet, time is kept for the solver to find one.
-        deadline = job.deadline - (0.0 if run.archive else _left(job) / 2)
+        deadline = job.deadline - (0.0 if run.archive else job.seconds_left / 2)
         answers = dict(job.runner.run(list(self._units(end)), deadline, job.stop))
         harvests = [answers[island] for island in sorted(answers)]
         populations = (answers[at].population if at in answers else old for at, old in enumerate(run.populations))
@@ -148,10 +149,9 @@ class _Search:
         giant = len(job.network.lanes) > _GIANT
         firsts = range(1 if giant else count)
         at_once = min(len(firsts), job.runner.cores)
-        seconds = _left(job) * (0.9 if giant else 0.6 * at_once / count)
+        seconds = job.seconds_left * (0.9 if giant else 0.6 * at_once / count)
         task = Task(job.objectives, seconds, job.solver, job.gap, job.runner.cores // at_once, job.seed)
-        orders = [np.eye(count)[[first, *(each for each in range(count) if each != first)]] for first in firsts]
-        units = [Solve(job.network, replace(task, aim=Aim(tuple(map(tuple, order.tolist()))))) for order in orders]
+        units = [Solve(job.network, replace(task, aim=payoff_aim(first, count))) for first in firsts]
         answers = dict(job.runner.run(units, job.deadline, job.stop))
         for _, outcome in sorted(answers.items()):
             if outcome.status in ("infeasible", "unbounded"):
@@ -163,10 +163,6 @@ class _Search:
     def _save(self) -> None:
         if self.path is not None:
             checkpoint.save(self.path, self.study, self.run)
-
-
-def _left(job: Job) -> float:
-    return max(job.deadline - time.monotonic(), 0.0)
 
 
 def _fingerprint(data: object) -> str:

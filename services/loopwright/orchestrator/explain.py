@@ -1,31 +1,32 @@
 """The explain workflow: take a plan of an earlier result, and work out what it means."""
 
 import threading
+import time
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, replace
+from dataclasses import replace
 from numbers import Integral
 from typing import cast
 
+from loopwright.orchestrator.answers import Answer, bare_result, unread_answer
 from loopwright.orchestrator.clock import Clock, finish_within, seconds_for_search
-from loopwright.orchestrator.load import StudySource, load_study
+from loopwright.orchestrator.load import StudySource
 from loopwright.orchestrator.request import Request
-from loopwright.orchestrator.solve import Answer, unread
 from loopwright.orchestrator.units import Runner
 from loopwright.orchestrator.varying import network_in
+from loopwright.orchestrator.verify import study_behind
 from loopwright.orchestrator.worth import Worths, worths_of
 from loopwright.plans.insight.tables import insight_tables
 from loopwright.plans.insight.utilisation import gauges_of
 from loopwright.plans.measures import Measures, measure_plan
 from loopwright.plans.plan import Plan
 from loopwright.plans.recover import recover_design, recover_plan, verify_result
-from loopwright.plans.result import PlanResult, Result, ResultObjective
+from loopwright.plans.result import PlanResult, Result, Status
 from loopwright.plans.tolerance import differs, rounded_figure
 from loopwright.problems import InvalidInput, Problem
 from loopwright.solver.task import Aim, SolverName, Task
 from loopwright.study.expand import resolve_objective
 from loopwright.study.network import Network, Objective
 
-_RECORDED = ("fuzzy_method", "alpha")
 _MOST_VIOLATIONS = 10
 _LEEWAY = 1e-10
 """Of a held objective's size, so that the plan's own rounding does not put it out of reach."""
@@ -47,7 +48,7 @@ def explain_study(
     stated = earlier.plans[_position(earlier, plan)]
     read = finish_within(clock.patience, stop, lambda: _read(source, earlier, stated, request))
     if read is None:
-        return Answer(unread(clock, interrupted=stop.is_set()))
+        return unread_answer("solve", clock, stop)
     network, decisions = read
     measures, tables = measure_plan(network, decisions), insight_tables(network, decisions)
     pursued = tuple(resolve_objective(network, each.name) for each in earlier.objectives) or network.objectives
@@ -64,26 +65,23 @@ def explain_study(
         design=recover_design(network, stated, lasting_only=False),
         aim=_holding(held, measures) if held else None,
     )
-    gauges, deadline = (
-        gauges_of(network, decisions, measures),
-        min(clock.started + clock.elapsed + seconds, clock.deadline),
-    )
+    gauges = gauges_of(network, decisions, measures)
+    deadline = min(time.monotonic() + seconds, clock.deadline)
     worths = worths_of(network, decisions, gauges, task, runner, deadline=deadline, stop=stop, on_step=on_step)
     tables["utilisation"] = [
         row | {"worth": worth} for row, worth in zip(tables["utilisation"], worths.each, strict=True)
     ]
 
-    cut_short = None in worths.each
-    ending = "interrupted" if stop.is_set() else "time_limit"
-    result = Result(
-        status="optimal" if earlier.status == "optimal" and not cut_short else "feasible",
-        stop_reason=ending if cut_short else earlier.stop_reason,
+    status: Status = "optimal" if earlier.status == "optimal" else "feasible"
+    reason = earlier.stop_reason
+    if None in worths.each:
+        status, reason = "feasible", "interrupted" if stop.is_set() else "time_limit"
+    result = bare_result(network, pursued, status, reason, _warnings(worths, first, measures))
+    result = replace(
+        result,
         seconds=round(clock.elapsed, 3),
-        warnings=(*map(str, network.warnings), *_warnings(worths, first, measures)),
-        objectives=earlier.objectives or tuple(ResultObjective(each.name, each.sense) for each in pursued),
+        objectives=earlier.objectives or result.objectives,
         plans=(replace(stated, verified=True, tables={**stated.tables, **tables}),),
-        units=dict(zip(network.measures, network.units, strict=True)),
-        settings=asdict(network.settings),
     )
     return Answer(result, network)
 
@@ -101,8 +99,7 @@ def _position(earlier: Result, plan: int | None) -> int:
 
 
 def _read(source: StudySource, earlier: Result, stated: PlanResult, request: Request) -> tuple[Network, Plan]:
-    recorded = {name: earlier.settings[name] for name in _RECORDED if earlier.settings.get(name) is not None}
-    network = network_in(load_study(source, recorded | request.settings), stated.case or {})
+    network = network_in(study_behind(earlier, source, request), stated.case or {})
     if violations := verify_result(network, replace(earlier, plans=(stated,))):
         refusal = Problem(
             f"The plan does not fit this study: it fails {len(violations):,} of the checks.",

@@ -3,10 +3,10 @@
 import threading
 from dataclasses import replace
 
+from loopwright.orchestrator.answers import Answer
 from loopwright.orchestrator.clock import Clock
 from loopwright.orchestrator.load import StudySource, load_study
 from loopwright.orchestrator.request import Request
-from loopwright.orchestrator.solve import Answer
 from loopwright.orchestrator.units import Runner
 from loopwright.plans.insight.tables import insight_tables
 from loopwright.plans.recover import recover_plan

@@ -5,17 +5,15 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from loopwright.evolver.settings import Evolution
 from loopwright.fronts.dominance import nondominated
 from loopwright.fronts.thinning import thin
 from loopwright.orchestrator.advice import advise, losses_of
+from loopwright.orchestrator.answers import Answer, unread_answer
 from loopwright.orchestrator.clock import Clock, plans_within
 from loopwright.orchestrator.jobs import described, job_result, open_job, payoff_rows, search_deadline
 from loopwright.orchestrator.load import StudySource
 from loopwright.orchestrator.request import Request
-from loopwright.orchestrator.solve import Answer, unread
 from loopwright.orchestrator.tracing import EPSILON_POINTS, USUAL_POINTS, Points, Tracing
 from loopwright.orchestrator.tradeoffs import Front, Job, Point
 from loopwright.orchestrator.units import Runner
@@ -53,12 +51,12 @@ def front_study(
     clock: Clock,
     stop: threading.Event,
     writes_files: bool = False,
-    on_step: Callable[[str], object] | None = None,
+    on_step: Callable[[str], object] = lambda _: None,
 ) -> Answer:
     """Trace a front within the clock's limit. Setting `stop` keeps the plans so far."""
     job = open_job(source, request, runner, clock=clock, stop=stop, on_step=on_step)
     if job is None:
-        return Answer(replace(unread(clock, interrupted=stop.is_set()), kind="front", complete=False))
+        return unread_answer("front", clock, stop, complete=False)
     expected = _expected_plans(job, choice, clock, writes_files)
     job = replace(job, deadline=search_deadline(clock, job.network, writes_files=writes_files, plans=expected))
     began = time.monotonic()
@@ -97,7 +95,7 @@ def _expected_plans(job: Job, choice: Tracing, clock: Clock, writes_files: bool)
 
 
 def _thinned(job: Job, front: Front, count: int) -> Front:
-    kept = thin(np.array([point.values for point in front.points]) * job.signs, count)
+    kept = thin(job.losses(front.points), count)
     warning = f"Of {len(front.points):,} plans found, there was time to verify {len(kept):,}. Allow more time for all."
     points = tuple(front.points[position] for position in kept)
     return replace(front, points=points, complete=False, warnings=(*front.warnings, warning))

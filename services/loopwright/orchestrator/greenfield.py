@@ -3,15 +3,15 @@
 import threading
 import time
 from collections.abc import Callable
-from numbers import Integral
 
 import numpy as np
 
+from loopwright.orchestrator.answers import unread_appraisal
 from loopwright.orchestrator.clock import Clock, finish_within
 from loopwright.orchestrator.load import StudySource, load_study
 from loopwright.orchestrator.markets import Markets, markets_of
 from loopwright.orchestrator.medians import Placing, placed, search, to_degrees, to_vectors
-from loopwright.orchestrator.request import Request
+from loopwright.orchestrator.request import Request, count_problems
 from loopwright.orchestrator.units import Runner, crisp
 from loopwright.plans.appraisal import Appraisal
 from loopwright.plans.result import Row
@@ -21,7 +21,6 @@ from loopwright.study.expansion.distances import EARTH_RADIUS_KM
 from loopwright.study.spelling import quoted
 from loopwright.study.study import Study
 
-DEFAULT_GROUP = "candidates"
 MAX_SITES = 1000
 
 
@@ -44,9 +43,7 @@ def greenfield_study(
         return study, markets_of(study)
 
     if (found := finish_within(clock.patience, stop, read)) is None:
-        if stop.is_set():
-            return Appraisal("greenfield", "cancelled", "interrupted", round(clock.elapsed, 3))
-        return Appraisal("greenfield", "no_solution", "time_limit", round(clock.elapsed, 3))
+        return unread_appraisal("greenfield", clock, stop)
     study, markets = found
     _check_fit(study, markets, count, group.strip())
     points, kilometres = to_vectors(markets.latitude, markets.longitude), EARTH_RADIUS_KM * study.settings.circuity
@@ -77,10 +74,7 @@ def greenfield_study(
 
 
 def _check_choices(count: int, group: str) -> None:
-    problems = []
-    if isinstance(count, bool) or not isinstance(count, Integral) or not 1 <= count <= MAX_SITES:
-        message = f"The number of sites must be a whole number from 1 to {MAX_SITES:,}, not {count!r}."
-        problems.append(Problem(message, value=str(count)))
+    problems = list(count_problems("sites", count, 1, MAX_SITES))
     if not isinstance(group, str) or not group.strip():
         problems.append(Problem(f"The group must be a name, not {group!r}.", value=str(group)))
     if problems:

@@ -3,18 +3,19 @@
 import threading
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any, NoReturn, cast
 
 import numpy as np
 
-from loopwright.orchestrator.clock import Clock, finish_within, seconds_for_search
+from loopwright.orchestrator.answers import bare_result
+from loopwright.orchestrator.clock import LEAST_SEARCH, Clock, finish_within, seconds_for_search
 from loopwright.orchestrator.load import StudySource, load_study
 from loopwright.orchestrator.request import Request
 from loopwright.orchestrator.tradeoffs import Job, Payoff, Point
-from loopwright.orchestrator.units import Runner, crisp
+from loopwright.orchestrator.units import SETTLED, Runner, crisp
 from loopwright.plans.describe import describe_plan
-from loopwright.plans.result import PlanResult, Result, ResultKind, ResultObjective, Row
+from loopwright.plans.result import PlanResult, Result, ResultKind, Row
 from loopwright.plans.tolerance import rounded_figure
 from loopwright.problems import InvalidInput, Problem
 from loopwright.solver.task import SolverName, SolveStatus
@@ -24,7 +25,6 @@ from loopwright.study.study import Study
 
 MOST_OBJECTIVES = 5
 
-_LEAST_SEARCH = 0.05
 _CO2_COLUMNS = (
     "co2",
     "co2_per_km",
@@ -40,29 +40,39 @@ def open_job(
     clock: Clock,
     stop: threading.Event,
     writes_files: bool = False,
-    plans: int = 1,
-    on_step: Callable[[str], object] | None = None,
+    on_step: Callable[[str], object] = lambda _: None,
 ) -> Job | None:
-    """A job that leaves time to verify and write that many plans, or None if the run ends while the study is read."""
+    """A job that leaves time to verify and write one plan, or None if the run ends while the study is read."""
     loaded = finish_within(clock.patience, stop, lambda: _load(source, request, runner, stop))
     if loaded is None:
         return None
     network, objectives = loaded
-    deadline = search_deadline(clock, network, writes_files=writes_files, plans=plans)
+    deadline = search_deadline(clock, network, writes_files=writes_files, plans=1)
+    return job_for(network, objectives, request, runner, deadline, stop, on_step)
+
+
+def job_for(
+    network: Network,
+    objectives: tuple[Objective, ...],
+    request: Request,
+    runner: Runner,
+    deadline: float,
+    stop: threading.Event,
+    tell: Callable[[str], object],
+) -> Job:
     solver = cast(SolverName, request.solver)
-    job = Job(network, objectives, runner, deadline, stop, float(request.gap), int(request.seed), solver)
-    return job if on_step is None else replace(job, tell=on_step)
+    return Job(network, objectives, runner, deadline, stop, float(request.gap), int(request.seed), solver, tell)
 
 
 def search_deadline(clock: Clock, network: Network, *, writes_files: bool, plans: int) -> float:
     now = time.monotonic()
     seconds = seconds_for_search(clock.deadline - now, network, writes_files=writes_files, plans=plans)
-    return now + max(seconds, _LEAST_SEARCH)
+    return now + max(seconds, LEAST_SEARCH)
 
 
-def described(job: Job, point: Point, **extra: Any) -> PlanResult:
-    """The point's plan, verified. `extra` sets further fields, such as `satisfaction`."""
-    return replace(describe_plan(job.network, point.plan, objectives=job.objectives, claimed=point.values), **extra)
+def described(job: Job, point: Point) -> PlanResult:
+    """The point's plan, verified."""
+    return describe_plan(job.network, point.plan, objectives=job.objectives, claimed=point.values)
 
 
 def payoff_rows(job: Job, payoff: Payoff) -> tuple[Row, ...]:
@@ -83,21 +93,14 @@ def job_result(
     job: Job, kind: ResultKind, status: SolveStatus, clock: Clock, warnings: Sequence[str] = (), **fields: Any
 ) -> Result:
     """A result with all that follows from the job. `fields` are its others, such as `plans`."""
-    return Result(
-        status="cancelled" if status == "no_solution" and job.stop.is_set() else status,
-        stop_reason=_stop_reason(job, status),
-        kind=kind,
-        seconds=round(clock.elapsed, 3),
-        warnings=tuple(dict.fromkeys((*map(str, job.network.warnings), *warnings))),
-        objectives=tuple(ResultObjective(objective.name, objective.sense) for objective in job.objectives),
-        units=dict(zip(job.network.measures, job.network.units, strict=True)),
-        settings=asdict(job.network.settings),
-        **fields,
-    )
+    ending = "cancelled" if status == "no_solution" and job.stop.is_set() else status
+    result = bare_result(job.network, job.objectives, ending, _stop_reason(job, status), warnings)
+    distinct = tuple(dict.fromkeys(result.warnings))
+    return replace(result, kind=kind, seconds=round(clock.elapsed, 3), warnings=distinct, **fields)
 
 
 def _stop_reason(job: Job, status: SolveStatus) -> str:
-    if status in ("optimal", "infeasible", "unbounded"):
+    if status in SETTLED:
         return "gap" if status == "optimal" else status
     return "interrupted" if job.stop.is_set() else "time_limit"
 

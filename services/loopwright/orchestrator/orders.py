@@ -15,11 +15,11 @@ from loopwright.orchestrator.request import DEFAULT_DRAWS, Request
 from loopwright.problems import InvalidInput, Problem
 
 if TYPE_CHECKING:
+    from loopwright.orchestrator.answers import Answer
     from loopwright.orchestrator.baseline import Against
     from loopwright.orchestrator.compare import Comparing
     from loopwright.orchestrator.compromising import Compromising
     from loopwright.orchestrator.questions import Questions
-    from loopwright.orchestrator.solve import Answer
     from loopwright.orchestrator.tracing import Tracing
     from loopwright.orchestrator.tune import Tuning
     from loopwright.orchestrator.units import Runner

@@ -44,7 +44,7 @@ _CLASSES = {
     "orchestrator.tracing": "Tracing",
     "orchestrator.compare": "Comparing",
     "orchestrator.tune": "Tuning",
-    "orchestrator.solve": "Answer",
+    "orchestrator.answers": "Answer",
 }
 _HOMES = {name: f"loopwright.{module}" for module, names in _CLASSES.items() for name in names.split()}
 _BULKY = ("Network", "Study")

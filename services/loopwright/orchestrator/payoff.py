@@ -30,8 +30,12 @@ def point_of(outcome: Outcome) -> Point:
 
 def payoff_solves(job: Job) -> list[Solve]:
     count = len(job.objectives)
-    aims = (Aim(tuple(_only(each, count) for each in _order(first, count))) for first in range(count))
-    return [solve_of(job, aim) for aim in aims]
+    return [solve_of(job, payoff_aim(first, count)) for first in range(count)]
+
+
+def payoff_aim(first: int, count: int) -> Aim:
+    """One of `count` objectives first, and then the others in order."""
+    return Aim(tuple(_only(each, count) for each in _order(first, count)))
 
 
 def payoff_of(job: Job, outcomes: Sequence[Outcome]) -> Payoff:

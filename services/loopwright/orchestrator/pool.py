@@ -4,13 +4,14 @@ import queue
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Future, wait
+from concurrent.futures import wait
 from copy import copy
 from dataclasses import dataclass
 from functools import partial
 from itertools import count
 from typing import Any, Self, TypeVar
 
+from loopwright.orchestrator.clock import in_background
 from loopwright.orchestrator.units import UNWATCHED, Shift, Unit, Watch
 from loopwright.solver.pipes import GRACE, POLL, Child, Message
 
@@ -136,15 +137,7 @@ def _is_over(deadline: float, stop: threading.Event) -> bool:
 
 def _perform_here(unit: Unit[A], shift: Shift[A]) -> A:
     """In a thread of its own, since Ctrl-C inside a solver's callback would lose the plan."""
-    work: Future[A] = Future()
-
-    def run() -> None:
-        try:
-            work.set_result(unit.perform(shift))
-        except BaseException as error:
-            work.set_exception(error)
-
-    threading.Thread(target=run, daemon=True).start()
+    work = in_background(lambda: unit.perform(shift))
     while not work.done():
         try:
             wait([work])

@@ -10,7 +10,7 @@ import numpy as np
 from loopwright.arrays import Floats
 from loopwright.orchestrator.payoff import point_of
 from loopwright.orchestrator.tradeoffs import Job, Point, Proof
-from loopwright.orchestrator.units import Solve
+from loopwright.orchestrator.units import UNTRIED, Solve
 from loopwright.solver.task import Aim, Outcome, Solution, Task
 
 _LANES_PER_SECOND = 20_000
@@ -37,7 +37,7 @@ class Survey:
 
     def __init__(self, job: Job, points: Sequence[Point], proofs: Sequence[Proof]) -> None:
         self.job, self.points, self.proofs = job, list(points), list(proofs)
-        self.losses = np.array([point.values for point in points]).reshape(-1, len(job.objectives)) * job.signs
+        self.losses = job.losses(points)
         self.outcomes: dict[Probe, Outcome] = {}
         """Each probe's latest."""
         self.least_seconds = 0.5 + len(job.network.lanes) / _LANES_PER_SECOND
@@ -66,7 +66,7 @@ class Survey:
         )
         answers = dict(job.runner.run([Solve(job.network, task) for task in tasks], job.deadline, job.stop))
         for position, probe in enumerate(probes):
-            self._record(probe, answers.get(position, Outcome("no_solution", "time_limit")))
+            self._record(probe, answers.get(position, UNTRIED))
 
     def _record(self, probe: Probe, outcome: Outcome) -> None:
         if outcome.plan is not None or probe not in self.outcomes or outcome.stop_reason != "time_limit":

@@ -70,6 +70,13 @@ class Request:
             yield refusal("Alpha", self.alpha, "a number from 0 to 1")
 
 
+def count_problems(what: str, count: int, least: int, most: int) -> Iterator[Problem]:
+    """Of a number of things that is asked for, such as draws."""
+    if not _within(count, Integral, least, most):
+        message = f"The number of {what} must be a whole number from {least} to {most:,}, not {count!r}."
+        yield Problem(message, value=str(count))
+
+
 def _are_names(names: object) -> bool:
     return isinstance(names, list | tuple) and all(isinstance(name, str) for name in names)
 

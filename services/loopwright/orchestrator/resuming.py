@@ -3,8 +3,7 @@
 from dataclasses import replace
 from typing import TypeVar, cast
 
-from loopwright.orchestrator.timeshare import SETTLED
-from loopwright.orchestrator.units import Solve, Unit
+from loopwright.orchestrator.units import SETTLED, Solve, Unit
 from loopwright.solver.child import is_worse
 from loopwright.solver.task import Outcome
 

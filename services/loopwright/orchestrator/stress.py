@@ -5,16 +5,16 @@ import threading
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from numbers import Integral
 
 import numpy as np
 
 from loopwright.arrays import Floats
+from loopwright.orchestrator.answers import rounded_or_none, unread_appraisal
 from loopwright.orchestrator.clock import Clock, finish_within
 from loopwright.orchestrator.futures import draw_future, require_uncertainty
 from loopwright.orchestrator.load import StudySource, load_study
 from loopwright.orchestrator.replan import Future, Replan
-from loopwright.orchestrator.request import MAX_DRAWS, Request
+from loopwright.orchestrator.request import MAX_DRAWS, Request, count_problems
 from loopwright.orchestrator.units import Runner, is_small
 from loopwright.plans.appraisal import Appraisal
 from loopwright.plans.recover import recover_design
@@ -41,12 +41,13 @@ def stress_study(
     stop: threading.Event,
     on_step: Callable[[str], object] = lambda _: None,
 ) -> Appraisal:
-    """Stress the result's first plan. At the time limit or on `stop`, the futures planned so far are the answer."""
-    _check_draws(draws)
+    """Stress the result's lead plan. At the time limit or on `stop`, the futures planned so far are the answer."""
+    if problems := list(count_problems("draws", draws, 1, MAX_DRAWS)):
+        raise InvalidInput(problems)
     kept = _design_of(result)
     read = finish_within(clock.patience, stop, lambda: _read(source, kept, int(request.seed)))
     if read is None:
-        return Appraisal("stress", *_ending(0, complete=False, stop=stop), seconds=round(clock.elapsed, 3))
+        return unread_appraisal("stress", clock, stop)
     study, network = read
     objectives = _objectives(network, result, request.objective)
     # Better some futures planned well than all of them given too little time to find a plan.
@@ -73,18 +74,11 @@ def stress_study(
     )
 
 
-def _check_draws(draws: int) -> None:
-    if isinstance(draws, bool) or not isinstance(draws, Integral) or not 1 <= draws <= MAX_DRAWS:
-        message = f"The number of draws must be a whole number from 1 to {MAX_DRAWS:,}, not {draws!r}."
-        raise InvalidInput([Problem(message, value=str(draws))])
-
-
 def _design_of(result: Result) -> PlanResult:
     """A front's knee, or else the first plan. Without the flows, which each worker would otherwise be sent."""
     if not result.plans:
         raise InvalidInput([Problem(f"The result has no plan to stress: its status is {result.status}.")])
-    knee = (result.front or {}).get("knee")
-    plan = result.plans[knee if type(knee) is int and 0 <= knee < len(result.plans) else 0]
+    plan = result.plans[result.lead]
     return replace(plan, tables={name: plan.tables.get(name, []) for name in ("sites", "machines")})
 
 
@@ -154,7 +148,7 @@ def _figures(futures: Sequence[Future], kept: PlanResult) -> Mapping[str, float 
         **{f"cost_{name}": statistic(costs) if len(costs) else None for name, statistic in spread.items()},
         **{f"cost_{name}": np.percentile(costs, rank) if len(costs) else None for name, rank in ranks.items()},
     }
-    return {"draws": len(futures), **{name: _rounded(value) for name, value in figures.items()}}
+    return {"draws": len(futures), **{name: rounded_or_none(value) for name, value in figures.items()}}
 
 
 def _wilson_interval(share: float, trials: int) -> tuple[float, float]:
@@ -164,19 +158,15 @@ def _wilson_interval(share: float, trials: int) -> tuple[float, float]:
     return max((middle - reach) / (1 + pull), 0.0), min((middle + reach) / (1 + pull), 1.0)
 
 
-def _rounded(value: float | None) -> float | None:
-    return None if value is None else rounded_figure(float(value))
-
-
 def _future_row(draw: int, future: Future) -> Row:
     return {
         "draw": draw,
         "scenario": future.scenario,
         "outcome": future.verdict,
         "demand_met": _is_met(future),
-        "fill_rate": _rounded(future.fill_rate),
+        "fill_rate": rounded_or_none(future.fill_rate),
         "short": None if future.cost is None else rounded_figure(sum(units for *_, units in future.shortages)),
-        "uncollected": _rounded(future.uncollected),
+        "uncollected": rounded_or_none(future.uncollected),
         "cost": future.cost,
         "value": future.value,
     }

@@ -3,25 +3,24 @@
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import cast
 
+from loopwright.orchestrator.answers import Answer, unread_answer, verified_plan
 from loopwright.orchestrator.clock import Clock, finish_within
 from loopwright.orchestrator.compromise import find_compromises
 from loopwright.orchestrator.compromising import Compromising
 from loopwright.orchestrator.futures import is_fuzzy
-from loopwright.orchestrator.jobs import job_result, open_job, payoff_rows, search_deadline
+from loopwright.orchestrator.jobs import job_for, job_result, open_job, payoff_rows, search_deadline
 from loopwright.orchestrator.load import StudySource, load_study
 from loopwright.orchestrator.request import Request
-from loopwright.orchestrator.solve import Answer, ranked_objectives, unread
-from loopwright.orchestrator.timeshare import SETTLED, solve_neighbours, solve_of
+from loopwright.orchestrator.solve import ranked_objectives
+from loopwright.orchestrator.timeshare import solve_neighbours, solve_of
 from loopwright.orchestrator.tradeoffs import Job
-from loopwright.orchestrator.units import Runner
+from loopwright.orchestrator.units import SETTLED, Runner
 from loopwright.orchestrator.variations import Case, cases_of
 from loopwright.orchestrator.varying import check_room, is_choice, network_in, wishes_in
-from loopwright.plans.describe import describe_plan
 from loopwright.plans.result import PlanResult, Row
 from loopwright.problems import Problem
-from loopwright.solver.task import Outcome, SolverName, SolveStatus
+from loopwright.solver.task import SolveStatus
 from loopwright.study.expand import resolve_objective
 from loopwright.study.network import Network, Objective
 
@@ -44,7 +43,7 @@ def sweep_study(
     clock: Clock,
     stop: threading.Event,
     writes_files: bool = False,
-    on_step: Callable[[str], object] | None = None,
+    on_step: Callable[[str], object] = lambda _: None,
 ) -> Answer:
     """Each case is a compromise if there is a `choice`, or one of its parts is varied, and otherwise a solve."""
     cases = cases_of(vary)
@@ -61,11 +60,10 @@ def sweep_study(
     elif base is not None or choice is None:
         networks = finish_within(clock.patience, stop, lambda: _networks(source, request, list(map(dict, distinct))))
     if networks is None:
-        return Answer(replace(unread(clock, interrupted=stop.is_set()), kind="sweep", complete=False))
+        return unread_answer("sweep", clock, stop, complete=False)
     names = [objective.name for objective in (base.objectives if base else _ranked(networks[0], request))]
     deadline = search_deadline(clock, networks[0], writes_files=writes_files, plans=len(cases))
-    options = (float(request.gap), int(request.seed), cast(SolverName, request.solver), on_step or (lambda _: None))
-    jobs = [Job(network, _named(network, names), runner, deadline, stop, *options) for network in networks]
+    jobs = [job_for(each, _named(each, names), request, runner, deadline, stop, on_step) for each in networks]
     verdicts = _solved(jobs) if choice is None else _compromised(jobs, job_of, cases, choice)
 
     plans: list[PlanResult] = []
@@ -105,20 +103,10 @@ def _solved(jobs: Sequence[Job]) -> list[_Verdict]:
     lead, solves = jobs[0], [solve_of(job, None, strict=False) for job in jobs]
     lead.tell(f"Cases: 0 of {len(jobs)}")
     outcomes = solve_neighbours(lead, solves, lambda done: lead.tell(f"Cases: {done} of {len(jobs)}"))
-    return [_Verdict(each.status, _plan(job, each), each.warnings) for job, each in zip(jobs, outcomes, strict=True)]
-
-
-def _plan(job: Job, outcome: Outcome) -> PlanResult | None:
-    if outcome.plan is None:
-        return None
-    return describe_plan(
-        job.network,
-        outcome.plan,
-        objectives=job.objectives,
-        claimed=outcome.values,
-        bound=outcome.bound,
-        gap=outcome.gap,
-    )
+    return [
+        _Verdict(each.status, verified_plan(job.network, job.objectives, each), each.warnings)
+        for job, each in zip(jobs, outcomes, strict=True)
+    ]
 
 
 def _compromised(

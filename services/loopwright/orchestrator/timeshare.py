@@ -1,12 +1,11 @@
 """A batch of solves that share the time to a deadline, so that a hard one does not starve those after it."""
 
 import math
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from loopwright.orchestrator.tradeoffs import Job
-from loopwright.orchestrator.units import Solve
+from loopwright.orchestrator.units import SETTLED, UNTRIED, Solve
 from loopwright.solver.task import Aim, Outcome, Solution, Task
 from loopwright.study.network import Network
 
@@ -14,8 +13,6 @@ _SECONDS_A_LANE = 1.5e-5
 """For a first plan, on two cores."""
 _SLOWER_WITH_SWITCHES = 5
 """Where the use of each lane is a decision."""
-SETTLED = ("optimal", "infeasible", "unbounded")
-_UNTRIED = Outcome("no_solution", "time_limit")
 _MOST_ROUNDS = 3
 _MOST_STARTS = 3
 
@@ -41,11 +38,11 @@ def solve_in_time(
 
     Where time would not give each of them a plan, the first come first. `on_done` is told how many have been tried.
     """
-    outcomes = list(earlier) or [_UNTRIED] * len(solves)
+    outcomes = list(earlier) or [UNTRIED] * len(solves)
     given = [0.0] * len(solves)
-    tried = {position for position, outcome in enumerate(outcomes) if outcome is not _UNTRIED}
+    tried = {position for position, outcome in enumerate(outcomes) if outcome is not UNTRIED}
     for _ in range(_MOST_ROUNDS):
-        left = job.deadline - time.monotonic()
+        left = job.seconds_left
         waiting = [position for position, outcome in enumerate(outcomes) if outcome.status not in SETTLED]
         if not waiting or left <= 0 or job.stop.is_set():
             break
@@ -70,12 +67,12 @@ def solve_in_time(
 
 def solve_neighbours(job: Job, solves: Sequence[Solve], on_done: Callable[[int], object]) -> list[Outcome]:
     """As `solve_in_time`, for solves that are each like the next: a few go ahead, and lend the others their plans."""
-    count, left = max(job.runner.cores, 2), job.deadline - time.monotonic()
+    count, left = max(job.runner.cores, 2), job.seconds_left
     if len(solves) <= 2 * count or left < len(solves) * seconds_for_a_plan(solves[0].network):
         return solve_in_time(job, solves, on_done)
     ahead = [(2 * each + 1) * len(solves) // (2 * count) for each in range(count)]
-    early = replace(job, deadline=time.monotonic() + left * count / len(solves))
-    outcomes = [_UNTRIED] * len(solves)
+    early = job.part(count / len(solves))
+    outcomes = [UNTRIED] * len(solves)
     for position, outcome in zip(ahead, solve_in_time(early, [solves[each] for each in ahead], on_done), strict=True):
         outcomes[position] = outcome
     return solve_in_time(job, solves, on_done, outcomes)

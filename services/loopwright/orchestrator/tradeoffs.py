@@ -1,8 +1,9 @@
 """What the workflows over several objectives work with, and hand to each other."""
 
 import threading
-from collections.abc import Callable
-from dataclasses import dataclass
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,6 +32,19 @@ class Job:
     def signs(self) -> Floats:
         """Values times these are *losses*, of which less is better."""
         return np.array([objective.sign for objective in self.objectives])
+
+    @property
+    def seconds_left(self) -> float:
+        return max(self.deadline - time.monotonic(), 0.0)
+
+    def part(self, share: float) -> "Job":
+        """The job with only that share of the time that is left."""
+        return replace(self, deadline=self.deadline - (1 - share) * self.seconds_left)
+
+    def losses(self, points: Sequence["Point"]) -> Floats:
+        """A row for each point."""
+        values: Floats = np.array([point.values for point in points])
+        return values.reshape(-1, len(self.objectives)) * self.signs
 
 
 @dataclass(frozen=True)

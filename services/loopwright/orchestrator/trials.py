@@ -3,7 +3,6 @@
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from numbers import Integral
 
 import numpy as np
 
@@ -14,11 +13,10 @@ from loopwright.fronts.dominance import nondominated
 from loopwright.orchestrator.clock import Clock
 from loopwright.orchestrator.front import find_front
 from loopwright.orchestrator.jobs import described, search_deadline
-from loopwright.orchestrator.request import MAX_SEED
+from loopwright.orchestrator.request import MAX_SEED, count_problems
 from loopwright.orchestrator.tradeoffs import Job
 from loopwright.plans.appraisal import Appraisal, Kind
 from loopwright.plans.result import Row, Status
-from loopwright.plans.tolerance import rounded_figure
 from loopwright.problems import Problem
 from loopwright.solver.task import SolveStatus
 
@@ -46,11 +44,9 @@ class Run:
     warnings: tuple[str, ...] = ()
 
 
-def count_problems(seeds: int, points: int) -> Iterator[Problem]:
-    for what, count, least, most in (("seeds", seeds, 1, _MOST_SEEDS), ("points", points, 2, _MOST_POINTS)):
-        if isinstance(count, bool) or not isinstance(count, Integral) or not least <= count <= most:
-            message = f"The number of {what} must be a whole number from {least} to {most:,}, not {count!r}."
-            yield Problem(message, value=str(count))
+def size_problems(seeds: int, points: int) -> Iterator[Problem]:
+    yield from count_problems("seeds", seeds, 1, _MOST_SEEDS)
+    yield from count_problems("points", points, 2, _MOST_POINTS)
 
 
 def run_trials(job: Job, entrants: Sequence[Entrant], seeds: range, points: int, deadline: float) -> list[Run]:
@@ -85,8 +81,7 @@ def _run(job: Job, entrant: Entrant, points: int) -> Run:
     seconds = time.monotonic() - started
     for point in front.points:
         described(job, point)
-    values = np.array([point.values for point in front.points]).reshape(-1, len(job.objectives))
-    return Run(entrant.name, job.seed, front.status, values * job.signs, seconds, front.warnings)
+    return Run(entrant.name, job.seed, front.status, job.losses(front.points), seconds, front.warnings)
 
 
 def measured(runs: Sequence[Run]) -> list[Row]:
@@ -117,10 +112,6 @@ def has_plans(runs: Sequence[Run]) -> bool:
     return any(len(run.losses) for run in runs)
 
 
-def rounded_or_none(value: float | None) -> float | None:
-    return None if value is None or np.isnan(value) else rounded_figure(float(value))
-
-
 def trial_appraisal(kind: Kind, job: Job, runs: Sequence[Run], planned: int, clock: Clock) -> Appraisal:
     """All that follows from how the runs ended. It is `optimal` only if each was made and proved its front."""
     warnings = [*map(str, job.network.warnings), *(warning for run in runs for warning in run.warnings)]
@@ -136,10 +127,3 @@ def trial_appraisal(kind: Kind, job: Job, runs: Sequence[Run], planned: int, clo
         warnings.append(f"{empty:,} of the runs found no plan. Allow more time, or ask for fewer seeds.")
     figures = {"runs": len(runs), "runs_planned": planned}
     return Appraisal(kind, status, reason, round(clock.elapsed, 3), tuple(dict.fromkeys(warnings)), figures=figures)
-
-
-def unread(kind: Kind, clock: Clock, *, stopped: bool) -> Appraisal:
-    """The answer when the command ends while the study is still being read."""
-    if stopped:
-        return Appraisal(kind, "cancelled", "interrupted", round(clock.elapsed, 3))
-    return Appraisal(kind, "no_solution", "time_limit", round(clock.elapsed, 3))

@@ -11,6 +11,7 @@ import numpy as np
 from loopwright.evolver.settings import Evolution
 from loopwright.fronts.ranking import t_test
 from loopwright.fronts.taguchi import L9, main_effects, signal_to_noise
+from loopwright.orchestrator.answers import rounded_or_none, unread_appraisal
 from loopwright.orchestrator.clock import Clock
 from loopwright.orchestrator.jobs import open_job
 from loopwright.orchestrator.load import StudySource
@@ -18,13 +19,11 @@ from loopwright.orchestrator.request import Request
 from loopwright.orchestrator.trials import (
     Entrant,
     Run,
-    count_problems,
     has_plans,
     measured,
-    rounded_or_none,
     run_trials,
+    size_problems,
     trial_appraisal,
-    unread,
 )
 from loopwright.orchestrator.units import Runner
 from loopwright.plans.appraisal import Appraisal
@@ -54,7 +53,7 @@ class Tuning:
     """In place of those in `LEVELS`."""
 
     def __post_init__(self) -> None:
-        if problems := [*count_problems(self.seeds, self.points), *self._level_problems()]:
+        if problems := [*size_problems(self.seeds, self.points), *self._level_problems()]:
             raise InvalidInput(problems)
 
     def _level_problems(self) -> Iterator[Problem]:
@@ -80,12 +79,12 @@ def tune_study(
     *,
     clock: Clock,
     stop: threading.Event,
-    on_step: Callable[[str], object] | None = None,
+    on_step: Callable[[str], object] = lambda _: None,
 ) -> Appraisal:
     """Advice is given only once every trial has been run: with one missing, the design is not balanced."""
     job = open_job(source, request, runner, clock=clock, stop=stop, on_step=on_step)
     if job is None:
-        return unread("tune", clock, stopped=stop.is_set())
+        return unread_appraisal("tune", clock, stop)
     levels, base, seeds = {**LEVELS, **choice.levels}, choice.evolution, choice.seeds
     design = [{name: levels[name][level] for name, level in zip(levels, row, strict=True)} for row in L9]
     trials = [Entrant(f"trial {number}", base.method, _with(base, each)) for number, each in enumerate(design, 1)]

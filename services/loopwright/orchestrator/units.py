@@ -19,6 +19,10 @@ A_co = TypeVar("A_co", covariant=True)
 
 Service: TypeAlias = Literal["defuzzifier", "solver", "evolver", "ranker"]
 
+SETTLED = ("optimal", "infeasible", "unbounded")
+"""The statuses that more time would not change."""
+UNTRIED = Outcome("no_solution", "time_limit")
+"""Stands for a solve that has given nothing yet."""
 _SMALL = 4000
 
 
@@ -89,7 +93,7 @@ class Solve:
     def perform(self, shift: Shift[Outcome]) -> Outcome:
         from loopwright.solver.optimise import Watcher, optimise
 
-        best = Outcome("no_solution", "time_limit")
+        best = UNTRIED
 
         def better(latest: Outcome) -> Outcome:
             # A second attempt, with more room, starts again from poor plans.

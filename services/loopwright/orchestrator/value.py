@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
+from loopwright.orchestrator.answers import unread_appraisal
 from loopwright.orchestrator.averaging import mean_network, scenario_alone
 from loopwright.orchestrator.cases import Bench, Case, with_foresight
 from loopwright.orchestrator.clock import Clock, finish_within
@@ -12,7 +13,7 @@ from loopwright.orchestrator.futures import is_fuzzy, require_uncertainty
 from loopwright.orchestrator.load import StudySource, load_study
 from loopwright.orchestrator.request import Request
 from loopwright.orchestrator.solve import ranked_objectives
-from loopwright.orchestrator.units import Runner, crisp
+from loopwright.orchestrator.units import SETTLED, Runner, crisp
 from loopwright.plans.appraisal import Appraisal
 from loopwright.plans.result import ResultObjective, Row, Status
 from loopwright.plans.tolerance import rounded_figure
@@ -47,7 +48,7 @@ def value_study(
     """Compare the study's plan with plans that ignore its uncertainty, and with plans that foresee the outcome."""
     read = finish_within(clock.patience, stop, lambda: _read(source, request, runner, stop))
     if read is None:
-        return Appraisal("value", *_ending({"study": Case()}, stop), seconds=round(clock.elapsed, 3))
+        return unread_appraisal("value", clock, stop)
     network, likeliest = read
     objective = ranked_objectives(network, request.objective)[0]
     solved = _solve_cases(Bench(objective.name, request, runner, clock, stop, on_step), network, likeliest, objective)
@@ -131,7 +132,7 @@ def _ending(cases: Mapping[str, Case], stop: threading.Event) -> tuple[Status, s
     status = cases["study"].status
     if status in ("infeasible", "unbounded"):
         return status, status
-    if all(case.status in ("optimal", "infeasible", "unbounded") for case in cases.values()):
+    if all(case.status in SETTLED for case in cases.values()):
         return "optimal", "gap"
     if stop.is_set():
         return "cancelled" if status == "no_solution" else "feasible", "interrupted"

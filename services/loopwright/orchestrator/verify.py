@@ -15,6 +15,7 @@ from loopwright.plans.result import Result
 from loopwright.plans.verify import Violation
 from loopwright.problems import InvalidInput, Problem
 from loopwright.study.network import Network
+from loopwright.study.study import Study
 
 ResultSource: TypeAlias = Result | str | PathLike[str] | Mapping[str, object]
 """A result, its `result.json`, the folder that holds that file, or the file's content."""
@@ -27,14 +28,19 @@ _RUN_SETTINGS = ("fuzzy_method", "alpha")
 
 def verify_study(source: StudySource, result: Result, request: Request) -> list[Violation]:
     """Every rule that the result's plans break, under the fuzzy method that they were made with, or the request's."""
-    recorded = {name: result.settings[name] for name in _RUN_SETTINGS if result.settings.get(name) is not None}
-    study = load_study(source, recorded | request.settings)
+    study = study_behind(result, source, request)
     network = network_in(study, {})
 
     def varied(case: Mapping[str, object]) -> Network:
         return network if all(map(is_choice, case)) else network_in(study, case)
 
     return verify_result(network, result, varied) or false_claims(result)
+
+
+def study_behind(result: Result, source: StudySource, request: Request) -> Study:
+    """The study with the fuzzy method and alpha that the result was made with, unless the request names its own."""
+    recorded = {name: result.settings[name] for name in _RUN_SETTINGS if result.settings.get(name) is not None}
+    return load_study(source, recorded | request.settings)
 
 
 def read_result(source: ResultSource) -> Result:

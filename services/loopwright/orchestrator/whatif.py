@@ -1,32 +1,30 @@
 """The whatif workflow: the study as it stands, and then each question about it, solved side by side."""
 
 import threading
-import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import cast
 
 import numpy as np
 
+from loopwright.orchestrator.answers import Answer, unread_answer, verified_plan
 from loopwright.orchestrator.clock import Clock, finish_within
 from loopwright.orchestrator.diagnosing import find_causes
-from loopwright.orchestrator.jobs import job_result, objectives_to_compare, search_deadline
+from loopwright.orchestrator.jobs import job_for, job_result, objectives_to_compare, search_deadline
 from loopwright.orchestrator.load import StudySource, load_study
 from loopwright.orchestrator.questions import Questions
 from loopwright.orchestrator.request import Request
-from loopwright.orchestrator.solve import Answer, ranked_objectives, unread
-from loopwright.orchestrator.timeshare import SETTLED, solve_in_time, solve_of
+from loopwright.orchestrator.solve import ranked_objectives
+from loopwright.orchestrator.timeshare import solve_in_time, solve_of
 from loopwright.orchestrator.tradeoffs import Job
-from loopwright.orchestrator.units import Runner, Solve
+from loopwright.orchestrator.units import SETTLED, UNTRIED, Runner, Solve
 from loopwright.orchestrator.variations import Case
 from loopwright.orchestrator.varying import check_room, network_in
-from loopwright.plans.describe import describe_plan
 from loopwright.plans.differences import differences
 from loopwright.plans.plan import Design, Plan
 from loopwright.plans.result import PlanResult, Row
 from loopwright.problems import InvalidInput, Problem
-from loopwright.solver.task import Outcome, SolverName
+from loopwright.solver.task import Outcome
 from loopwright.study.expand import resolve_objective
 from loopwright.study.freedom import design_sites
 from loopwright.study.network import Limit, Network, SiteStatus
@@ -42,7 +40,7 @@ class _Trial:
     group: str
     case: Case
     network: Network
-    outcome: Outcome = Outcome("no_solution", "time_limit")  # noqa: RUF009
+    outcome: Outcome = UNTRIED
     restricted: bool = False
     """Its proof does not speak of the whole of its study."""
 
@@ -60,27 +58,26 @@ def whatif_study(
 ) -> Answer:
     loaded = finish_within(clock.patience, stop, lambda: _load(source, request, questions))
     if loaded is None:
-        return Answer(replace(unread(clock, interrupted=stop.is_set()), kind="whatif", complete=False))
+        return unread_answer("whatif", clock, stop, complete=False)
     study, (base, *trials) = loaded
     network = base.network
     # About a third of the sites that could be open are.
     count = len(trials) + questions.outages * (1 + int(design_sites(network).sum()) // 3)
     end = search_deadline(clock, network, writes_files=writes_files, plans=1 + count + questions.next_best)
-    options = (float(request.gap), int(request.seed), cast(SolverName, request.solver), on_step)
     compared = replace(network, objectives=objectives_to_compare(study, network))
-    job = Job(network, ranked_objectives(compared, request.objective), runner, end, stop, *options)
+    job = job_for(network, ranked_objectives(compared, request.objective), request, runner, end, stop, on_step)
 
     # Every answer is held against the base, so it gets the time of several. What it leaves goes to the others.
     rounds = count / runner.cores + questions.next_best
     on_step("Solving the study as it stands")
-    (base,) = _solved(_within(job, max(2 / (2 + rounds), 1 / 3)), [base], base, keep_design=False)
+    (base,) = _solved(job.part(max(2 / (2 + rounds), 1 / 3)), [base], base, keep_design=False)
     if questions.outages and base.outcome.plan is not None:
         lost = _sites_at_work(network, base.outcome.plan)
         check_room(network, len(trials) + len(lost))
         trials += [_trial(study, f"Without {site}", "outage", {"without": site}) for site in lost]
     share = (1 - _SHARE_FOR_CAUSES) * len(trials) / max(len(trials) + runner.cores * questions.next_best, 1)
-    trials = _solved(_within(job, share), trials, base, keep_design=questions.keep_design)
-    designs, settled = _next_best(_within(job, 1 - _SHARE_FOR_CAUSES), base, questions.next_best)
+    trials = _solved(job.part(share), trials, base, keep_design=questions.keep_design)
+    designs, settled = _next_best(job.part(1 - _SHARE_FOR_CAUSES), base, questions.next_best)
     trials = [base, *trials, *designs]
 
     plans, comparison = _compared(job, [each for each in trials if each.group != "tornado"], questions)
@@ -117,11 +114,6 @@ def _load(source: StudySource, request: Request, questions: Questions) -> tuple[
 
 def _trial(study: Study, name: str, group: str, case: Case) -> _Trial:
     return _Trial(name, group, case, network_in(study, case))
-
-
-def _within(job: Job, share: float) -> Job:
-    now = time.monotonic()
-    return replace(job, deadline=now + share * (job.deadline - now))
 
 
 def _job_on(job: Job, network: Network) -> Job:
@@ -164,7 +156,7 @@ def _next_best(job: Job, base: _Trial, count: int) -> tuple[list[_Trial], bool]:
         filters = (design_sites(network), None, None, None, None, None)
         limits += (Limit("another design", 0, "changes", horizon, *filters, 1.0, np.inf, None, last.open),)
         solve = solve_of(replace(job, network=replace(network, limits=limits)), None, strict=False)
-        (outcome,) = solve_in_time(_within(job, 1 / (count + 1 - len(found))), [solve])
+        (outcome,) = solve_in_time(job.part(1 / (count + 1 - len(found))), [solve])
         if outcome.plan is None:
             return found[1:], outcome.status in SETTLED
         number = len(found) + 1
@@ -173,13 +165,9 @@ def _next_best(job: Job, base: _Trial, count: int) -> tuple[list[_Trial], bool]:
 
 
 def _described(job: Job, trial: _Trial) -> PlanResult | None:
-    outcome = trial.outcome
-    if outcome.plan is None:
-        return None
-    proof = {} if trial.restricted else {"bound": outcome.bound, "gap": outcome.gap}
-    objectives = _job_on(job, trial.network).objectives
-    plan = describe_plan(trial.network, outcome.plan, objectives=objectives, claimed=outcome.values, **proof)
-    return replace(plan, case=trial.case or None)
+    outcome = replace(trial.outcome, bound=None, gap=None) if trial.restricted else trial.outcome
+    plan = verified_plan(trial.network, _job_on(job, trial.network).objectives, outcome)
+    return plan and replace(plan, case=trial.case or None)
 
 
 def _compared(job: Job, trials: Sequence[_Trial], questions: Questions) -> tuple[list[PlanResult], list[Row]]:
@@ -193,7 +181,7 @@ def _compared(job: Job, trials: Sequence[_Trial], questions: Questions) -> tuple
         status, causes = trial.outcome.status, list[Row]()
         if status in ("infeasible", "unbounded"):
             kept = trials[0].outcome.plan if questions.keep_design else None
-            own, failed = _job_on(_within(job, 1 / failed), trial.network), failed - 1
+            own, failed = _job_on(job.part(1 / failed), trial.network), failed - 1
             asked = (own.network, own.objectives, status, own.runner, own.deadline, own.stop)
             causes += find_causes(*asked, design=None if kept is None else _design(trial.network, kept))
         head = {"name": trial.name, "group": trial.group, "status": status, "plan": plan and len(plans)}

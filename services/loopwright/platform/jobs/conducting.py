@@ -6,10 +6,10 @@ import time
 from contextlib import suppress
 from importlib import import_module
 
+from loopwright.orchestrator.answers import Answer
 from loopwright.orchestrator.clock import LONGEST_LIMIT, Clock
 from loopwright.orchestrator.orders import WORKFLOWS, Delivery, Order, carry_out
 from loopwright.orchestrator.request import MAX_THREADS
-from loopwright.orchestrator.solve import Answer
 from loopwright.platform.jobs.parcels import Withdrawn
 from loopwright.platform.jobs.record import Failure
 from loopwright.platform.jobs.runner import Delayed, RecordRunner, Slots
