@@ -4,6 +4,7 @@ from argparse import Namespace
 from dataclasses import asdict, fields
 from pathlib import Path
 
+from loopwright.cli.concluding import conclude_valid
 from loopwright.cli.exits import ExitCode
 from loopwright.cli.interrupts import stop_on_signals
 from loopwright.cli.refusal import warn
@@ -96,18 +97,14 @@ def _check(given: Namespace) -> ExitCode:
 
         return check_and_show(given)
     network = checked_network(given.study, _request(given).settings)
-    warn(network.warnings)
-    if given.json:
-        answer_json({"format": FORMAT, "status": "valid", "warnings": list(map(str, network.warnings)), "problems": []})
-    else:
-        sizes = {
-            "site": len(network.sites.names),
-            "item": len(network.items.names),
-            "period": len(network.periods),
-            "possible flow": len(network.lanes),
-        }
-        answer(f"The study is valid: {', '.join(counted(size, noun) for noun, size in sizes.items())}.")
-    return ExitCode.ANSWER
+    sizes = {
+        "site": len(network.sites.names),
+        "item": len(network.items.names),
+        "period": len(network.periods),
+        "possible flow": len(network.lanes),
+    }
+    summary = f"The study is valid: {', '.join(counted(size, noun) for noun, size in sizes.items())}."
+    return conclude_valid(summary, network.warnings, as_json=given.json)
 
 
 def _solve(given: Namespace, started: float) -> ExitCode:

@@ -19,9 +19,7 @@ def add_solving(command: argparse.ArgumentParser, folder: str = "result") -> Non
     command.add_argument("--solver", metavar="NAME", default="auto", help=f"{', '.join(SOLVERS)} (default: auto)")
     add_effort(command, "for the search")
     add_study(command)
-    command.add_argument(
-        "--out", metavar="DIR", type=as_path, help=f"folder for the files (default: STUDY-{folder}; none with --json)"
-    )
+    add_out(command, f"STUDY-{folder}; none with --json")
     add_json(command)
 
 
@@ -66,6 +64,14 @@ def add_baseline(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--baseline", metavar="today|RESULT", help="show savings against today's network, or an earlier result's design"
     )
+
+
+def add_result(command: argparse.ArgumentParser) -> None:
+    command.add_argument("result", metavar="RESULT", type=as_path, help="a result.json, or the folder that holds it")
+
+
+def add_out(command: argparse.ArgumentParser, usual: str = "none are written") -> None:
+    command.add_argument("--out", metavar="DIR", type=as_path, help=f"folder for the files (default: {usual})")
 
 
 def add_json(command: argparse.ArgumentParser) -> None:

@@ -26,14 +26,20 @@ def manage_jobs(given: Namespace, started: float) -> ExitCode:
             return BY_STATUS[found.status]
         if given.action == "delete":
             client.delete(given.id)
-            answer_json({"deleted": given.id}) if given.json else answer(f"Deleted job {given.id}.")
+            if given.json:
+                answer_json({"deleted": given.id})
+            else:
+                answer(f"Deleted job {given.id}.")
             return ExitCode.ANSWER
         job = (client.cancel if given.action == "cancel" else client.job)(given.id)
         if given.action == "watch":
             with live_progress(started) as on_progress:
                 for job in client.watch(given.id):
                     on_progress(progress_of(job))
-    answer_json(job.to_dict()) if given.json else answer(*_details(job))
+    if given.json:
+        answer_json(job.to_dict())
+    else:
+        answer(*_details(job))
     if given.action != "watch":
         return ExitCode.ANSWER
     if job.state == "failed":
@@ -46,9 +52,10 @@ def _list(jobs: list[Job], *, as_json: bool) -> ExitCode:
         answer_json({"jobs": [job.to_dict() for job in jobs]})
     elif not jobs:
         answer("There are no jobs.")
-    for job in () if as_json else jobs:
-        when = f"{job.created.astimezone():%Y-%m-%d %H:%M}"
-        answer(f"{job.id}  {when}  {job.workflow:<10}  {job.state:<9}  {job.status or ''}".rstrip())
+    else:
+        for job in jobs:
+            when = f"{job.created.astimezone():%Y-%m-%d %H:%M}"
+            answer(f"{job.id}  {when}  {job.workflow:<10}  {job.state:<9}  {job.status or ''}".rstrip())
     return ExitCode.ANSWER
 
 

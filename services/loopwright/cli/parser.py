@@ -14,6 +14,8 @@ from loopwright.cli.flags import (
     add_effort,
     add_json,
     add_objective,
+    add_out,
+    add_result,
     add_server,
     add_solving,
     add_study,
@@ -113,7 +115,7 @@ def _solve(command: argparse.ArgumentParser) -> None:
 def _verify(command: argparse.ArgumentParser) -> None:
     command.epilog = "Fuzzy numbers are made crisp as they were for the result, unless a flag says otherwise."
     add_study(command)
-    command.add_argument("result", metavar="RESULT", type=as_path, help="a result.json, or the folder that holds it")
+    add_result(command)
     add_json(command)
 
 
@@ -122,14 +124,14 @@ def _value(command: argparse.ArgumentParser) -> None:
     add_objective(command)
     add_effort(command, "for the search")
     add_study(command)
-    command.add_argument("--out", metavar="DIR", type=as_path, help="folder for the files (default: none are written)")
+    add_out(command)
     add_json(command)
 
 
 def _stress(command: argparse.ArgumentParser) -> None:
     command.epilog = "The plan's sites, options and machines stay. All else is planned again in each future."
     command.add_argument("study", metavar="STUDY", type=as_path, help="a study with fuzzy numbers or scenarios")
-    command.add_argument("result", metavar="RESULT", type=as_path, help="a result.json, or the folder that holds it")
+    add_result(command)
     command.add_argument(
         "--draws",
         metavar="N",
@@ -139,7 +141,7 @@ def _stress(command: argparse.ArgumentParser) -> None:
     )
     command.add_argument("--objective", metavar="NAME", help="what to pursue in each future (default: the result's)")
     add_effort(command, "for the draws")
-    command.add_argument("--out", metavar="DIR", type=as_path, help="folder for the files (default: none are written)")
+    add_out(command)
     add_json(command)
 
 
@@ -188,7 +190,7 @@ def _rank(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--rules", metavar="FILE", type=as_path, action="append", default=[], help="a dimension's .fis; may be repeated"
     )
-    command.add_argument("--out", metavar="DIR", type=as_path, help="folder for the files (default: none are written)")
+    add_out(command)
     add_server(command)
     add_json(command)
 

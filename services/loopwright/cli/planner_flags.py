@@ -5,6 +5,8 @@ import argparse
 from loopwright.cli.flags import (
     add_json,
     add_objective,
+    add_out,
+    add_result,
     add_server,
     add_solving,
     add_time,
@@ -43,10 +45,12 @@ def declare_whatif(command: argparse.ArgumentParser) -> None:
 
 def declare_explain(command: argparse.ArgumentParser) -> None:
     command.add_argument("study", metavar="STUDY", type=as_path, help="the study that was solved")
-    command.add_argument("result", metavar="RESULT", type=as_path, help="a result.json, or the folder that holds it")
+    add_result(command)
     command.add_argument("--plan", metavar="N", type=as_whole_number, help="from 1 (default: the recommended one)")
     add_time(command)
-    _add_output(command, "STUDY-explain, or none with --json")
+    add_out(command, "STUDY-explain, or none with --json")
+    add_server(command)
+    add_json(command)
 
 
 def declare_greenfield(command: argparse.ArgumentParser) -> None:
@@ -54,10 +58,6 @@ def declare_greenfield(command: argparse.ArgumentParser) -> None:
     command.add_argument("--sites", metavar="N", type=as_whole_number, required=True, help="how many to propose")
     command.add_argument("--group", metavar="NAME", help="their group (default: candidates)")
     command.add_argument("--seed", metavar="N", type=as_whole_number, default=0, help="for the search (default: 0)")
-    _add_output(command, "none are written")
-
-
-def _add_output(command: argparse.ArgumentParser, usual: str) -> None:
-    command.add_argument("--out", metavar="DIR", type=as_path, help=f"folder for the files (default: {usual})")
+    add_out(command)
     add_server(command)
     add_json(command)

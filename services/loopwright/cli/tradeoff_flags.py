@@ -7,6 +7,7 @@ from loopwright.cli.flags import (
     add_effort,
     add_json,
     add_objective,
+    add_out,
     add_solving,
     add_study,
     as_assignment,
@@ -61,8 +62,10 @@ def declare_sweep(command: argparse.ArgumentParser) -> None:
 
 def declare_compare(command: argparse.ArgumentParser) -> None:
     methods = f"any of {', '.join(tracing.METHODS)} (default: %(default)s)"
-    command.add_argument("--methods", metavar="A,B", type=as_names, default="nsga2,nrga", help=methods)
-    _add_trials(command, seeds=5)
+    command.add_argument(
+        "--methods", metavar="A,B", type=as_names, default=",".join(tracing.COMPARED_METHODS), help=methods
+    )
+    _add_trials(command, seeds=tracing.SEEDS_TO_COMPARE)
     _add_evolving(command)
 
 
@@ -77,7 +80,7 @@ def declare_tune(command: argparse.ArgumentParser) -> None:
         help="three values of population, crossover, mutation or islands; may be repeated",
     )
     command.add_argument("--generations", metavar="N", type=as_whole_number, help="default: as many as time allows")
-    _add_trials(command, seeds=3)
+    _add_trials(command, seeds=tracing.SEEDS_TO_TUNE)
 
 
 def _add_compromising(command: argparse.ArgumentParser, usual_method: str) -> None:
@@ -119,12 +122,16 @@ def _add_trials(command: argparse.ArgumentParser, seeds: int) -> None:
         "--seeds", metavar="N", type=as_whole_number, default=seeds, help="runs of each (default: %(default)d)"
     )
     command.add_argument(
-        "--points", metavar="N", type=as_whole_number, default=50, help="the most plans in a run (default: %(default)d)"
+        "--points",
+        metavar="N",
+        type=as_whole_number,
+        default=tracing.TRIAL_POINTS,
+        help="the most plans in a run (default: %(default)d)",
     )
     _add_objectives(command)
     add_effort(command, "the first of the seeds")
     add_study(command)
-    command.add_argument("--out", metavar="DIR", type=as_path, help="folder for the files (default: none are written)")
+    add_out(command)
     add_json(command)
 
 

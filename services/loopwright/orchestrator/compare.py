@@ -15,6 +15,7 @@ from loopwright.orchestrator.clock import Clock
 from loopwright.orchestrator.jobs import open_job
 from loopwright.orchestrator.load import StudySource
 from loopwright.orchestrator.request import Request
+from loopwright.orchestrator.tracing import COMPARED_METHODS, METHODS, SEEDS_TO_COMPARE, TRIAL_POINTS
 from loopwright.orchestrator.trials import (
     Entrant,
     has_plans,
@@ -28,7 +29,6 @@ from loopwright.plans.appraisal import METRICS, Appraisal
 from loopwright.plans.result import Row
 from loopwright.problems import InvalidInput, Problem
 
-_METHODS = ("auto", "epsilon", *EVOLVERS)
 _SIGNIFICANCE = 0.05
 
 
@@ -36,9 +36,9 @@ _SIGNIFICANCE = 0.05
 class Comparing:
     """Making one with a bad value raises InvalidInput."""
 
-    methods: tuple[str, ...]
-    seeds: int
-    points: int
+    methods: tuple[str, ...] = COMPARED_METHODS
+    seeds: int = SEEDS_TO_COMPARE
+    points: int = TRIAL_POINTS
     evolution: Evolution = field(default_factory=Evolution)
 
     def __post_init__(self) -> None:
@@ -47,10 +47,10 @@ class Comparing:
 
     def _method_problems(self) -> Iterator[Problem]:
         if not self.methods:
-            yield Problem("No method is named.", suggestion=f"Choose from {', '.join(_METHODS)}.")
+            yield Problem("No method is named.", suggestion=f"Choose from {', '.join(METHODS)}.")
         for method in dict.fromkeys(self.methods):
-            if method not in _METHODS:
-                yield Problem(f'A method must be one of {", ".join(_METHODS)}, not "{method}".', value=method)
+            if method not in METHODS:
+                yield Problem(f'A method must be one of {", ".join(METHODS)}, not "{method}".', value=method)
             elif self.methods.count(method) > 1:
                 yield Problem(f'The method "{method}" is named twice.', value=method)
 

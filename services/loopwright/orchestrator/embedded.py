@@ -34,7 +34,8 @@ def carry_out_here(
 
         if (tables := finish_within(clock.patience, stop, lambda: gather(order))) is not None:
             read = replace(order, source=tables, rules=())
-            with open_journal(journal, read, tell) as book, Pool(order.request.cores) as pool:
+            book = open_journal(journal, read, tell)
+            with Pool(order.request.cores) as pool:
                 return carry_out(read, Journalling(pool, book), **options)
     with (_Lone if order.workflow == "solve" else Pool)(order.request.cores) as pool:
         return carry_out(order, pool, **options)

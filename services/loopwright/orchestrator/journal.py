@@ -3,8 +3,8 @@
 import hashlib
 import os
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
@@ -47,8 +47,7 @@ class Journal:
                 self._tell(f"Warning: The journal cannot be written: {error.strerror}. The run goes on.")
 
 
-@contextmanager
-def open_journal(folder: Path, order: Order, tell: Callable[[str], object]) -> Iterator[Journal]:
+def open_journal(folder: Path, order: Order, tell: Callable[[str], object]) -> Journal:
     """Each order and version has its own folder within `folder`, so none reads another's. Raises InvalidInput."""
     own = folder / f"journal-{_name(order)}"
     try:
@@ -63,7 +62,7 @@ def open_journal(folder: Path, order: Order, tell: Callable[[str], object]) -> I
         tell(f"Resuming from {folder}. Steps finished: {answers:,}. Steps begun: {drafts:,}.")
     elif others:
         tell(f"The journal in {folder} is of another study, command or version. It is set aside, and a new one begun.")
-    yield Journal(own, tell)
+    return Journal(own, tell)
 
 
 def _name(order: Order) -> str:

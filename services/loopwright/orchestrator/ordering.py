@@ -7,10 +7,13 @@ from inspect import signature
 from os import PathLike
 from typing import Any, cast
 
+from loopwright.evolver.settings import Evolution
+from loopwright.orchestrator.compromising import Compromising
 from loopwright.orchestrator.load import StudySource
 from loopwright.orchestrator.orders import Order, Workflow
 from loopwright.orchestrator.questions import Questions
 from loopwright.orchestrator.request import DEFAULT_DRAWS, Request
+from loopwright.orchestrator.tracing import COMPARED_METHODS, SEEDS_TO_COMPARE, SEEDS_TO_TUNE, TRIAL_POINTS, Tracing
 from loopwright.problems import InvalidInput, Problem
 
 _SHARED = tuple(field.name for field in fields(Request))
@@ -57,14 +60,10 @@ def _plain() -> _Fields:
 
 
 def _compromise(**asked: Any) -> _Fields:
-    from loopwright.orchestrator.compromising import Compromising
-
     return {"choice": Compromising(**asked)}
 
 
 def _front(method: str = "auto", points: Any = None, **evolving: Any) -> _Fields:
-    from loopwright.orchestrator.tracing import Tracing
-
     return {"choice": Tracing.of(method, points, **evolving)}
 
 
@@ -94,15 +93,18 @@ def _greenfield(sites: int = 0, group: str = Order.group) -> _Fields:
     return {"sites": sites, "group": group}
 
 
-def _compare(methods: Sequence[str] = ("nsga2", "nrga"), seeds: int = 5, points: int = 50, **evolving: Any) -> _Fields:
-    from loopwright.evolver.settings import Evolution
+def _compare(
+    methods: Sequence[str] = COMPARED_METHODS,
+    seeds: int = SEEDS_TO_COMPARE,
+    points: int = TRIAL_POINTS,
+    **evolving: Any,
+) -> _Fields:
     from loopwright.orchestrator.compare import Comparing
 
     return {"choice": Comparing(tuple(methods), seeds, points, Evolution(**evolving))}
 
 
-def _tune(seeds: int = 3, points: int = 50, levels: Any = (), **evolving: Any) -> _Fields:
-    from loopwright.evolver.settings import Evolution
+def _tune(seeds: int = SEEDS_TO_TUNE, points: int = TRIAL_POINTS, levels: Any = (), **evolving: Any) -> _Fields:
     from loopwright.orchestrator.tune import Tuning
 
     tried = {name: tuple(values) for name, values in dict(levels).items()}

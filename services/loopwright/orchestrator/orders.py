@@ -77,10 +77,10 @@ class Order:
         if self.workflow not in WORKFLOWS:
             message = f'The workflow must be one of {", ".join(WORKFLOWS)}, not "{self.workflow}".'
             raise InvalidInput([Problem(message, value=str(self.workflow))])
-        for name in _RECIPES[self.workflow].takes:
-            if getattr(self, name) is None and name in ("earlier", "choice") and self.workflow != "sweep":
-                what = "an earlier result" if name == "earlier" else f"its {name}"
-                raise InvalidInput([Problem(f"The workflow {self.workflow} needs {what}.")])
+        if self.earlier is None and self.workflow in ("stress", "explain"):
+            raise InvalidInput([Problem(f"The workflow {self.workflow} needs an earlier result.")])
+        if self.choice is None and self.workflow in ("compromise", "front", "compare", "tune", "whatif"):
+            raise InvalidInput([Problem(f"The workflow {self.workflow} needs its choice.")])
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,6 @@ _RECIPES = {
     "value": _Recipe(("request",)),
     "compare": _Recipe(("request", "choice")),
     "tune": _Recipe(("request", "choice")),
-    "rank": _Recipe(("method", "rules")),
     "baseline": _Recipe(("request", "against"), writes_plans=True),
     "whatif": _Recipe(("request", "choice"), writes_plans=True),
     "explain": _Recipe(("earlier", "plan", "request"), writes_plans=True),
@@ -123,12 +122,14 @@ def carry_out(
 
     `writes_files` leaves the caller time to write them. `on_progress` may be called from any thread.
     """
-    recipe, module = _RECIPES[order.workflow], import_module(f"loopwright.orchestrator.{order.workflow}")
-    arguments = (order.source, *(getattr(order, name) for name in recipe.takes), runner)
     tell = on_progress or (lambda _: None)
     if order.workflow == "rank":
+        from loopwright.orchestrator.rank import rank_assessment
+
         tell("Ranking providers")
-        return cast(Delivery, module.rank_assessment(*arguments, stop))
+        return rank_assessment(order.source, order.method, order.rules, runner=runner, stop=stop)
+    recipe, module = _RECIPES[order.workflow], import_module(f"loopwright.orchestrator.{order.workflow}")
+    arguments = (order.source, *(getattr(order, name) for name in recipe.takes), runner)
     workflow = getattr(module, f"{order.workflow}_study")
     if not recipe.writes_plans:
         return cast(Delivery, workflow(*arguments, clock=clock, stop=stop, on_step=tell))

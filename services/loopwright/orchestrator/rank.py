@@ -39,19 +39,16 @@ def rank_assessment(
     source: Source,
     method: str = "fis",
     rules: Sequence[str | PathLike[str]] = (),
-    runner: "Runner | None" = None,
-    stop: threading.Event | None = None,
+    *,
+    runner: "Runner",
+    stop: threading.Event,
 ) -> Ranking:
-    """Without a runner, the work is done in this thread. Raises InvalidInput."""
+    """Raises InvalidInput."""
     started = time.monotonic()
     known = next((name for name in RANK_METHODS if keyword(name) == keyword(str(method))), None)
     if known is None:
         message = f"{quoted(str(method))} is not a method of ranking."
         raise InvalidInput([Problem(message, value=str(method), suggestion=f"Use {listed(RANK_METHODS)}.")])
     assessment = read_assessment(source, rules)
-    if runner is None:
-        ranking = rank(assessment, known)
-    else:
-        answers = dict(runner.run([Rank(assessment, known)], math.inf, stop or threading.Event()))
-        ranking = answers.get(0, Ranking(known, "cancelled"))
+    ranking = dict(runner.run([Rank(assessment, known)], math.inf, stop)).get(0, Ranking(known, "cancelled"))
     return replace(ranking, seconds=round(time.monotonic() - started, 3))

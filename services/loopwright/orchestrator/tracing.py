@@ -16,6 +16,12 @@ EPSILON_POINTS = 10
 USUAL_POINTS = 100
 MOST_POINTS = 100_000
 
+# The defaults of compare and tune, which are here so that the flags can show them without loading a solver.
+COMPARED_METHODS = ("nsga2", "nrga")
+SEEDS_TO_COMPARE = 5
+SEEDS_TO_TUNE = 3
+TRIAL_POINTS = 50
+
 Points: TypeAlias = int | Literal["all"]
 
 

@@ -16,6 +16,7 @@ from loopwright.orchestrator.clock import Clock
 from loopwright.orchestrator.jobs import open_job
 from loopwright.orchestrator.load import StudySource
 from loopwright.orchestrator.request import Request
+from loopwright.orchestrator.tracing import SEEDS_TO_TUNE, TRIAL_POINTS
 from loopwright.orchestrator.trials import (
     Entrant,
     Run,
@@ -45,8 +46,8 @@ _TIE = 1e-6
 class Tuning:
     """Making one with a bad value raises InvalidInput."""
 
-    seeds: int
-    points: int
+    seeds: int = SEEDS_TO_TUNE
+    points: int = TRIAL_POINTS
     evolution: Evolution = field(default_factory=Evolution)
     """The method, and the settings that the advice must beat."""
     levels: Mapping[str, tuple[float, ...]] = field(default_factory=dict)

@@ -106,21 +106,23 @@ def _read_about_a_result(message: order_pb2.StressWorkflow | order_pb2.ExplainWo
 def _read_compare(message: order_pb2.CompareWorkflow) -> _Parts:
     from loopwright.orchestrator.compare import Comparing
 
-    parts = {"seeds": 5, "points": 50} | given(message)
-    methods, evolution = tuple(message.methods) or ("nsga2", "nrga"), Evolution(**given(message.evolution))
-    return {"choice": Comparing(methods, parts["seeds"], parts["points"], evolution)}
+    methods, evolution = tuple(message.methods) or Comparing.methods, Evolution(**given(message.evolution))
+    return {"choice": Comparing(methods, evolution=evolution, **_trial_sizes(message))}
 
 
 def _read_tune(message: order_pb2.TuneWorkflow) -> _Parts:
     from loopwright.orchestrator.tune import Tuning
 
-    parts: _Parts = {"seeds": 3, "points": 50, "method": Evolution.method} | given(message)
     levels = {
         each.parameter: tuple(int(value) if value.is_integer() else value for value in each.values)
         for each in message.levels
     }
-    evolution = Evolution(parts["method"], **given(message.evolution))
-    return {"choice": Tuning(parts["seeds"], parts["points"], evolution, levels)}
+    evolution = Evolution(given(message).get("method", Evolution.method), **given(message.evolution))
+    return {"choice": Tuning(evolution=evolution, levels=levels, **_trial_sizes(message))}
+
+
+def _trial_sizes(message: order_pb2.CompareWorkflow | order_pb2.TuneWorkflow) -> _Parts:
+    return {name: size for name, size in given(message).items() if name in ("seeds", "points")}
 
 
 _WRITERS: Mapping[str, Callable[[Any], Any]] = {
