@@ -5,7 +5,7 @@ from dataclasses import fields
 from difflib import get_close_matches
 from inspect import signature
 from os import PathLike
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from loopwright.evolver.settings import Evolution
 from loopwright.orchestrator.compromising import Compromising
@@ -14,7 +14,12 @@ from loopwright.orchestrator.orders import Order, Workflow
 from loopwright.orchestrator.questions import Questions
 from loopwright.orchestrator.request import DEFAULT_DRAWS, Request
 from loopwright.orchestrator.tracing import COMPARED_METHODS, SEEDS_TO_COMPARE, SEEDS_TO_TUNE, TRIAL_POINTS, Tracing
+from loopwright.plans.result import Result
 from loopwright.problems import InvalidInput, Problem
+
+if TYPE_CHECKING:
+    from loopwright.orchestrator.baseline import Against
+    from loopwright.orchestrator.verify import ResultSource
 
 _SHARED = tuple(field.name for field in fields(Request))
 _COMPROMISING = ("method", "gamma", "weights", "ideals", "anti_ideals")
@@ -36,11 +41,9 @@ def make_order(workflow: str, source: StudySource, **choices: Any) -> Order:
     return Order(cast(Workflow, workflow), source, request, against=against, **_MAKERS[workflow][0](**stated))
 
 
-def against_of(baseline: Any) -> Any:
+def against_of(baseline: "ResultSource | None") -> "Against | None":
     """From "today", an earlier result in any of its forms, or None. Raises InvalidInput."""
-    if baseline is None or (isinstance(baseline, str) and baseline == "today"):
-        return baseline
-    return _earlier(baseline)
+    return "today" if isinstance(baseline, str) and baseline == "today" else _earlier(baseline)
 
 
 def choices_of(workflow: str) -> tuple[str, ...]:
@@ -71,15 +74,15 @@ def _sweep(vary: object = (), **asked: Any) -> _Fields:
     return {"vary": tuple(_variations(vary)), **(_compromise(**asked) if asked else {})}
 
 
-def _stress(result: Any = None, draws: int = DEFAULT_DRAWS) -> _Fields:
+def _stress(result: "ResultSource | None" = None, draws: int = DEFAULT_DRAWS) -> _Fields:
     return {"earlier": _earlier(result), "draws": draws}
 
 
-def _explain(result: Any = None, plan: int | None = None) -> _Fields:
+def _explain(result: "ResultSource | None" = None, plan: int | None = None) -> _Fields:
     return {"earlier": _earlier(result), "plan": plan}
 
 
-def _earlier(result: Any) -> Any:
+def _earlier(result: "ResultSource | None") -> Result | None:
     from loopwright.orchestrator.verify import read_result
 
     return None if result is None else read_result(result)
