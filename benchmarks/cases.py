@@ -63,8 +63,31 @@ def with_fewer_customers(path: Path, count: int) -> Tables:
     return tables | {name: [row for row in tables[name] if row["site"] not in dropped] for name in ("sites", "demand")}
 
 
+def redrawn(path: Path, seed: int, share: float) -> Tables:
+    """A study of the same kind: a random share of each group's sites, each at a new place and a new fixed cost."""
+    tables: Tables = json.loads(path.read_text(encoding="utf-8"))
+    random, sites = np.random.default_rng(seed), []
+    for group in dict.fromkeys(row["group"] for row in tables["sites"]):
+        rows = [row for row in tables["sites"] if row["group"] == group]
+        sites += [dict(rows[number]) for number in random.permutation(len(rows))[: round(share * len(rows))]]
+    for column in ("latitude", "longitude"):
+        places = np.array([row[column] for row in tables["sites"]])
+        for row in sites:
+            row[column] = round(random.uniform(places.min(), places.max()), 2)
+    for row in sites:
+        if "fixed_cost" in row:
+            row["fixed_cost"] = (np.asarray(row["fixed_cost"]) * random.uniform(0.8, 1.2)).round().tolist()
+    names = {row["site"] for row in sites}
+    return tables | {"sites": sites, "demand": [row for row in tables["demand"] if row["site"] in names]}
+
+
 NETWORKS = {name: Case(name, f"networks/{name}.json") for name in ("small", "medium", "large", "huge")}
 SCENARIOS = Case("small-50-scenarios", "networks/small.json", with_scenarios)
+REDRAWN = tuple(
+    Case(f"{name}-redrawn-{share:.0%}"[:-1], NETWORKS[name].source, partial(redrawn, seed=seed, share=share))
+    for name, seed, share in (("medium", 101, 1.0), ("large", 102, 0.5), ("huge", 103, 0.6))
+)
+"""Kept out of all tuning, to show whether it carries over."""
 DEMO = Case("appliances", None)
 EXAMPLE_CASES = tuple(Case(name, None, size=example_sizes(name)[-1]) for name in PAPERS)
 """The published networks, each at its largest size."""

@@ -5,6 +5,7 @@ import time
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from loopwright.solver.backends.direct import hand_over
 from loopwright.solver.board import Board
@@ -14,21 +15,23 @@ from loopwright.solver.search.improver import Improver
 from loopwright.solver.search.lanes import LaneIndex
 from loopwright.solver.search.regions import Peers, find_peers
 from loopwright.solver.search.relaxation import Relaxation, Relaxed
-from loopwright.solver.search.root import tighten
+from loopwright.solver.search.root import follow_paths, tighten
 from loopwright.solver.search.volume import volume_bound
 
 _LANES_FOR_A_DECISION = 40
 _SECONDS_FOR_VOLUME = 2.0
-_SHARE_FOR_THE_ROOT = 0.1
+_SHARE_FOR_THE_ROOT, _SHARE_FOR_PATHS = 0.1, 0.6
 
 
 class Level:
     """Each relaxation is worked out once, by whoever needs it first."""
 
-    def __init__(self, board: Board, structure: Structure) -> None:
-        self.board, self.structure = board, structure
+    def __init__(self, board: Board, structure: Structure, thorough: bool = False) -> None:
+        self.board, self.structure, self._thorough = board, structure, thorough
         self.relaxed = Relaxed(-np.inf)
         """The latest round of the root."""
+        self.path_cuts: list[sparse.csr_array] = []
+        """What each round of the root found."""
         self._root: Relaxation | None = None
         self._rough: Relaxed | None = None
         self._lock, self._rough_lock = threading.Lock(), threading.Lock()
@@ -68,12 +71,20 @@ class Level:
         rough = self.rough()
         with self._lock:
             if self._root is None:
-                self._root = Relaxation(self.board.milp, self.lanes)
-                until = time.monotonic() + max(_SHARE_FOR_THE_ROOT * self.board.seconds_left, 1.0)
-                self.relaxed = tighten(
-                    self.board, self._root, self.structure, until, rough.bound if rough.values is not None else -np.inf
-                )
+                self._root = self._tightened(rough)
             return self._root.copy()
+
+    def _tightened(self, rough: Relaxed) -> Relaxation:
+        board, lp = self.board, Relaxation(self.board.milp, self.lanes)
+        if rough.values is not None:
+            until = time.monotonic() + _SHARE_FOR_PATHS * board.seconds_left
+            for relaxed, cuts in follow_paths(board, lp, self.structure, rough.values, until, self._thorough):
+                self.relaxed = relaxed
+                self.path_cuts.append(cuts)
+        if not self.path_cuts:
+            until = time.monotonic() + max(_SHARE_FOR_THE_ROOT * board.seconds_left, 1.0)
+            self.relaxed = tighten(board, lp, self.structure, until, -np.inf if rough.values is None else rough.bound)
+        return lp
 
     def launch(self, improver: Improver) -> None:
         """Have it find a first plan, without waiting for the root if it can."""
@@ -90,9 +101,9 @@ class Level:
             improver.start(self.root(), self.relaxed)
 
     def guide(self, improver: Improver) -> None:
-        """Hand it the root, once that is there."""
+        """Hand it the root's latest round, and the root itself once that is finished."""
         if improver.root is None and self.relaxed.values is not None and self.relaxed.bound >= self.rough().bound:
-            improver.root, improver.guide = self.root(), self.relaxed
+            improver.root, improver.guide = None if self._root is None else self.root(), self.relaxed
 
     def branch(self, seed: int, share: float = 1.0) -> None:
         cuts = self.root().cuts

@@ -1,9 +1,11 @@
 """Setting up the tree: its floors, and its root."""
 
 import threading
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
+from scipy import sparse
 
 from loopwright.arrays import Floats, Ints
 from loopwright.solver.search.dive import complete
@@ -32,7 +34,9 @@ def plant_tree(whole: Level, folding: Fold | None, folded: Level | None) -> Tree
         columns: Ints = np.arange(len(level.board.milp))
         if level is not first and folding is not None:
             columns[folding.merged] = columns.copy()
-        milp, structure = with_counts(level.board.milp, level.structure, [columns[each] for each in regions])
+        pool = sparse.csr_array(sparse.vstack([level.structure.links[0], *level.path_cuts], format="csr"))
+        structure = replace(level.structure, links=(pool,))
+        milp, structure = with_counts(level.board.milp, structure, [columns[each] for each in regions])
         decisions = np.append(columns[np.flatnonzero(first.board.milp.integer)], np.arange(len(columns), len(milp)))
         take = (lambda values: board.offer(values[: len(columns)])) if level is whole else plan_flows
         return Floor(milp, structure, LaneIndex(structure.layout, milp.cost), decisions, take)

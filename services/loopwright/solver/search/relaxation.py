@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
@@ -21,7 +21,8 @@ from loopwright.solver.backends.highs import (
     run_until,
     set_basis,
 )
-from loopwright.solver.milp import Milp, Rows, widened
+from loopwright.solver.milp import Milp, Rows
+from loopwright.solver.search.cuts import Cuts
 from loopwright.solver.search.lanes import LaneIndex
 
 _FIRST_LANES = 4
@@ -46,20 +47,20 @@ class Start:
     """The columns, cuts and basis from which to solve an LP that is like one solved before."""
 
     columns: Ints
-    cuts: Rows
+    cuts: Cuts
     column_status: Ints
     row_status: Ints
 
     @property
     def size(self) -> int:
         """About its bytes."""
-        return 6 * len(self.columns) + len(self.row_status) + 20 * len(self.cuts) + 12 * self.cuts.matrix.nnz
+        return 6 * len(self.columns) + len(self.row_status) + 8 * len(self.cuts)
 
     def widened(self, width: int, height: int, count: int) -> Start:
         """For a MILP of that width and height once it has `count` more columns, each defined by a row of its own."""
         return Start(
             np.append(self.columns, np.arange(width, width + count)),
-            replace(self.cuts, matrix=widened(self.cuts.matrix, width + count)),
+            self.cuts,
             np.pad(self.column_status, (0, count), constant_values=BASIC),
             np.insert(self.row_status, np.full(count, height), AT_LOWER),
         )
@@ -70,20 +71,22 @@ class Relaxation:
 
     columns: Ints
     cuts: Rows
+    _chosen: Cuts
+    """The same cuts, by their places in their pools."""
     _highs: Highs
     _loaded: tuple[Floats, Floats]
 
-    def __init__(self, milp: Milp, lanes: LaneIndex, columns: Ints | None = None, cuts: Rows | None = None) -> None:
+    def __init__(self, milp: Milp, lanes: LaneIndex, columns: Ints | None = None, cuts: Cuts | None = None) -> None:
         self.milp, self.lanes = milp, lanes
         self.lower, self.upper = milp.lower.copy(), milp.upper.copy()
         self._by_column = milp.rows.matrix.tocsc()
         self._fresh = columns is None
         columns = np.flatnonzero(~lanes.is_lane) if columns is None else columns
-        self._load(columns, cuts or milp.rows.take(np.zeros(0, dtype=np.int64)))
+        self._load(columns, cuts or Cuts())
         self._tolerance = 1e-7 * max(1.0, float(np.median(np.abs(milp.cost[columns]))))
 
     def copy(self) -> Relaxation:
-        twin = Relaxation(self.milp, self.lanes, self.columns, self.cuts)
+        twin = Relaxation(self.milp, self.lanes, self.columns, self._chosen)
         twin._highs.setBasis(self._highs.getBasis())
         return twin
 
@@ -107,13 +110,13 @@ class Relaxation:
         needed = ~basic_rows[base:] | (undecided & carrying & (cuts @ relaxed.values > -_SLACK))
         rows = np.append(np.ones(base, dtype=bool), needed)
         statuses = column_status[kept].astype(np.int8), row_status[rows].astype(np.int8)
-        return Start(self.columns[kept].astype(np.int32), self.cuts.take(np.flatnonzero(needed)), *statuses)
+        return Start(self.columns[kept].astype(np.int32), self._chosen.where(needed), *statuses)
 
     def resume(self, start: Start | None, renew: bool = False) -> None:
         """With the present bounds. Without a start, or with `renew`, the next solve takes in the cheapest lanes."""
         self._fresh = renew or start is None
         if start is None:
-            return self._load(np.flatnonzero(~self.lanes.is_lane), self.cuts.take(np.zeros(0, dtype=np.int64)))
+            return self._load(np.flatnonzero(~self.lanes.is_lane), Cuts())
         self._load(start.columns, start.cuts)
         # Few steps are needed from here, and undoing a perturbation would add to them.
         self._highs.setOptionValue("dual_simplex_cost_perturbation_multiplier", 0.0)
@@ -203,7 +206,7 @@ class Relaxation:
             part = rows.matrix[:, self.columns]
             starts, indices = part.indptr.astype(np.int32), part.indices.astype(np.int32)
             self._highs.addRows(len(rows), rows.lower, rows.upper, part.nnz, starts, indices, part.data)
-            self.cuts += rows
+            self.cuts, self._chosen = self.cuts + rows, self._chosen.plus(pool, violated)
         return len(violated)
 
     def prune(self, relaxed: Relaxed) -> None:
@@ -212,7 +215,7 @@ class Relaxation:
             return
         slack = self.cuts.matrix @ relaxed.values < -_SLACK
         self._highs.deleteRows(int(slack.sum()), (len(self.milp.rows) + np.flatnonzero(slack)).astype(np.int32))
-        self.cuts = self.cuts.take(np.flatnonzero(~slack))
+        self.cuts, self._chosen = self.cuts.take(np.flatnonzero(~slack)), self._chosen.where(~slack)
         idle = self.lanes.is_lane[self.columns] & (relaxed.values[self.columns] == 0)
         price = np.where(idle, relaxed.reduced[self.columns], 0.0)
         room = 3 * len(self.milp.rows) + len(self.cuts)
@@ -226,8 +229,9 @@ class Relaxation:
         fresh, self._fresh = self._fresh, False
         return self.lanes.cheapest(usable, _FIRST_LANES) if fresh else np.zeros(len(usable), dtype=bool)
 
-    def _load(self, columns: Ints, cuts: Rows) -> None:
-        self.columns, self.cuts = columns, cuts
+    def _load(self, columns: Ints, chosen: Cuts) -> None:
+        cuts = chosen.rows(len(self.milp))
+        self.columns, self.cuts, self._chosen = columns, cuts, chosen
         self._loaded = self.lower[columns], self.upper[columns]
         bounds = np.append(self.milp.rows.lower, cuts.lower), np.append(self.milp.rows.upper, cuts.upper)
         rows = Rows(self._entries(columns), *bounds)  # type: ignore[arg-type]

@@ -68,13 +68,13 @@ class _Team:
     def __init__(self, board: Board, structure: Structure, seed: int) -> None:
         self.board, self.seed, self.started = board, seed, time.monotonic()
         self.large = len(board.milp) > _LARGE
-        self.whole = Level(board, structure)
+        self.whole = Level(board, structure, self.large)
         self.fold = fold(board.milp, structure) if len(board.milp) >= _FOLD_FROM else None
         self.folded: Level | None = None
         if self.fold is not None:
             small = Board(self.fold.milp, board.deadline, board.gap, board.stop, over=board.done)
             small.on_change = lambda: board.prove(small.bound)
-            self.folded = Level(small, self.fold.structure)
+            self.folded = Level(small, self.fold.structure, self.large)
         self.tree: Tree | None = None
 
     def solve_lp(self) -> None:

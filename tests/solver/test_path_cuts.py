@@ -1,0 +1,56 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+from loopwright.solver.search.cuts import Cuts
+from loopwright.solver.search.paths import Paths
+from loopwright.solver.search.relaxation import Relaxation
+from loopwright.solver.search.root import follow_paths, tighten
+from tests.reference.generator import rich_study
+from tests.solver.loops import closed_loop
+from tests.solver.test_search import optimum, prepared, true_cost
+
+
+def checked_cuts(tables):
+    """How many there are at the plain relaxation. A general solver seeks the plan that violates each one most."""
+    board, structure, lanes = prepared(tables)
+    values = Relaxation(board.milp, lanes).solve(board.deadline).values
+    if values is None:
+        return 0
+    cuts = Paths(board.milp, structure.layout).cuts(values, board.done).toarray()
+    for cut in cuts:
+        assert cut @ values > 0
+        assert optimum(replace(board.milp, cost=-cut)) >= -1e-5
+    return len(cuts)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_plan_of_a_closed_loop_violates_a_cut(seed):
+    assert checked_cuts(closed_loop(seed, customers=6, depots=4, periods=2)) > 0
+
+
+def test_no_plan_of_a_study_with_every_feature_violates_a_cut():
+    assert sum(checked_cuts(rich_study(seed)) for seed in range(40)) > 10
+
+
+def test_cuts_raise_the_bound_above_that_of_linking_rows_but_never_past_the_optimum():
+    gains = []
+    for seed in range(3):
+        tables = closed_loop(seed, customers=10)
+        board, structure, lanes = prepared(tables)
+        linked = tighten(board, Relaxation(board.milp, lanes), structure)
+        plain = Relaxation(board.milp, lanes).solve(board.deadline)
+        list(follow_paths(board, Relaxation(board.milp, lanes), structure, plain.values, np.inf, thorough=True))
+        assert board.bound <= true_cost(tables) * (1 + 1e-7)
+        gains.append(board.bound / linked.bound - 1)
+    assert max(gains) > 0.001
+
+
+def test_a_choice_of_cuts_keeps_its_order_across_pools():
+    one, other = sparse.csr_array([[1.0, 0], [2, 0], [3, 0]]), sparse.csr_array([[0, 4.0], [0, 5]])
+    cuts = Cuts().plus(one, np.array([2])).plus(one, np.array([0])).plus(other, np.array([1, 0]))
+    assert cuts.rows(3).matrix.toarray().tolist() == [[3, 0, 0], [1, 0, 0], [0, 5, 0], [0, 4, 0]]
+    assert cuts.where(np.array([False, True, True, False])).rows(2).matrix.toarray().tolist() == [[1, 0], [0, 5]]
+    assert len(cuts.where(np.zeros(4, dtype=bool)).rows(2)) == 0
