@@ -3,7 +3,7 @@
 import numpy as np
 
 
-def closed_loop(seed, *, customers=24, depots=6, periods=3, products=2, single_source="no"):
+def closed_loop(seed, *, customers=24, plants=3, depots=6, periods=3, products=2, single_source="no"):
     random = np.random.default_rng(seed)
     load = customers * products * 100
 
@@ -23,7 +23,7 @@ def closed_loop(seed, *, customers=24, depots=6, periods=3, products=2, single_s
 
     names = [f"product {number}" for number in range(products)]
     return {
-        "sites": sites("plants", 3, 0.8)
+        "sites": sites("plants", plants, 0.8)
         + sites("depots", depots, 0.5)
         + sites("collectors", 3, 0.4)
         + sites("shops", customers, 0, single_source=single_source),

@@ -38,7 +38,7 @@ def test_no_plan_of_a_study_with_every_feature_violates_a_cut():
 def test_cuts_raise_the_bound_above_that_of_linking_rows_but_never_past_the_optimum():
     gains = []
     for seed in range(3):
-        tables = closed_loop(seed, customers=10)
+        tables = closed_loop(seed, customers=14, plants=8, depots=8, periods=1)
         board, structure, lanes = prepared(tables)
         linked = tighten(board, Relaxation(board.milp, lanes), structure)
         plain = Relaxation(board.milp, lanes).solve(board.deadline)
