@@ -80,6 +80,7 @@ class Relaxation:
         self.milp, self.lanes = milp, lanes
         self.lower, self.upper = milp.lower.copy(), milp.upper.copy()
         self._by_column = milp.rows.matrix.tocsc()
+        self._across = self._by_column.T
         self._fresh = columns is None
         columns = np.flatnonzero(~lanes.is_lane) if columns is None else columns
         self._load(columns, cuts or Cuts())
@@ -239,7 +240,8 @@ class Relaxation:
         self._highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
 
     def _entries(self, columns: Ints) -> sparse.csc_array:
-        return sparse.csc_array(sparse.vstack([self._by_column[:, columns], self.cuts.matrix[:, columns].tocsc()]))
+        own = self._by_column[:, columns]
+        return sparse.csc_array(sparse.vstack([own, self.cuts.matrix[:, columns].tocsc()])) if len(self.cuts) else own
 
     def _absent(self, among: Bools) -> Ints:
         absent = among.copy()
@@ -248,7 +250,8 @@ class Relaxation:
 
     def _priced(self, duals: Floats) -> Floats:
         base = len(self.milp.rows)
-        return np.asarray(self.milp.rows.matrix.T @ duals[:base] + self.cuts.matrix.T @ duals[base:])
+        priced = np.asarray(self._across @ duals[:base])
+        return priced + self.cuts.matrix.T @ duals[base:] if len(self.cuts) else priced
 
     def _send_bounds(self) -> None:
         lower, upper = self.lower[self.columns], self.upper[self.columns]

@@ -55,10 +55,14 @@ class Scout:
         return stepped
 
     def successor(self) -> Scout:
-        """Itself, or one on a finer fold, once this one has no more to give or has had half the time, if it is off."""
+        """Itself, or one on a finer fold, once this one has no more to give or has had half the time, if it is off.
+
+        It has more to give while the root is still being tightened, since a better guide leads to other designs.
+        """
         board, small, improver = self.whole.board, self.level.board, self.improver
         spent = time.monotonic() - self._began
-        is_spent = improver.idle > max(improver.patience, spent / 3) or spent > board.seconds_left or small.done()
+        is_idle = improver.root is not None and improver.idle > max(improver.patience, spent / 3)
+        is_spent = is_idle or spent > board.seconds_left or small.done()
         if self._is_finest or board.best is None or not is_spent:
             return self
         self._is_finest = True
