@@ -129,7 +129,7 @@ class Improver:
         self.guide = relaxed
         if self.swaps is not None and relaxed.values is not None:
             self.swaps.follow(relaxed)
-            self.swaps.begin(self.board)
+            self.swaps.begin(self.board, relaxed.values[self.board.milp.integer])
 
     def _new_walk(self) -> Board:
         board = self.board

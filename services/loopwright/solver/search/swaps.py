@@ -1,50 +1,43 @@
 """Better designs by closing a site, opening one, or moving one to a site like it. A warm LP tries each move.
 
-Moves are tried in the order of what they lost when last tried. At a local optimum the search either starts afresh, from
-a rounded relaxation, or takes a move that loses little, bars its undoing, and descends again.
+Moves are tried in the order of what they lost when last tried. A better design often differs in several echelons at
+once, which no single move reaches. So at a local optimum the search mostly starts afresh, from the best of a few
+rounded relaxations. Otherwise it takes a move that loses little, bars its undoing, and descends again.
 """
 
 import time
 from collections import deque
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from loopwright.arrays import Floats, Ints
+from loopwright.arrays import Floats
 from loopwright.solver.board import Board
+from loopwright.solver.search.designs import Designs, Move
 from loopwright.solver.search.dive import complete
 from loopwright.solver.search.lanes import LaneIndex
 from loopwright.solver.search.regions import Peers
 from loopwright.solver.search.relaxation import Relaxation, Relaxed, Start
 
-_Move = tuple[tuple[int, ...], tuple[int, ...]]
-"""The decisions to close, and those to open."""
-
-_NEAR = 5
-_PATIENCE = 150
-"""LPs without a gain, after which a descent from a fresh start ends. After a kick it takes a quarter as many."""
-_FRESH = 0.6
+_FRESH = 0.8
 """The share of descents that start afresh."""
+_ROUNDINGS = 12
+_PATIENCE_AFRESH, _PATIENCE = 20, 37
+"""LPs without a gain, after which a descent ends, unless it is from the best plan."""
+_PROMISING = 0.01
+"""How far above the best plan a fresh start may have come to rest, to be given all moves."""
 _HOPELESS = 0.05
 
 
 class Swaps:
-    """For a MILP whose integer columns are all design. A design is their values, which every fold has in one order."""
-
     def __init__(self, board: Board, lanes: LaneIndex, peers: list[Peers], random: np.random.Generator) -> None:
-        milp, self._decisions = board.milp, np.flatnonzero(board.milp.integer)
-        self.board, self._random, self._lp = board, random, Relaxation(milp, lanes)
+        self.board, self._random, self._lp = board, random, Relaxation(board.milp, lanes)
+        self._designs = Designs(board.milp, lanes.layout, peers, random)
         self.hints: deque[Floats] = deque()
         """Fractional designs to start afresh from, the best last."""
-        self.losses: dict[_Move, float] = {}
-        self._peers = [replace(each, columns=np.searchsorted(self._decisions, each.columns)) for each in peers]
-        self._fittings = _fittings(lanes.layout.site[self._decisions], self._peers)
-        self._is_switch = milp.upper[self._decisions] == 1
-        rules = milp.rows.take(np.flatnonzero(abs(milp.rows.matrix) @ (~milp.integer * 1.0) == 0))
-        self._rules = rules.matrix[:, self._decisions], rules.lower - 1e-9, rules.upper + 1e-9
-        self._guide: Floats = np.zeros(len(self._decisions))
-        self._least: Floats = np.full(len(self._decisions), -np.inf)
+        self.losses: dict[Move, float] = {}
+        self._guide: Floats = np.zeros(len(self._designs.columns))
+        self._least: Floats = np.full(len(self._guide), -np.inf)
         """By decision: the bound on any plan that opens it."""
         self._design, self._value, self._best = self._guide, np.inf, np.inf
         self._start: Start | None = None
@@ -54,15 +47,13 @@ class Swaps:
 
     def follow(self, relaxed: Relaxed) -> None:
         if relaxed.values is not None and relaxed.reduced is not None:
-            self._guide, self._least = relaxed.values[self._decisions], relaxed.bound + relaxed.reduced[self._decisions]
+            columns = self._designs.columns
+            self._guide, self._least = relaxed.values[columns], relaxed.bound + relaxed.reduced[columns]
 
-    def begin(self, board: Board, fractional: Floats | None = None) -> None:
-        """Offer a plan for a fractional design, or the guide's, rounded region by region."""
-        fractional = self._guide if fractional is None else fractional
-        design, values = np.round(fractional), np.zeros(len(board.milp))
-        for peers in self._peers:
-            design[peers.columns] = peers.rounded(fractional, self._random.uniform(0.3, 0.8))
-        values[self._decisions] = design
+    def begin(self, board: Board, fractional: Floats) -> None:
+        """Offer a plan for a fractional design, rounded, and then grown until it fits."""
+        values = np.zeros(len(board.milp))
+        values[self._designs.columns] = self._designs.rounded(fractional)
         self._lp.resume(None)
         complete(board, self._lp, values, board.deadline)
 
@@ -82,96 +73,81 @@ class Swaps:
         """It yields after each LP, and never ends."""
         board = self.board
         while True:
-            if board.best is not None and self._settle(board.best[self._decisions]):
+            if self._settle_on_best(board):
                 yield from self._descend(np.inf, set())
             before = board.value
             while board.value == before:
                 yield
-                fresh = Board(board.milp, board.deadline, board.gap, board.stop, over=board.done)
-                if self._random.random() < _FRESH:
-                    self.begin(fresh, self.hints.pop() if self.hints else None)
-                if fresh.best is not None and self._settle(fresh.best[self._decisions]):
+                if self._random.random() < _FRESH and (hint := (yield from self._restart())) is not None:
+                    yield from self._descend(_PATIENCE_AFRESH, _agreed(self._design, hint), hint)
+                    if self._value - board.value < _PROMISING * abs(board.value):
+                        yield from self._descend(_PATIENCE, set())
+                elif self._settle_on_best(board):
+                    yield from self._descend(_PATIENCE, barred=self._kick())
                     yield from self._descend(_PATIENCE, set())
-                elif board.best is not None and self._settle(board.best[self._decisions]):
-                    yield from self._descend(_PATIENCE / 4, barred=self._kick())
-                    yield from self._descend(_PATIENCE / 4, set())
+
+    def _restart(self) -> Generator[None, None, Floats | None]:
+        """Settles on the best of some roundings that are new. Returns what it was rounded from, if there is one."""
+        board, chosen, cutoff, hint = self.board, None, np.inf, self._guide
+        for _ in range(_ROUNDINGS):
+            hint = self.hints.pop() if self.hints else self._guide
+            design = self._designs.rounded(hint)
+            if _key(design) not in self._known and self._designs.allows(design):
+                if self._settle(design, cutoff):
+                    chosen, cutoff = hint, self._value
+                yield
+        if chosen is None:
+            self.begin(fresh := Board(board.milp, board.deadline, board.gap, board.stop, over=board.done), hint)
+            return hint if self._settle_on_best(fresh) else None
+        return chosen
 
     def _kick(self) -> set[int]:
         """Returns the decisions that it changed."""
         changed: set[int] = set()
         for _ in range(self._random.integers(1, 3)):
-            moves = self._moves(changed)
+            moves = self._moves(changed, self._guide, self.losses)
             for move in moves[min(int(self._random.exponential(12)), len(moves) // 2) :][:10]:
-                if (design := self._after(move)) is not None and self._settle(design):
+                if (design := self._designs.after(self._design, move)) is not None and self._settle(design):
                     changed.update(*move)
                     break
         return changed
 
-    def _descend(self, patience: float, barred: set[int]) -> Iterator[None]:
-        gained = True
+    def _descend(self, patience: float, barred: set[int], hint: Floats | None = None) -> Iterator[None]:
+        """With a hint it forgets what moves lost elsewhere, which would only lead it back there."""
+        gained, losses = True, self.losses if hint is None else {}
         while gained:
             gained, tries = False, 0
-            for move in self._moves(barred):
-                if (design := self._after(move)) is None:
+            for move in self._moves(barred, self._guide if hint is None else hint, losses):
+                if (design := self._designs.after(self._design, move)) is None:
                     continue
                 value, cutoff = self._value, self._value - 1e-9 * abs(self._value)
                 if self._known.get(_key(design), -np.inf) < cutoff:
                     gained, tries = self._settle(design, cutoff), tries + 1
                     yield
-                self.losses[move] = min((self._known[_key(design)] - value) / (abs(value) + 1e-9), _HOPELESS)
+                losses[move] = min((self._known[_key(design)] - value) / (abs(value) + 1e-9), _HOPELESS)
                 if gained or tries >= patience:
                     break
 
-    def _moves(self, barred: set[int]) -> list[_Move]:
+    def _moves(self, barred: set[int], guide: Floats, losses: dict[Move, float]) -> list[Move]:
         """The likeliest first. One that is new is judged by how far it leads towards the guide."""
-        moves: dict[_Move, None] = {}
-        for peers in self._peers:
-            sites, is_open = peers.columns, self._design[peers.columns] > 0.5
-            may_open = ~is_open & (self._least[sites] < self.board.value)
-            favoured = sites[may_open & (self._guide[sites] > 0.3)].tolist()
-            for position in np.flatnonzero(is_open).tolist():
-                order, site = peers.nearest[position], int(sites[position])
-                shut = sites[order[may_open[order]][:_NEAR]].tolist()
-                pairs = [(site, twin) for twin in sites[order[is_open[order]][:1]].tolist()]
-                moves |= dict.fromkeys([((site,), ()), *(((site,), (other,)) for other in shut + favoured[:3])])
-                moves |= dict.fromkeys((closed, (other,)) for closed in ((), *pairs) for other in shut[:3])
-            moves |= dict.fromkeys(((), (other,)) for other in favoured)
-        for fittings in self._fittings.values():
-            switches = fittings[self._is_switch[fittings]]
-            taken, others = (switches[(self._design[switches] > 0.5) == state].tolist() for state in (True, False))
-            moves |= dict.fromkeys(((old,), (new,)) for old in taken for new in others)
-        guide, allowed = self._guide.tolist(), [move for move in moves if barred.isdisjoint(move[0] + move[1])]
+        moves = self._designs.moves(self._design, guide, self._least < self.board.value)
+        shares, allowed = guide.tolist(), [move for move in moves if barred.isdisjoint(move[0] + move[1])]
 
-        def loss(move: _Move) -> float:
-            against = sum(guide[site] for site in move[0]) + sum(1 - guide[site] for site in move[1])
-            return self.losses.get(move, 0.002 * (against - 0.5))
+        def loss(move: Move) -> float:
+            against = sum(shares[site] for site in move[0]) + sum(1 - shares[site] for site in move[1])
+            return losses.get(move, 0.002 * (against - 0.5))
 
         noise = self._random.uniform(0.5, 1.5, len(allowed))
         return [allowed[position] for position in np.argsort(noise * [loss(move) for move in allowed])]
 
-    def _after(self, move: _Move) -> Floats | None:
-        """None if a row about the design alone forbids it."""
-        design, (matrix, lower, upper) = self._design.copy(), self._rules
-        design[list(move[0])], design[list(move[1])] = 0.0, 1.0
-        for site in self._fittings.keys() & move[0]:
-            design[self._fittings[site]] = 0.0
-        for site in self._fittings.keys() & move[1]:
-            design[self._fittings[site]] = self._fitted_like(site, move[0])
-        sums = matrix @ design
-        return design if np.all((lower <= sums) & (sums <= upper)) else None
-
-    def _fitted_like(self, site: int, closing: tuple[int, ...]) -> Floats:
-        """Options and machines for a site that opens: those of the site that it replaces, or else of any like it."""
-        own = self._fittings[site]
-        peers = next(each.columns.tolist() for each in self._peers if site in each.columns)
-        models = (self._fittings.get(other, ()) for other in (*closing, *peers) if self._design[other] > 0.5)
-        return self._design[next((model for model in models if len(model) == len(own)), own)]
+    def _settle_on_best(self, board: Board) -> bool:
+        return board.best is not None and self._settle(board.best[self._designs.columns])
 
     def _settle(self, design: Floats, cutoff: float = np.inf) -> bool:
         """Makes it the design that moves start from, if its best flows cost less than the cutoff."""
         lp, board = self._lp, self.board
         lp.release()
-        lp.fix(self._decisions, design)
+        lp.fix(self._designs.columns, design)
         lp.resume(self._start, renew=True)
         relaxed = lp.solve(board.deadline, cutoff)
         self._known[_key(design)] = relaxed.bound
@@ -184,13 +160,8 @@ class Swaps:
         return True
 
 
-def _fittings(site: Ints, peers: list[Peers]) -> dict[int, Ints]:
-    """By the decision that opens a site for all periods: the site's other decisions, its options and machines."""
-    opens = np.zeros(len(site), dtype=bool)
-    for each in peers:
-        opens[each.columns] = True
-    alone = opens & (np.bincount(site[opens], minlength=site.max() + 1)[site] == 1) & np.isin(site, site[~opens])
-    return {gate: np.flatnonzero(~opens & (site == site[gate])) for gate in np.flatnonzero(alone).tolist()}
+def _agreed(design: Floats, hint: Floats) -> set[int]:
+    return set(np.flatnonzero(np.abs(design - hint) < 0.02).tolist())
 
 
 def _key(design: Floats) -> bytes:

@@ -25,7 +25,7 @@ _LARGE = 120_000
 _OUT_OF_REACH = 1_000_000
 """Rows of an LP that would take all the memory there is, and not be solved."""
 _SECONDS_TO_PROVE_ITSELF = 10.0
-_SHARES_FOR_LUCK = 0.4, 0.1
+_SHARES_FOR_LUCK = 0.4, 0.25
 """Of all the time so far, which an improver may spend without a gain before it helps with a tree that is closing.
 
 The second holds once a proof is in sight.

@@ -66,7 +66,7 @@ class Tree:
         """The last floor is the board's own MILP. The rest is of the root, with `reduced` costs by decision."""
         self.board, self.floors, self._root = board, floors, root
         milp, decisions = floors[0]().milp, floors[0]().decisions
-        self.hints: deque[Floats] = deque(maxlen=3)
+        self.hints: deque[Floats] = deque(maxlen=40)
         """The fractional designs of the latest nodes."""
         self._history = [(time.monotonic(), bound)]
         self._first = _Node(bound, milp.lower[decisions], milp.upper[decisions]), reduced
