@@ -65,11 +65,11 @@ class Bench:
         written = self.keep / f"{case.name}.json"
         return written if written.exists() else case.study_file(self.keep)
 
-    def auto(self, case: Case, seconds: float, enough: float = -math.inf) -> Run:
+    def auto(self, case: Case, seconds: float, enough: float = -math.inf, warm: bool = False) -> Run:
         def measure(study: Path) -> Sequence[Run]:
-            return [run_auto(study, seconds, self.threads, enough)]
+            return [run_auto(study, seconds, self.threads, enough, warm=warm)]
 
-        return self._kept(case, f"auto.{seconds:g}s.{enough:g}", measure, again=self.again)[0]
+        return self._kept(case, f"auto.{seconds:g}s.{enough:g}{'.warm' * warm}", measure, again=self.again)[0]
 
     def baselines(self, case: Case, seconds: float) -> tuple[Run, ...]:
         def measure(study: Path) -> Sequence[Run]:

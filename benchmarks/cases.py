@@ -83,10 +83,10 @@ def redrawn(path: Path, seed: int, share: float) -> Tables:
 
 NETWORKS = {name: Case(name, f"networks/{name}.json") for name in ("small", "medium", "large", "huge")}
 SCENARIOS = Case("small-50-scenarios", "networks/small.json", with_scenarios)
-REDRAWN = tuple(
-    Case(f"{name}-redrawn-{share:.0%}"[:-1], NETWORKS[name].source, partial(redrawn, seed=seed, share=share))
+REDRAWN = {
+    name: Case(f"{name}-redrawn", NETWORKS[name].source, partial(redrawn, seed=seed, share=share))
     for name, seed, share in (("medium", 101, 1.0), ("large", 102, 0.5), ("huge", 103, 0.6))
-)
+}
 """Kept out of all tuning, to show whether it carries over."""
 DEMO = Case("appliances", None)
 EXAMPLE_CASES = tuple(Case(name, None, size=example_sizes(name)[-1]) for name in PAPERS)

@@ -37,9 +37,11 @@ class Run:
         return self.last.gap is not None and self.last.gap <= GAP
 
 
-def run_auto(study: Path, seconds: float, threads: int, enough: float = -math.inf, out: Path | None = None) -> Run:
-    """Its clock covers start-up and reading, and its last point is the verified answer. It stops at `enough`."""
-    arguments = ["-m", "benchmarks.traced", study, seconds, threads, enough, *([out] if out else [])]
+def run_auto(
+    study: Path, seconds: float, threads: int, enough: float = -math.inf, out: Path | None = None, warm: bool = False
+) -> Run:
+    """Its clock covers reading, and start-up unless `warm`. It stops at `enough`, and ends with the verified answer."""
+    arguments = ["-m", "benchmarks.traced", study, seconds, threads, enough, int(warm), *([out] if out else [])]
     return _run("auto", run_python(arguments, 1.1 * seconds + _GRACE_SECONDS))
 
 

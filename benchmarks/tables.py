@@ -4,12 +4,12 @@ import json
 import math
 import statistics
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from benchmarks import cases
 from benchmarks.bench import Bench, Race
-from benchmarks.cases import NETWORKS, Case
+from benchmarks.cases import NETWORKS, REDRAWN, Case
 from benchmarks.figures import figure, markdown, megabytes
 from benchmarks.fronts.runs import Bench as FrontBench
 from benchmarks.fronts.scores import front_of, hypervolume_share
@@ -21,6 +21,7 @@ from loopwright.orchestrator.load import load_network
 
 _BASELINE_SECONDS, _AUTO_SECONDS = 300.0, 30.0
 _FRONT_POINTS = 10
+_BRIEF_SECONDS = 10.0
 
 
 @dataclass(frozen=True)
@@ -47,8 +48,8 @@ def _start_up(bench: Bench, _: Sequence[Case]) -> str:
 def _race(bench: Bench, case: Case) -> Race:
     limit = bench.seconds(_BASELINE_SECONDS)
     baselines, sign = bench.baselines(case, limit), load_network(bench.study(case)).objectives[0].sign
-    longer = case.name in _PROOF_SECONDS or all(run.last.value is None for run in baselines)
-    seconds = _PROOF_SECONDS.get(case.name, 2 * _AUTO_SECONDS) if longer else _AUTO_SECONDS
+    longer = case in _PROVED or all(run.last.value is None for run in baselines)
+    seconds = _PROVED.get(case, 2 * _AUTO_SECONDS) if longer else _AUTO_SECONDS
     return Race(case.name, sign, bench.auto(case, bench.seconds(seconds)), baselines, limit)
 
 
@@ -56,13 +57,18 @@ def _races(bench: Bench, chosen: Sequence[Case]) -> str:
     bench.races = [_race(bench, case) for case in chosen]
     header = ("Study", "Baseline", "Its plan", "Its gap", "Its seconds", "Seconds to match", "Times sooner")
     rows = []
-    for race in bench.races:
+    shown = list(bench.races)
+    for case, race in zip(chosen, bench.races, strict=True):
+        if race.rival.proved and race.rival_seconds < _BRIEF_SECONDS:
+            warm = bench.auto(case, bench.seconds(_AUTO_SECONDS), warm=True)
+            shown.append(replace(race, name=f"{race.name}, after start-up", auto=warm))
+    for race in shown:
         theirs, ours, matched = race.rival.last, race.auto.last, race.seconds_to_match
         rows.append(
             (
                 *(race.name, "neither" if theirs.value is None else race.rival.method),
-                *(figure(theirs.value, ",.0f"), figure(theirs.gap, ".2%"), f"{race.rival_seconds:.1f}"),
-                *(figure(matched, ".1f"), figure(matched and race.rival_seconds / matched, ".1f")),
+                *(figure(theirs.value, ",.0f"), figure(theirs.gap, ".2%"), f"{race.rival_seconds:.2f}"),
+                *(figure(matched, ".2f"), figure(matched and race.rival_seconds / matched, ".1f")),
                 *(figure(ours.value, ",.0f"), figure(ours.gap, ".2%"), f"{ours.seconds:.1f}"),
             )
         )
@@ -72,8 +78,8 @@ def _races(bench: Bench, chosen: Sequence[Case]) -> str:
 def _gaps(bench: Bench, chosen: Sequence[Case]) -> str:
     rows, early = [], bench.seconds(_AUTO_SECONDS)
     for case in chosen:
-        run = bench.auto(case, bench.seconds(_PROOF_SECONDS[case.name]))
-        baselines = () if case.name == "huge" else bench.baselines(case, bench.seconds(_BASELINE_SECONDS))
+        run = bench.auto(case, bench.seconds(_PROVED[case]))
+        baselines = () if case not in _RACED else bench.baselines(case, bench.seconds(_BASELINE_SECONDS))
         theirs = [gap for each in baselines if (gap := known_at(each.trace, early).gap) is not None]
         rows.append(
             (
@@ -143,14 +149,18 @@ def _scaling(bench: Bench, chosen: Sequence[Case]) -> str:
     return markdown(("Lanes", "Read, s", "Build, s", "Verify, s", "Report, s", "In all", "Peak MB"), map(tuple, rows))
 
 
-_PROOF_SECONDS = {"medium": 60.0, "large": 120.0, "huge": 300.0}
-_RACED = (NETWORKS["medium"], NETWORKS["large"], cases.SCENARIOS, *cases.EXAMPLE_CASES)
+_PROVED = {
+    studies[name]: seconds
+    for studies in (NETWORKS, REDRAWN)
+    for name, seconds in (("medium", 60.0), ("large", 120.0), ("huge", 300.0))
+}
+_RACED = (*(case for case in _PROVED if "huge" not in case.name), cases.SCENARIOS, *cases.EXAMPLE_CASES)
 _TENTH = Case("huge-55-customers", NETWORKS["huge"].source, partial(cases.with_fewer_customers, count=55))
 
 TABLES = {
     "start": Table("Start-up", _start_up, (), ()),
     "race": Table("Time to the baseline's plan", _races, _RACED, ("medium", "large", "thesis-6")),
-    "gaps": Table("Proved gaps", _gaps, [NETWORKS[name] for name in _PROOF_SECONDS], ("medium", "large")),
+    "gaps": Table("Proved gaps", _gaps, list(_PROVED), ("medium", "large")),
     "capa": Table("OR-Library's capa", _published, cases.CAPA, ("capa-8000",)),
     "two-stage": Table("Two-stage location", _published, cases.TWO_STAGE, ("two-stage-C4-50",)),
     "holmberg": Table("Single sourcing, to a proof", _proofs, cases.HOLMBERG, ("holmberg-p13", "holmberg-p25")),

@@ -1,7 +1,7 @@
-"""Solves a study as the command does: `python -m benchmarks.traced STUDY SECONDS THREADS ENOUGH [OUT]`.
+"""Solves a study as the command does: `python -m benchmarks.traced STUDY SECONDS THREADS ENOUGH WARM [OUT]`.
 
 Prints a line of JSON whenever the value or the bound improves, and last the verified answer. A plan that costs `ENOUGH`
-or less ends the search, as Ctrl-C would.
+or less ends the search, as Ctrl-C would. If `WARM` is 1, the clock starts once another study has been solved.
 """
 
 import json
@@ -16,11 +16,18 @@ from typing import Any
 from benchmarks.trace import Point
 
 
-def main(study: str, seconds: str, threads: str, enough: str, out: str | None = None) -> None:
+def main(study: str, seconds: str, threads: str, enough: str, warm: str, out: str | None = None) -> None:
     started, stop = time.monotonic() - time.process_time(), threading.Event()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from loopwright.orchestrator.embedded import carry_out_here
     from loopwright.orchestrator.ordering import make_order
+
+    if int(warm):
+        import loopwright
+        from loopwright.examples.catalog import example_tables
+
+        loopwright.solve(example_tables("starter"))
+        started = time.monotonic()
 
     def show(value: float | None, bound: float | None) -> None:
         print(json.dumps(asdict(Point(time.monotonic() - started, value, bound))), flush=True)

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from loopwright.solver.backends.direct import hand_over
-from loopwright.solver.board import Board, relative_gap
+from loopwright.solver.board import Board
 from loopwright.solver.milp import Rows, Structure
 from loopwright.solver.search.folding import fold
 from loopwright.solver.search.improver import Improver
@@ -25,13 +25,8 @@ _LARGE = 120_000
 _OUT_OF_REACH = 1_000_000
 """Rows of an LP that would take all the memory there is, and not be solved."""
 _SECONDS_TO_PROVE_ITSELF = 10.0
-_SHARES_FOR_LUCK = 0.4, 0.25
-"""Of all the time so far, which an improver may spend without a gain before it helps with a tree that is closing.
-
-The second holds once a proof is in sight.
-"""
-_IN_SIGHT = 0.05, 0.015
-"""Gaps. The second is for a large MILP, whose nodes are slow."""
+_SHARE_FOR_LUCK = 0.4
+"""Of all the time so far, which an improver may spend without a gain before it helps with a tree that is closing."""
 _FOLD_FROM = 8000
 
 
@@ -152,8 +147,7 @@ class _Team:
             return False
         if improver.swaps is not None:
             improver.swaps.hints = tree.hints
-        share = _SHARES_FOR_LUCK[bool(relative_gap(self.board.value, self.board.bound) < _IN_SIGHT[self.large])]
-        helps = tree.is_closing and improver.idle > 0.5 + share * (time.monotonic() - self.started)
+        helps = tree.is_closing and improver.idle > 0.5 + _SHARE_FOR_LUCK * (time.monotonic() - self.started)
         if helps:
             tree.work(time.monotonic() + 0.5)
         return helps
