@@ -9,6 +9,7 @@ import pytest
 
 from loopwright.solver.board import Board
 from loopwright.solver.milp import Rows
+from loopwright.solver.search.designs import Designs
 from loopwright.solver.search.folding import fold
 from loopwright.solver.search.level import Level
 from loopwright.solver.search.planting import plant_tree
@@ -106,3 +107,13 @@ def test_swaps_move_a_site_with_its_option_and_change_that_too():
     board.prove(cost)
     swaps.search(board.deadline)
     assert board.value == pytest.approx(cost)
+
+
+def test_a_rounded_design_opens_as_few_sites_as_the_rules_allow():
+    tables, _ = depots(0)
+    board, structure, _ = prepared(tables | {"limits": [{"what": "open_sites", "site": "depots", "min": 3}]})
+    designs = Designs(board.milp, structure.layout, Level(board, structure).peers, np.random.default_rng(0))
+    rounded = [designs.rounded(np.full(8, 3.25 / 8)) for _ in range(20)]
+    assert {design.sum() for design in rounded} == {3}
+    assert len({design.tobytes() for design in rounded}) > 1
+    assert designs.after(rounded[0], ((int(rounded[0].argmax()),), ())) is None

@@ -56,7 +56,9 @@ def add_server(command: argparse.ArgumentParser) -> None:
 
 def add_objective(command: argparse.ArgumentParser) -> None:
     command.add_argument(
-        "--objective", metavar="NAME", help="one of the study's objectives, a measure or profit (default: its first)"
+        "--objective",
+        metavar="NAME",
+        help="one of the study's objectives, a measure, profit, fill_rate, service_level or cvar (default: its first)",
     )
 
 

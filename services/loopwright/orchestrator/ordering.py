@@ -41,6 +41,16 @@ def make_order(workflow: str, source: StudySource, **choices: Any) -> Order:
     return Order(cast(Workflow, workflow), source, request, against=against, **_MAKERS[workflow][0](**stated))
 
 
+def order_like(function: Callable[..., object], source: StudySource, **choices: Any) -> Order:
+    """From the keyword arguments of a workflow's function, which has no use for some of a request's fields."""
+    workflow, known = function.__name__, [name for name in list(signature(function).parameters)[1:] if name != "out"]
+    if strays := [name for name in choices if name not in known]:
+        raise InvalidInput(_stray(workflow, name, known) for name in strays)
+    if workflow == "baseline":
+        choices["baseline"] = choices.pop("result", None)
+    return make_order(workflow, source, **choices)
+
+
 def against_of(baseline: "ResultSource | None") -> "Against | None":
     """From "today", an earlier result in any of its forms, or None. Raises InvalidInput."""
     return "today" if isinstance(baseline, str) and baseline == "today" else _earlier(baseline)

@@ -6,14 +6,15 @@ import time
 import uuid
 from collections.abc import Iterator
 from os import PathLike
-from typing import Any, Self
+from typing import Any, Self, get_args
 
 import grpc
 from grpc_status import rpc_status
 
+import loopwright
 from loopwright.orchestrator.load import StudySource
-from loopwright.orchestrator.ordering import make_order
-from loopwright.orchestrator.orders import Order
+from loopwright.orchestrator.ordering import make_order, order_like
+from loopwright.orchestrator.orders import Order, Workflow
 from loopwright.platform.job import Job
 from loopwright.problems import InvalidInput, Problem, ServerError
 from loopwright.rpc.channels import open_channel
@@ -69,6 +70,8 @@ class Client:
 
         The study is read here, and its tables are sent. Repeating a `request_id` gives the same job.
         """
+        if workflow in get_args(Workflow) and workflow in loopwright.__all__:
+            return self._submit(order_like(getattr(loopwright, workflow), study, **choices), request_id)
         return self._submit(make_order(workflow, study, **choices), request_id)
 
     def job(self, job_id: str) -> Job:

@@ -109,5 +109,5 @@ def scenario_costs(plan: PlanResult) -> list[Row]:
 
 def capacity_name(row: Row) -> str:
     """A row of `utilisation`, such as "sites.capacity: Lyon, March"."""
-    keys = ("site", "to", "item", "mode", "process", "machine", "limit", "period", "scenario")
+    keys = ("site", "option", "to", "item", "mode", "process", "machine", "limit", "period", "scenario")
     return f"{row['table']}.{row['column']}: {', '.join(row[key] for key in keys if row[key] is not None)}"
