@@ -55,6 +55,9 @@ class Rows:
     lower: Floats
     upper: Floats
 
+    def __post_init__(self) -> None:
+        _make_shareable(self.matrix)
+
     def __len__(self) -> int:
         return len(self.lower)
 
@@ -129,6 +132,10 @@ class Structure:
     balance_place: Ints
     """A number for each balance, shared by those of one site, or of one side of a customer."""
 
+    def __post_init__(self) -> None:
+        for pool in self.links:
+            _make_shareable(pool)
+
     def widened(self, count: int) -> Structure:
         """For that many more columns, which stand nowhere in the network."""
         given = {"role": Role.QUANTITY.value, "tail_gate": ONE, "head_gate": ONE}
@@ -142,3 +149,8 @@ class Structure:
 
 def widened(matrix: sparse.csr_array, width: int) -> sparse.csr_array:
     return sparse.csr_array((matrix.data, matrix.indices, matrix.indptr), shape=(matrix.shape[0], width))
+
+
+def _make_shareable(matrix: sparse.csr_array) -> None:
+    """SciPy sorts a matrix in place when first asked for `abs` or `minimum`, which crashes a thread that reads it."""
+    matrix.sum_duplicates()
