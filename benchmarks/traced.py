@@ -43,6 +43,8 @@ def main(study: str, seconds: str, threads: str, enough: str, warm: str, out: st
     show(plan and plan.objectives[result.objectives[0].name], plan and plan.bound)  # type: ignore[arg-type]
     if out is not None:
         Path(out).write_text(json.dumps(result.to_dict()), encoding="utf-8")
+    if result.stop_reason == "solver_limit":
+        sys.exit(" ".join(["The search ended early.", *map(str, result.warnings)]))
 
 
 if __name__ == "__main__":
