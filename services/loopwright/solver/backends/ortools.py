@@ -8,7 +8,6 @@ from typing import Literal
 import numpy as np
 from ortools.math_opt import model_pb2
 from ortools.math_opt.python import mathopt
-from scipy import sparse
 
 from loopwright.solver.backends.highs import MipAnswer, MipRun
 from loopwright.solver.backends.lattice import on_lattice
@@ -121,7 +120,7 @@ def _add_rows(proto: model_pb2.ModelProto, rows: Rows) -> None:
     proto.linear_constraints.ids.extend(range(len(rows)))
     proto.linear_constraints.lower_bounds.extend(rows.lower.tolist())
     proto.linear_constraints.upper_bounds.extend(rows.upper.tolist())
-    entries = sparse.csr_array(rows.matrix).sorted_indices().tocoo()
+    entries = rows.matrix.tocoo()  # MathOpt needs them sorted by row and column, as `Rows` keeps them.
     proto.linear_constraint_matrix.row_ids.extend(entries.row.tolist())
     proto.linear_constraint_matrix.column_ids.extend(entries.col.tolist())
     proto.linear_constraint_matrix.coefficients.extend(entries.data.tolist())
