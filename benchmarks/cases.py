@@ -82,6 +82,11 @@ def redrawn(path: Path, seed: int, share: float) -> Tables:
 
 
 NETWORKS = {name: Case(name, f"networks/{name}.json") for name in ("small", "medium", "large", "huge")}
+TRAITS = {
+    name: Case(name, f"networks/{name}.json")
+    for name in ("single", "seasons", "growing", "contracts", "everything", "ten-years")
+}
+"""Closed loops with single sourcing, stock for a season, openings over time and fixed charges on lanes."""
 SCENARIOS = Case("small-50-scenarios", "networks/small.json", with_scenarios)
 REDRAWN = {
     name: Case(f"{name}-redrawn", NETWORKS[name].source, partial(redrawn, seed=seed, share=share))
@@ -103,4 +108,12 @@ HOLMBERG = tuple(
 TWO_STAGE = tuple(
     Case(name.replace("PSC1", "two-stage"), f"two-stage/{name}.txt", public_data.two_stage, best)
     for name, best in public_data.TWO_STAGE_BEST_KNOWN.items()
+)
+MANY_PRODUCTS = tuple(
+    Case(name.replace("PSC1", "products"), f"many-products/{name}.txt", public_data.many_products, best)
+    for name, best in public_data.MANY_PRODUCTS_BEST_KNOWN.items()
+)
+SINGLE_SOURCE = tuple(
+    Case(name, f"single-source/{name}.txt", public_data.single_source, best)
+    for name, best in public_data.SINGLE_SOURCE_BEST_KNOWN.items()
 )

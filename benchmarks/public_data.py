@@ -1,13 +1,14 @@
 """Published location problems as ordinary tables, with their published optima.
 
 The files are not part of this project. `LOOPWRIGHT_DATA` names a folder that holds them in `orlib/` (Beasley's
-OR-Library), `holmberg/` (Holmberg, Rönnqvist and Yuan, 1999), `two-stage/` (Fernandes and others, 2014) and
+OR-Library), `holmberg/` (Holmberg, Rönnqvist and Yuan, 1999), `two-stage/` (Fernandes and others, 2014),
+`many-products/` (Mauri and others, 2021), `single-source/` (Yang, Chu and Chen, 2012; Avella and Boccia, 2009) and
 `two-objective/` (vOptLib).
 """
 
 import os
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import TypeAlias
 
@@ -37,6 +38,28 @@ TWO_STAGE_BEST_KNOWN = {
     "PSC1-C3-100": 5299973.0,
     "PSC1-C4-100": 1058360.0,
     "PSC1-C5-100": 5506970.0,
+}
+MANY_PRODUCTS_BEST_KNOWN = {
+    "PSC1-C1-50-5": 1923813.0,
+    "PSC1-C3-50-5": 13062979.0,
+    "PSC1-C5-50-5": 13134021.0,
+    "PSC1-C2-50-10": 2994047.0,
+    "PSC1-C4-50-10": 3473505.0,
+    "PSC1-C1-100-5": 3791953.0,
+    "PSC1-C5-100-5": 25866758.0,
+    "PSC1-C3-100-10": 51041556.0,
+}
+SINGLE_SOURCE_BEST_KNOWN = {
+    "yang-1": 30181.0,
+    "yang-6": 27977.0,
+    "yang-11": 35648.0,
+    "yang-16": 39318.0,
+    "i300-1": 16555.77,
+    "i300-6": 11326.43,
+    "i300-11": 10046.94,
+    "i300-16": 9168.08,
+    "i500-1": 26709.00,
+    "i500-11": 13497.71,
 }
 
 
@@ -82,6 +105,47 @@ def two_stage(path: Path) -> Tables:
     sites += _facilities(depots, "depots", numbers)
     lanes += _lanes(depots, customers, [_take(numbers, customer_count) for _ in depots])
     return _study(sites, lanes, customers, demand)
+
+
+def many_products(path: Path) -> Tables:
+    """Two stages, with a capacity and a cost for each product."""
+    numbers = _numbers(path)
+    *counts, product_count = map(int, _take(numbers, 4))
+    plants, depots, customers = map(_names, ("plant", "depot", "customer"), counts)
+    products = _names("product", product_count)
+    demand: list[Row] = [
+        {"site": name, "item": item, "quantity": next(numbers)} for name in customers for item in products
+    ]
+    sites: list[Row] = []
+    capacities: list[Row] = []
+    lanes: list[Row] = []
+    for group, origins, destinations in (("plants", plants, depots), ("depots", depots, customers)):
+        for name in origins:
+            capacities += [{"site": name, "item": item, "capacity": next(numbers)} for item in products]
+            sites.append({"site": name, "group": group, "fixed_cost": next(numbers)})
+        for item in products:
+            costs = [_take(numbers, len(destinations)) for _ in origins]
+            lanes += [row | {"item": item} for row in _lanes(origins, destinations, costs)]
+    return {
+        "sites": sites + [{"site": name, "group": "customers"} for name in customers],
+        "supply": [{"site": "plants", "item": item} for item in products],
+        "capacities": capacities,
+        "lanes": lanes,
+        "demand": demand,
+    }
+
+
+def single_source(path: Path) -> Tables:
+    """As `holmberg`, with the numbers in another order."""
+    numbers = _numbers(path)
+    warehouse_count, customer_count = map(int, _take(numbers, 2))
+    warehouses, customers = _names("warehouse", warehouse_count), _names("customer", customer_count)
+    pairs = zip(_take(numbers, warehouse_count), _take(numbers, warehouse_count), strict=True)
+    sites = _facilities(warehouses, "warehouses", chain.from_iterable(pairs))
+    demand = _take(numbers, customer_count)
+    full_costs = list(zip(*(_take(numbers, warehouse_count) for _ in customers), strict=True))
+    lanes = _lanes(warehouses, customers, _per_unit(full_costs, demand))
+    return _study(sites, lanes, customers, demand, single_source="yes")
 
 
 def two_objective(path: Path) -> Tables:
