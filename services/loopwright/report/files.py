@@ -9,14 +9,13 @@ from loopwright.report.page.html import render_page
 from loopwright.report.sheets import answer_sheets, leading_columns, workbook_sheets
 from loopwright.results.appraisal import APPRAISAL_COLUMNS, Appraisal
 from loopwright.results.ranking import Ranking
-from loopwright.results.result import Result
+from loopwright.results.result import NUMBER_COLUMNS, Result
 from loopwright.study.network import Network
+from loopwright.study.schema.tables import TABLES
 from loopwright.tables.write import write_csv, write_workbook
 
 _RESULT_START = re.compile(r'\s*\{\s*"format":\s*\d+,\s*"status":')
 _PAGE_MARK = '<meta name="generator" content="Loopwright">'
-_OPTIONAL_FROM = {"flows": "distance", "limits": "share"}
-"""The first of the columns that a stored result may lack."""
 
 
 class AnswerFiles:
@@ -40,10 +39,22 @@ class AnswerFiles:
             return False
         if path.name == self.page:
             return _PAGE_MARK in _start(path)
-        columns = self.columns[path.stem]
-        if path.stem in _OPTIONAL_FROM:
-            columns = columns[: columns.index(_OPTIONAL_FROM[path.stem])]
+        columns = self._telling_columns(path)
         return tuple(re.split("[,\r\n]", _start(path))[: len(columns)]) == columns
+
+    def _telling_columns(self, path: Path) -> tuple[str, ...]:
+        """Tables gain columns at their end, so an earlier version's file need only start as today's does.
+
+        It must do so up to the first figure that a study's table of that name cannot have. A table without one must
+        do so for most of its columns, and only beside a result's JSON for less than all.
+        """
+        columns = self.columns[path.stem]
+        if self.kind == "rank":
+            return columns
+        typed = {column.name for column in TABLES[path.stem].columns()} if path.stem in TABLES else set()
+        if figures := [at for at, column in enumerate(columns) if column in NUMBER_COLUMNS - typed]:
+            return columns[: figures[0] + 1]
+        return columns[: len(columns) // 2 + 1] if self._has_json(path.parent) else columns
 
     def _has_json(self, folder: Path) -> bool:
         start = _start(folder / self.json)
