@@ -26,7 +26,7 @@ _CLASSES = {
     "study.study": "Settings Table Names Study",
     "study.network": "Network Sites Options Capacities Machines Offers Responses Items Lanes Links Supply Demand "
     "Returns Outlets Stock InitialStock Processes Recipes Limit Objective Today Loads Tiers Tariffs Owed",
-    "plans.plan": "Plan Design",
+    "plans.plan": "Plan Design Hint",
     "results.result": "Result PlanResult",
     "results.records": "ResultObjective",
     "results.appraisal": "Appraisal",
@@ -61,6 +61,8 @@ _ADDED = {
     "Result": ("search",),
     "PlanResult": ("investment",),
     "Settings": ("discount_rate", "periods_per_year"),
+    "Task": ("hints",),
+    "Evolve": ("founders",),
 }
 """Fields that are packed only when not at their defaults, since a digest of the class names a release's journals."""
 _BULKY = ("Network", "Study")
@@ -117,11 +119,7 @@ def pack(value: Any, share: Share | None = None) -> Tree:
         if share is not None and kind in _BULKY:
             share(digest(value), value)
             return Record("Shared", {"digest": digest(value)})
-        parts = {field.name: getattr(value, field.name) for field in fields(value)}
-        for field in fields(value):
-            if (_home(kind) == _OPTIONS or field.name in _ADDED.get(kind, ())) and parts[field.name] == field.default:
-                del parts[field.name]
-        return Record(kind, {name: pack(part, share) for name, part in parts.items()})
+        return Record(kind, {name: pack(part, share) for name, part in _stored_parts(value).items()})
     if isinstance(value, int):
         return int(value)
     raise TypeError(f"A {kind} cannot be packed.")
@@ -199,10 +197,18 @@ def unit_key(unit: Any) -> str:
 
     So only an answer that is `resume.is_final` may be given again for a key.
     """
-    asked = {field.name: getattr(unit, field.name) for field in fields(unit) if field.name != "light"}
+    asked = {name: part for name, part in _stored_parts(unit).items() if name != "light"}
     if "task" in asked:
-        asked["task"] = replace(asked["task"], seconds=0.0, threads=1, starts=())
+        asked["task"] = replace(asked["task"], seconds=0.0, threads=1, starts=(), hints=())
     return digest((_stored_name(unit), asked))
+
+
+def _stored_parts(value: Any) -> dict[str, Any]:
+    kind, parts = _stored_name(value), {field.name: getattr(value, field.name) for field in fields(value)}
+    for field in fields(value):
+        if (_home(kind) == _OPTIONS or field.name in _ADDED.get(kind, ())) and parts[field.name] == field.default:
+            del parts[field.name]
+    return parts
 
 
 def _home(kind: str) -> str | None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from loopwright.arrays import Bools, Floats
+from loopwright.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -53,3 +53,24 @@ class Design:
     """By lane: those that must stay empty, which is how assignments are kept."""
     shipped: Floats | None = None
     """By lane: just what it must carry, or NaN where that is left free."""
+
+
+@dataclass(frozen=True)
+class Hint:
+    """An earlier plan on today's network, to start a search from. It binds nothing, and need not be feasible.
+
+    Decisions are shaped as in `Plan`, and are NaN where the earlier plan says nothing of them.
+    """
+
+    open: Floats
+    chosen: Floats
+    machines: Floats
+    link_used: Floats
+    supply_used: Floats
+    process_used: Floats
+    responded: Floats
+    known_lanes: Bools
+    """By lane: the earlier plan had its ends, item, period and scenario. It was empty unless it is among `lanes`."""
+    lanes: Ints
+    shipped: Floats
+    """What each of `lanes` carried, in the earlier study's units."""

@@ -13,10 +13,12 @@ from loopwright.solver import parameters
 from loopwright.solver.backends.direct import hand_over
 from loopwright.solver.backends.highs import MipRun, solve_mip
 from loopwright.solver.formulate import Formulation
+from loopwright.solver.hints import hinted_values
 from loopwright.solver.incumbent import Incumbent, relative_gap
 from loopwright.solver.milp import Milp, Role, Rows, Structure
 from loopwright.solver.scalarisation import scalarised
 from loopwright.solver.scaling import cost_scale
+from loopwright.solver.search.heuristics.repair import repair
 from loopwright.solver.search.lp.lanes import LaneIndex
 from loopwright.solver.search.portfolio import search
 from loopwright.solver.statistics import Statistics, current, log
@@ -66,7 +68,7 @@ class Attempt:
 
     def optimise(self) -> None:
         self.watcher.statistics.strategy = "warm start" if self.task.solver == "auto" else "direct"
-        if self.task.starts:
+        if self.task.starts or self.task.hints:
             with self.watcher.statistics.running("starts"):
                 self._try_starts()
         self._search(self.incumbent)
@@ -168,7 +170,7 @@ class Attempt:
         return self.formulation.has_estimates and self.formulation.strains_estimates(solution[: self.width])
 
     def _try_starts(self) -> None:
-        """Keep each start's decisions and plan its flows for this aim, for a fifth of the time at most."""
+        """Plan each start's flows for this aim, then repair each hint. None is begun after a fifth of the time."""
         incumbent = self.incumbent
         until = time.monotonic() + incumbent.seconds_left / 5
         for start in self.task.starts:
@@ -179,6 +181,11 @@ class Attempt:
                     incumbent.offer(values)
                 if self.width < _TOO_LARGE_TO_REPLAN:
                     incumbent.offer(values, rough=True)
+        for hint in self.task.hints:
+            if time.monotonic() < until and not incumbent.done():
+                values = np.full(len(incumbent.milp), np.nan)
+                values[: self.width] = hinted_values(self.formulation, hint)
+                repair(incumbent, self.scalarised.structure, values)
 
     def _search(self, incumbent: Incumbent) -> None:
         search_in_bulk(incumbent, self.scalarised.structure, self._search_as_it_is)

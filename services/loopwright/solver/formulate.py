@@ -16,7 +16,7 @@ from loopwright.solver.formulation.constraints.design import echelons, open_site
 from loopwright.solver.formulation.constraints.limits import Excess, add_limits, bound_excess, rewarded_columns
 from loopwright.solver.formulation.constraints.machines import add_machines, limit_hours
 from loopwright.solver.formulation.constraints.quantities import add_quantities
-from loopwright.solver.formulation.constraints.sourcing import assign_partners, cap_source_shares
+from loopwright.solver.formulation.constraints.sourcing import Assignments, assign_partners, cap_source_shares
 from loopwright.solver.formulation.constraints.usage import add_usage, limit_usage
 from loopwright.solver.formulation.decisions import Decisions, decode, hold_design, with_sites_held
 from loopwright.solver.formulation.goals import Goal, add_goal, leaning
@@ -36,6 +36,7 @@ class Formulation:
     network: Network
     goals: Sequence[Goal]
     decisions: Decisions
+    assignments: Sequence[Assignments]
     excesses: Sequence[Excess]
     """That of machines added. Then one for each finite bound of each soft limit, the `max` first."""
     loads: tariffs.LoadColumns | None
@@ -100,7 +101,7 @@ def formulate(
     # What can be decided, and what it counts.
     openings = open_sites(model, ledger, network)
     is_open = openings.is_open
-    active = options.choose_options(model, ledger, network, openings)
+    active, picked = options.choose_options(model, ledger, network, openings)
     quantities = add_quantities(model, ledger, network, is_open)
     usage = add_usage(model, ledger, network, is_open, quantities)
     options.use_only_with_option(model, network, active, usage.process)
@@ -113,7 +114,7 @@ def formulate(
     loads = tariffs.add_loads(model, ledger, network, quantities.shipped)
     tiers = tariffs.add_tiers(model, ledger, network, quantities, balances.leaving)
     limits = add_limits(model, ledger, network, is_open, active, quantities)
-    decisions = Decisions(is_open, active, fleet.count, buyback.responded, usage, quantities)
+    decisions = Decisions(is_open, active, picked, fleet.count, buyback.offered, buyback.responded, usage, quantities)
     hold_design(model, decisions, design)
 
     # How large each quantity can be.
@@ -146,7 +147,7 @@ def formulate(
         tariffs.fill_loads(model, network, loads, rewarded)
     for each in tiers:
         tariffs.limit_tiers(model, each)
-    assign_partners(model, network, quantities.shipped, buyback, balances, ceilings.node)
+    assignments = assign_partners(model, network, quantities.shipped, buyback, balances, ceilings.node)
     excesses = (fleet.added, *limits.excesses)
     for excess in excesses:
         bound_excess(model, excess, rewarded)
@@ -160,6 +161,7 @@ def formulate(
         network=network,
         goals=goals,
         decisions=decisions,
+        assignments=assignments,
         excesses=excesses,
         loads=loads,
         reduction=reduction,

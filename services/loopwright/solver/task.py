@@ -4,7 +4,7 @@ from dataclasses import astuple, dataclass
 from typing import Literal, TypeAlias
 
 from loopwright.arrays import Floats, Ints
-from loopwright.plans.plan import Design, Plan
+from loopwright.plans.plan import Design, Hint, Plan
 from loopwright.study.network import Objective
 
 SolverName: TypeAlias = Literal["auto", "highs", "scip", "cp-sat"]
@@ -63,6 +63,8 @@ class Task:
     """Ties get all the time that is left, and the outcome is optimal only if they too are proved."""
     starts: tuple[Solution, ...] = ()
     """Decisions to try first, the likeliest first. One that does not fit is passed over."""
+    hints: tuple[Hint, ...] = ()
+    """Plans for an earlier state of the study, to repair and try after the starts, the likeliest first."""
 
 
 @dataclass(frozen=True)

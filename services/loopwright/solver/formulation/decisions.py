@@ -20,7 +20,10 @@ class Decisions:
     is_open: Ints
     chosen: Ints
     """By option and period."""
+    picked: Ints
+    """The yes/no column behind each of `chosen`. They differ where a site keeps one option, but opens or closes."""
     machines: Ints
+    offered: Ints
     responded: Ints
     usage: Usage
     quantities: QuantityColumns

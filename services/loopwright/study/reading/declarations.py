@@ -30,8 +30,9 @@ LOCAL_NAMES = {
     "tariffs": ("tiers", "tariff"),
 }
 """Names that each site has for itself, with the table and the column that declare them."""
+UNNAMED_PERIOD = "1"
 UNNAMED_ITEM = "item"
-_WHEN_UNNAMED = {"items": [UNNAMED_ITEM], "periods": ["1"]}
+_WHEN_UNNAMED = {"items": [UNNAMED_ITEM], "periods": [UNNAMED_PERIOD]}
 MOST_MEASURES = 50
 SCORE, SCORE_GAP = SCORE_MEASURES = ("score", "score_gap")
 """What a study gains by holding ratings of providers."""

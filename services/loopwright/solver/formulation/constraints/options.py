@@ -39,17 +39,22 @@ def within_options(network: Network) -> Network:
     return replace(network, sites=replace(sites, capacity=capacity, storage=storage))
 
 
-def choose_options(model: Model, ledger: Ledger, network: Network, openings: Openings) -> Ints:
-    """sum(active) = open for each choice and period. Returns the columns `active`, by option and period."""
+def choose_options(model: Model, ledger: Ledger, network: Network, openings: Openings) -> tuple[Ints, Ints]:
+    """sum(active) = open for each choice and period.
+
+    Returns the columns `active` by option and period, and the yes/no columns that they follow from.
+    """
     options, periods = network.options, len(network.periods)
     unequal = np.zeros(len(options.choice_names), dtype=bool)
     if network.settings.design_changes == "grow" and options.upgrades and periods > 1:
         first = np.searchsorted(options.choice, options.choice)
         unequal[options.choice[(options.capacity != options.capacity[first]).any(axis=1)]] = True
-    active, starts = np.full((2, len(options), periods), ZERO)
+    active, starts, picked = np.full((3, len(options), periods), ZERO)
     for entries, decide in ((~unequal[options.choice], _keep_one), (unequal[options.choice], _allow_upgrades)):
         if entries.any():
-            active[entries], starts[entries] = decide(model, network, openings, np.flatnonzero(entries))
+            active[entries], starts[entries], picked[entries] = decide(
+                model, network, openings, np.flatnonzero(entries)
+            )
     # In the first period, a site that is open already pays only for leaving today's option.
     current = np.zeros(len(options), dtype=bool) if options.current is None else options.current
     is_new = ~network.sites.starts_open[options.site] | np.isin(options.choice, options.choice[current]) & ~current
@@ -62,10 +67,10 @@ def choose_options(model: Model, ledger: Ledger, network: Network, openings: Ope
     ledger.invest(
         Charges(starts.ravel(), options.opening[option, period], *keys, option=option), options.residual, option
     )
-    return np.asarray(active)
+    return np.asarray(active), np.asarray(picked)
 
 
-def _keep_one(model: Model, network: Network, openings: Openings, entries: Ints) -> tuple[Ints, Ints]:
+def _keep_one(model: Model, network: Network, openings: Openings, entries: Ints) -> tuple[Ints, Ints, Ints]:
     """active <= chosen, with one chosen for the horizon, and sum(starts) = opens."""
     options, periods, is_open = network.options, len(network.periods), openings.is_open
     chosen = model.add_columns(
@@ -90,10 +95,10 @@ def _keep_one(model: Model, network: Network, openings: Openings, entries: Ints)
     )
     row, first = group(options.choice[option[varies]][::periods])
     model.add_rows("one_choice", len(first), (row, own[::periods], 1.0), upper=1.0)
-    return active.reshape(-1, periods), starts.reshape(-1, periods)
+    return active.reshape(-1, periods), starts.reshape(-1, periods), np.repeat(chosen[:, None], periods, axis=1)
 
 
-def _allow_upgrades(model: Model, network: Network, openings: Openings, entries: Ints) -> tuple[Ints, Ints]:
+def _allow_upgrades(model: Model, network: Network, openings: Openings, entries: Ints) -> tuple[Ints, Ints, Ints]:
     """For each option: sum(it and the larger ones, before) + sum(the others that are no larger, now) <= 1.
 
     starts = active × (1 - active before), by its three linear bounds.
@@ -116,7 +121,7 @@ def _allow_upgrades(model: Model, network: Network, openings: Openings, entries:
     model.add_rows("starts_if_new", len(each), (each, now, 1.0), (each, before, -1.0), (each, new, -1.0), upper=0.0)
     model.add_rows("starts_if_active", len(each), (each, new, 1.0), (each, now, -1.0), upper=0.0)
     model.add_rows("starts_once", len(each), (each, new, 1.0), (each, before, 1.0), upper=1.0)
-    return active.reshape(-1, periods), starts.reshape(-1, periods)
+    return active.reshape(-1, periods), starts.reshape(-1, periods), active.reshape(-1, periods)
 
 
 def share_throughput(model: Model, ledger: Ledger, network: Network, balances: Balances) -> Shares:

@@ -23,13 +23,23 @@ class _Trades:
     period: Ints
 
 
+@dataclass(frozen=True)
+class Assignments:
+    """The trades that have rivals: each one's own column, that of its assignment, and the choice that this is in."""
+
+    trades: Ints
+    assigned: Ints
+    choice: Ints
+
+
 def assign_partners(
     model: Model, network: Network, shipped: Ints, buyback: Buyback, balances: Balances, ceiling: Floats
-) -> None:
-    """flow <= bound × assigned, and response <= assigned."""
+) -> list[Assignments]:
+    """flow <= bound × assigned, and response <= assigned. Returns those of sources, then those of destinations."""
     lanes, sites, offers, offer = network.lanes, network.sites, network.offers, network.responses.offer
     if not (sites.single_source.any() or sites.single_destination.any()):
-        return
+        return []
+    assignments = []
     known, aliased = _known_flow(model, balances), buyback.bound_lanes.copy()
     for inward in (True, False):
         rules, site = (sites.single_source, lanes.destination) if inward else (sites.single_destination, lanes.origin)
@@ -43,7 +53,10 @@ def assign_partners(
             np.append(lanes.item[lane], offers.item[offer[response]]),
             np.append(period[lane], offers.period[offer[response]]),
         )
-        assigned, responding = np.split(_choose(model, network, trades, inward), [len(lane)])
+        columns, choice = _choose(model, network, trades, inward)
+        own, rivalled = np.append(shipped[lane], buyback.responded[response]), columns >= 0
+        assignments.append(Assignments(own[rivalled], columns[rivalled], choice[rivalled]))
+        assigned, responding = np.split(columns, [len(lane)])
         response, responding = response[responding >= 0], responding[responding >= 0]
         case, _ = group(offers.item[offer[response]], offers.period[offer[response]])
         model.add_implications("response_if_assigned", buyback.responded[response], responding, case)
@@ -56,6 +69,7 @@ def assign_partners(
         model.aliases.append(Alias(shipped[lane[whole]], assigned[whole], known[node[whole]]))
         aliased[lane[whole]] = True
         model.add_gates("assigned", assigned[first], ceiling[node[first]], (pair[~whole], shipped[lane[~whole]], 1.0))
+    return assignments
 
 
 def cap_source_shares(model: Model, network: Network, shipped: Ints, ceiling: Floats) -> None:
@@ -85,8 +99,8 @@ def cap_source_shares(model: Model, network: Network, shipped: Ints, ceiling: Fl
     model.cap(shipped[lane], share[lane] * ceiling[head])
 
 
-def _choose(model: Model, network: Network, trades: _Trades, inward: bool) -> Ints:
-    """sum(assigned) <= 1 for each choice. Returns each trade's assignment column, or -1 where it has no rival."""
+def _choose(model: Model, network: Network, trades: _Trades, inward: bool) -> tuple[Ints, Ints]:
+    """sum(assigned) <= 1 for each choice. Returns each trade's assignment column (-1 without a rival) and choice."""
     site, partner = (trades.destination, trades.origin) if inward else (trades.origin, trades.destination)
     rule = (network.sites.single_source if inward else network.sites.single_destination)[site, trades.period]
     period = trades.period if network.settings.assignments == "period" else np.full(len(site), -1)
@@ -107,7 +121,7 @@ def _choose(model: Model, network: Network, trades: _Trades, inward: bool) -> In
     model.add_rows("one_partner", len(choices), (row, assigned, 1.0), upper=1.0)
     columns = np.full(len(rivalled), -1)
     columns[rivalled] = assigned
-    return columns[option]
+    return columns[option], choice
 
 
 def _known_flow(model: Model, balances: Balances) -> Floats:
