@@ -55,6 +55,7 @@ def solve(
     fuzzy_method: str | None = None,
     alpha: float | None = None,
     baseline: ResultSource | None = None,
+    start: ResultSource | None = None,
     strict: bool = False,
     out: str | PathLike[str] | None = None,
     bom: bool = False,
@@ -65,6 +66,7 @@ def solve(
     columns or data frames). `time_limit` is in seconds and covers the whole call. Files are written only if `out`
     names a folder. Bad input raises InvalidInput; a study without a plan gives a result whose `status` says why.
     With `baseline`, which is "today" or an earlier result, the plan has a table of its `savings` against that network.
+    With `start`, an earlier result, the search begins from its plan, repaired if the study has changed since.
     With `strict`, a warning about the tables is bad input. With `bom`, CSV files start with the mark that Excel needs.
     """
     return _plans(catalog.solve, locals())
@@ -349,6 +351,7 @@ def compromise(
     fuzzy_method: str | None = None,
     alpha: float | None = None,
     baseline: ResultSource | None = None,
+    start: ResultSource | None = None,
     strict: bool = False,
     out: str | PathLike[str] | None = None,
     bom: bool = False,
@@ -377,6 +380,7 @@ def front(
     fuzzy_method: str | None = None,
     alpha: float | None = None,
     baseline: ResultSource | None = None,
+    start: ResultSource | None = None,
     strict: bool = False,
     out: str | PathLike[str] | None = None,
     bom: bool = False,

@@ -26,6 +26,7 @@ VALUES = {
     "fuzzy_method": "alpha-cut",
     "alpha": 0.25,
     "baseline": "today",
+    "start": EARLIER,
     "strict": True,
     "result": EARLIER,
     "gamma": 0.0,

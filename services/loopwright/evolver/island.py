@@ -1,6 +1,6 @@
 """One island and its selection of survivors and parents. NSGA-II and NRGA differ only in the latter."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -62,12 +62,12 @@ class Island:
     def __init__(self, population: tuple[Individual, ...], size: int, select: Selection, breeder: Breeder) -> None:
         self.population, self.size, self.select, self.breeder = population, size, select, breeder
 
-    def found(self, number: int = 0) -> Iterator[Individual | None]:
-        """Add the decoder's own designs: for single objectives and for random mixes. Dear ones are shared out."""
+    def found(self, number: int = 0, given: Sequence[Genome] = ()) -> Iterator[Individual | None]:
+        """Add those given, and the decoder's own: for single objectives and random mixes. Dear ones are shared out."""
         count, ease = len(self.breeder.span), self.breeder.decoder.ease
         corners = count if ease == 1 else 0 if len(self.population) >= count else (count + 1) // 2
         genomes = [self.breeder.founder(corner((number * corners + each) % count, count)) for each in range(corners)]
-        yield from self._raise(genomes + [self.breeder.founder() for _ in range(int(ease * self.size / 3))])
+        yield from self._raise([*given, *genomes, *(self.breeder.founder() for _ in range(int(ease * self.size / 3)))])
 
     def breed(self) -> Iterator[Individual | None]:
         """One generation. Yields each child as it is decoded, so that the caller may stop at any time."""

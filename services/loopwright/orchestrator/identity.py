@@ -24,7 +24,9 @@ _LAST_COLUMNS = {"flows": "quantity", "limits": "penalty"}
 
 def identity(order: Order) -> Record:
     """Time, threads and any checkpoint are left out, so that a run can be resumed with more of the first two."""
-    request = replace(order.request, time_limit=1.0, threads=None, baseline=None)
+    request = replace(
+        order.request, time_limit=1.0, threads=None, baseline=None, start=_as_released(order.request.start)
+    )
     form: dict[str, Any] = {
         "workflow": order.workflow,
         "source": order.source,

@@ -93,7 +93,7 @@ _EQUAL_SHARES = "The runs share the time limit equally. On Ctrl-C, those that ar
     name="solve",
     summary="find the best plan, verify it and write it out",
     options=SolveOptions,
-    shared=("objective", "baseline", *_SEARCH),
+    shared=("objective", "baseline", "start", *_SEARCH),
     answer="plans",
     note="At the time limit or on Ctrl-C, the best plan so far is kept and written.",
 )
@@ -107,7 +107,7 @@ def solve() -> "Run[SolveOptions]":
     name="compromise",
     summary="find one plan that balances several objectives",
     options=CompromiseOptions,
-    shared=("objectives", "baseline", *_SEARCH),
+    shared=("objectives", "baseline", "start", *_SEARCH),
     answer="plans",
     note="At the time limit or on Ctrl-C, the best compromise so far is kept and written.",
 )
@@ -121,7 +121,7 @@ def compromise() -> "Run[CompromiseOptions]":
     name="front",
     summary="find the plans that trade objectives off, and recommend one",
     options=FrontOptions,
-    shared=("objectives", "baseline", *_SEARCH),
+    shared=("objectives", "baseline", "start", *_SEARCH),
     answer="plans",
     note="The flags from --generations to --checkpoint are for nsga2 and nrga. "
     "At the time limit or on Ctrl-C, the plans so far are kept and written.",

@@ -143,6 +143,13 @@ class Request(OptionSet):
         default=None,
         metavar="today|RESULT",
     )
+    start: Result | None = option(
+        "The start",
+        _RESULT,
+        "begin from an earlier result's plans, repaired if the study has changed",
+        default=None,
+        metavar="RESULT",
+    )
     strict: bool = option(
         "Strict",
         replace(SWITCH, accepts=lambda strict: isinstance(strict, bool)),

@@ -13,6 +13,7 @@ from loopwright.workflows.options import Request, SolveOptions
 from loopwright.workflows.setup.context import Context
 from loopwright.workflows.setup.load import StudySource, load_study
 from loopwright.workflows.setup.results import Answer, bare_result, unread_answer, verified_plan
+from loopwright.workflows.setup.starts import starts_from
 
 
 def solve_study(source: StudySource, request: Request, options: SolveOptions, context: Context) -> Answer:
@@ -20,10 +21,12 @@ def solve_study(source: StudySource, request: Request, options: SolveOptions, co
     network = read_network(source, request, context)
     if network is None:
         return unread_answer("solve", context)
-    task = task_for(network, request, context)
+    starts = starts_from(request.start, network, ranked_objectives(network, request.objective)[:1])
+    task = replace(task_for(network, request, context), hints=starts.best_on(0))
     outcome = _search(Solve(network, task), context)
     plan = verified_plan(network, task.objectives, outcome)
-    result = bare_result(network, task.objectives, outcome.status, outcome.stop_reason, outcome.warnings)
+    warnings = (*starts.warnings, *outcome.warnings)
+    result = bare_result(network, task.objectives, outcome.status, outcome.stop_reason, warnings)
     return Answer(replace(result, plans=(plan,) if plan else (), seconds=context.seconds), network)
 
 

@@ -28,6 +28,7 @@ def order_to_message(order: Order, message: order_pb2.Order | None = None) -> or
     study_to_message(order.source, message.study)
     shared, own = dict(named_parts(order.request)), _stated(order.options)
     baseline = shared.pop("baseline")
+    shared["start"] = order.request.start and result_parts(order.request.start)
     if isinstance(order.options, BaselineOptions):
         baseline = own.pop("result", None)
     against = baseline and ({"result": result_parts(baseline)} if isinstance(baseline, Result) else {})
@@ -52,7 +53,10 @@ def order_from_message(message: order_pb2.Order) -> Order:
 
     baseline = attempt(partial(_baseline, message))
     alone = {"result": baseline} if workflow.options is BaselineOptions else {}
-    shared: dict[str, Any] = given(message.options) | {"objectives": tuple(message.options.objectives) or None}
+    shared = plain(message.options, [field.name for field, _ in message.options.ListFields() if field.name != "start"])
+    shared["objectives"] = tuple(message.options.objectives) or None
+    if message.options.HasField("start"):
+        shared["start"] = attempt(partial(_result, message.options.start))
     request = attempt(lambda: Request(**shared, baseline=None if alone else baseline))
     options = attempt(lambda: workflow.options_from(_flat(getattr(message, workflow.name)) | alone))
     source = attempt(partial(study_from_message, message.study))

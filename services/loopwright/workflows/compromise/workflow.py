@@ -138,9 +138,11 @@ def _solve_for(found: Compromise, *, beyond: bool) -> Solve:
         # Of two objectives, no efficient plan is worse than the payoff table, and rows on them slow the search.
         limits = np.full(2, np.inf)
     points = sorted(found.ideals.points, key=lambda point: _merit(found, point), reverse=True)
-    return solve_of(
-        found.instance, aim_of(found.preferences, found.scale, limits), [point.solution for point in points]
+    aim, hints = (
+        aim_of(found.preferences, found.scale, limits),
+        found.instance.starts.balanced(found.preferences.weights),
     )
+    return solve_of(found.instance, aim, [point.solution for point in points], hints=hints)
 
 
 def _solve_distinct(lead: Instance, solves: Sequence[Solve]) -> list[Outcome]:

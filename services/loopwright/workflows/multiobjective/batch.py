@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from loopwright.execution.units import SETTLED, UNTRIED, Solve
+from loopwright.plans.plan import Hint
 from loopwright.solver.task import Outcome, Scalarisation, Solution, Task
 from loopwright.study.network import Network
 from loopwright.workflows.multiobjective.problem import Instance
@@ -18,7 +19,12 @@ _MOST_STARTS = 3
 
 
 def solve_of(
-    instance: Instance, aim: Scalarisation | None, starts: Sequence[Solution] = (), *, strict: bool = True
+    instance: Instance,
+    aim: Scalarisation | None,
+    starts: Sequence[Solution] = (),
+    *,
+    strict: bool = True,
+    hints: tuple[Hint, ...] = (),
 ) -> Solve:
     """A solve of the instance's network. `solve_in_time` gives it its seconds and threads."""
     task = Task(
@@ -31,6 +37,7 @@ def solve_of(
         aim=aim,
         strict=strict,
         starts=tuple(starts),
+        hints=hints,
     )
     return Solve(instance.network, task)
 

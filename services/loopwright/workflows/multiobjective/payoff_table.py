@@ -32,7 +32,9 @@ def point_of(outcome: Outcome) -> Point:
 
 def payoff_solves(instance: Instance) -> list[Solve]:
     count = len(instance.objectives)
-    return [solve_of(instance, payoff_aim(first, count)) for first in range(count)]
+    return [
+        solve_of(instance, payoff_aim(first, count), hints=instance.starts.best_on(first)) for first in range(count)
+    ]
 
 
 def payoff_aim(first: int, count: int) -> Scalarisation:

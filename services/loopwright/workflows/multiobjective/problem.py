@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from loopwright.plans.plan import Plan
 from loopwright.solver.task import Solution, SolverName, SolveStatus
 from loopwright.study.network import Network, Objective
 from loopwright.workflows.setup.context import Context
+from loopwright.workflows.setup.starts import Starts
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +26,7 @@ class Instance:
     gap: float = 1e-4
     seed: int = 0
     solver: SolverName = "auto"
+    starts: Starts = field(default_factory=Starts)
 
     @property
     def cores(self) -> int:

@@ -23,6 +23,7 @@ from loopwright.workflows.options import Request
 from loopwright.workflows.setup.context import Context
 from loopwright.workflows.setup.load import StudySource, load_study
 from loopwright.workflows.setup.results import bare_result
+from loopwright.workflows.setup.starts import starts_from
 
 MOST_OBJECTIVES = 5
 
@@ -38,7 +39,9 @@ def open_instance(source: StudySource, request: Request, context: Context) -> In
     if (loaded := context.read(lambda: _load(source, request, context))) is None:
         return None
     network, objectives = loaded
-    return instance_for(network, objectives, request, context, search_deadline(context, network, plans=1))
+    starts = starts_from(request.start, network, objectives)
+    deadline = search_deadline(context, network, plans=1)
+    return replace(instance_for(network, objectives, request, context, deadline), starts=starts)
 
 
 def instance_for(
@@ -78,6 +81,7 @@ def result_of(
 ) -> Result:
     """A result with all that follows from the instance. `fields` are its others, such as `plans`."""
     ending = "cancelled" if status == "no_solution" and instance.stopped else status
+    warnings = (*instance.starts.warnings, *warnings)
     result = bare_result(instance.network, instance.objectives, ending, _stop_reason(instance, status), warnings)
     distinct = tuple(dict.fromkeys(result.warnings))
     return replace(result, kind=kind, seconds=instance.context.seconds, warnings=distinct, **fields)

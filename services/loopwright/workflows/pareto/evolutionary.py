@@ -13,7 +13,7 @@ import numpy as np
 from loopwright.arrays import Floats
 from loopwright.evolver import checkpoint
 from loopwright.evolver.archipelago import Archipelago
-from loopwright.evolver.genome import Individual, losses_of, span_of
+from loopwright.evolver.genome import Genome, Individual, losses_of, span_of
 from loopwright.evolver.island import SELECTIONS, Island
 from loopwright.evolver.settings import Evolution
 from loopwright.evolver.variation import Breeder
@@ -21,7 +21,7 @@ from loopwright.execution.serialization import edition
 from loopwright.execution.units import Service, Solve, UnitContext, is_small
 from loopwright.fronts.dominance import nondominated
 from loopwright.fronts.selection import thin
-from loopwright.plans.plan import Plan
+from loopwright.plans.plan import Hint, Plan
 from loopwright.solver.task import Solution, SolveStatus, Task
 from loopwright.study.network import Network, Objective
 from loopwright.tables.atomic import clear_drafts
@@ -53,11 +53,14 @@ class Evolve:
     seed: tuple[int, ...]
     """The last is the island's number."""
     light: bool
+    founders: tuple[tuple[Hint, Floats], ...] = ()
+    """Earlier plans for the first population, each with its weights."""
     service: ClassVar[Service] = "evolver"
 
     def perform(self, context: UnitContext[IslandOutcome]) -> IslandOutcome:
         from loopwright.solver.decoder import WarmDecoder, relaxed_extremes
         from loopwright.solver.formulate import formulate
+        from loopwright.solver.hints import hinted_values
 
         formulation, span, settings = formulate(self.network, self.objectives), self.span, self.evolution
         if span is None:
@@ -76,7 +79,11 @@ class Evolve:
         island = Island(self.population, settings.population, SELECTIONS[settings.method], breeder)
         births = chain.from_iterable(island.breed() for _ in range(self.generations))
         outcome = IslandOutcome(self.population, genes=len(decoder.columns))
-        for child in births if self.generations else island.found(self.seed[-1]):
+        given = [
+            Genome(hinted_values(formulation, hint)[decoder.columns], weights, np.full(len(weights), np.inf))
+            for hint, weights in self.founders
+        ]
+        for child in births if self.generations else island.found(self.seed[-1], given):
             if child is not None:
                 cramped = formulation.has_estimates and formulation.strains_estimates(
                     formulation.loaded(child.columns, child.values)
@@ -271,6 +278,7 @@ class _Search:
         instance, run, settings = self.instance, self.run, replace(self.evolution, checkpoint=None)
         span = span_of(losses_of(run.archive)) if run.archive and (end or len(run.archive) > 1) else None
         light = is_small(instance.network) and (instance.cores == 1 or len(instance.network.lanes) <= _TINY)
+        founders = [] if end else instance.starts.directed()
         for island in range(len(run.populations)):
             seed = (instance.seed, end, island)
             population = run.with_migrants(island, settings.population, np.random.default_rng((*seed, 1)))
@@ -284,6 +292,7 @@ class _Search:
                 generations=generations,
                 seed=seed,
                 light=light,
+                founders=tuple(founders[island :: len(run.populations)]),
             )
 
     def _ask_solver(self) -> SolveStatus | None:
@@ -301,7 +310,8 @@ class _Search:
             threads=instance.cores // at_once,
             seed=instance.seed,
         )
-        units = [Solve(instance.network, replace(task, aim=payoff_aim(first, count))) for first in firsts]
+        tasks = (replace(task, aim=payoff_aim(first, count), hints=instance.starts.best_on(first)) for first in firsts)
+        units = [Solve(instance.network, each) for each in tasks]
         answers = dict(instance.context.run(units, instance.deadline))
         for _, outcome in sorted(answers.items()):
             if outcome.status in ("infeasible", "unbounded"):

@@ -23,6 +23,7 @@ from loopwright.workflows.multiobjective.problem import Front, Instance, Payoff,
 from loopwright.workflows.options import USUAL_POINTS
 from loopwright.workflows.pareto.epsilon_constraint import epsilon_front
 from loopwright.workflows.pareto.evolutionary import evolve_front
+from loopwright.workflows.setup.starts import Starts
 
 _DIVISIONS = {2: 64, 3: 12}
 _LEAST_WEIGHT = 1e-3
@@ -141,6 +142,8 @@ def auto_front(instance: Instance, points: int | Literal["all"] | None = None) -
             solves_pay = weighted.solve(part, pace)
         elif work == "evolve" and _has_time(part, _LEAST_TURN):
             weighted.take(evolve_front(part, Evolution(), weighted.points, points * _SPARE))
+            # What the earlier plans had to give is now among the points.
+            instance = replace(instance, starts=Starts())
     # The evolver ends early when it finds nothing new. Then only the exact method can add to the front.
     if _has_time(instance, max(1.0, 0.1 * (instance.deadline - began))):
         exact = epsilon_front(instance, points, payoff, weighted.points)

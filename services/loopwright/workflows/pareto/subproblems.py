@@ -69,6 +69,7 @@ class Subproblems:
                 seed=instance.seed,
                 aim=self._aim(subproblem),
                 starts=self._starts(subproblem),
+                hints=instance.starts.best_within(subproblem.limits, subproblem.lead),
             )
             for subproblem in subproblems
         )

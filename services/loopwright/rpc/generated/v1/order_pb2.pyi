@@ -148,6 +148,7 @@ class Options(_message.Message):
     ALPHA_FIELD_NUMBER: _builtins.int
     OBJECTIVES_FIELD_NUMBER: _builtins.int
     STRICT_FIELD_NUMBER: _builtins.int
+    START_FIELD_NUMBER: _builtins.int
     objective: _builtins.str
     """The one to optimise first."""
     solver: _builtins.str
@@ -168,6 +169,10 @@ class Options(_message.Message):
     def objectives(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Those to trade off, in place of the study's own."""
 
+    @_builtins.property
+    def start(self) -> _result_pb2.Result:
+        """A solve, a compromise or a front begins from its plans, matched by name and repaired. It binds nothing."""
+
     def __init__(
         self,
         *,
@@ -181,10 +186,11 @@ class Options(_message.Message):
         alpha: _builtins.float | None = ...,
         objectives: _abc.Iterable[_builtins.str] | None = ...,
         strict: _builtins.bool = ...,
+        start: _result_pb2.Result | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_alpha", b"_alpha", "_fuzzy_method", b"_fuzzy_method", "_gap", b"_gap", "_objective", b"_objective", "_seed", b"_seed", "_solver", b"_solver", "_threads", b"_threads", "_time_limit", b"_time_limit", "alpha", b"alpha", "fuzzy_method", b"fuzzy_method", "gap", b"gap", "objective", b"objective", "seed", b"seed", "solver", b"solver", "threads", b"threads", "time_limit", b"time_limit"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_alpha", b"_alpha", "_fuzzy_method", b"_fuzzy_method", "_gap", b"_gap", "_objective", b"_objective", "_seed", b"_seed", "_solver", b"_solver", "_threads", b"_threads", "_time_limit", b"_time_limit", "alpha", b"alpha", "fuzzy_method", b"fuzzy_method", "gap", b"gap", "objective", b"objective", "seed", b"seed", "solver", b"solver", "start", b"start", "threads", b"threads", "time_limit", b"time_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_alpha", b"_alpha", "_fuzzy_method", b"_fuzzy_method", "_gap", b"_gap", "_objective", b"_objective", "_seed", b"_seed", "_solver", b"_solver", "_threads", b"_threads", "_time_limit", b"_time_limit", "alpha", b"alpha", "fuzzy_method", b"fuzzy_method", "gap", b"gap", "objective", b"objective", "objectives", b"objectives", "seed", b"seed", "solver", b"solver", "strict", b"strict", "threads", b"threads", "time_limit", b"time_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_alpha", b"_alpha", "_fuzzy_method", b"_fuzzy_method", "_gap", b"_gap", "_objective", b"_objective", "_seed", b"_seed", "_solver", b"_solver", "_threads", b"_threads", "_time_limit", b"_time_limit", "alpha", b"alpha", "fuzzy_method", b"fuzzy_method", "gap", b"gap", "objective", b"objective", "objectives", b"objectives", "seed", b"seed", "solver", b"solver", "start", b"start", "strict", b"strict", "threads", b"threads", "time_limit", b"time_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__alpha: _TypeAlias = _typing.Literal["alpha"]  # noqa: Y015
     _WhichOneofArgType__alpha: _TypeAlias = _typing.Literal["_alpha", b"_alpha"]  # noqa: Y015
