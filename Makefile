@@ -46,7 +46,8 @@ $(UV):
 $(BIN)/python: | $(UV)
 	$(UV) venv --quiet --python .tools/bin/python .venv
 
-# Without bytecode, the first solve would spend its time limit on compiling libraries.
+# Without bytecode and the compiled loops, the first solve would spend its time limit on compiling.
 $(INSTALLED): pyproject.toml requirements.lock | $(UV) $(BIN)/python
 	$(UV) pip install --quiet --python .venv --compile-bytecode --requirement requirements.lock --editable .
+	$(BIN)/python scripts/compile_search.py
 	touch $@

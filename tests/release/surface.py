@@ -39,7 +39,7 @@ VERDICTS = {
     "bad study": "check bad.json",
     "refusal": "solve bad.json",
     "bad usage": "solve loop.json --no-such-flag",
-    "out of time": "solve kilograms.json --time-limit 0.000001",
+    "out of time": "solve kilograms.json --solver cp-sat --time-limit 0.000001",
     "sound result": "verify loop.json solve",
     "violation": "verify changed.json solve",
 }

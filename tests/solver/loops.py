@@ -44,3 +44,52 @@ def closed_loop(seed, *, customers=24, plants=3, depots=6, periods=3, products=2
         "returns": [{"site": "shops", "item": "scrap", "of": name, "rate": 0.3, "lag": 1} for name in names],
         "outlets": [{"site": "collectors", "item": "scrap", "cost": 1}],
     }
+
+
+TRAITS = (
+    "single sourcing",
+    "stock",
+    "growth",
+    "contracts",
+    "lead times",
+    "capacities by item",
+    "transfers",
+    "shortage",
+)
+
+
+def with_traits(tables, *traits):
+    """A `closed_loop` of three periods and two products, with what makes real networks hard."""
+    tables = {name: [dict(row) for row in rows] for name, rows in tables.items()}
+    for row in tables["demand"]:
+        period = int(row["period"]) - 1
+        row["quantity"] *= (0.3, 0.7, 1.2)[period] if "growth" in traits else 1
+        row["quantity"] *= (0.6, 1.3, 0.8)[period] if "stock" in traits else 1
+        row |= {"shortage_cost": 22} if "shortage" in traits else {}
+    plants = [row for row in tables["sites"] if row["group"] == "plants"]
+    if "single sourcing" in traits:
+        for row in tables["sites"]:
+            row |= {"single_source": "yes"} if row["group"] == "shops" else {}
+    if "stock" in traits:
+        tables["stock"] = [{"site": "depots", "item": "goods", "cost": 0.1}]
+    if "growth" in traits:
+        tables["settings"] = [{"name": "design_changes", "value": "once"}]
+    if "contracts" in traits:
+        load = plants[0]["capacity"] / 4
+        tables["modes"].append({"mode": "rail", "cost_per_km": 0.008})
+        tables["lanes"] = [row | {"mode": "road"} for row in tables["lanes"]]
+        rail = {"mode": "rail", "fixed_cost": 3 * load, "capacity": load}
+        tables["lanes"].append({"from": "plants", "to": "depots", "item": "goods", **rail})
+    if "lead times" in traits:
+        ship = {"from": "plants", "to": "depots", "item": "goods", "mode": "barge", "lead_time": 1}
+        tables["modes"].append({"mode": "barge", "cost_per_km": 0.004})
+        tables["lanes"] = [*({"mode": "road"} | row for row in tables["lanes"]), ship]
+    if "capacities by item" in traits:
+        tables["capacities"] = [
+            {"site": row["site"], "item": f"product {number}", "capacity": row["capacity"] * share}
+            for row in plants
+            for number, share in enumerate((0.4, 0.7))
+        ]
+    if "transfers" in traits:
+        tables["lanes"].append({"from": "depots", "to": "depots", "item": "goods", "mode": "road"})
+    return tables

@@ -12,7 +12,7 @@ from loopwright.solver.formulation.ceilings import bound_quantities
 from loopwright.solver.formulation.constraints import capacities, options, stock, tariffs, throughput
 from loopwright.solver.formulation.constraints.balance import Balances, balance_items
 from loopwright.solver.formulation.constraints.buyback import buy_back
-from loopwright.solver.formulation.constraints.design import echelons, open_sites
+from loopwright.solver.formulation.constraints.design import Openings, echelons, open_sites
 from loopwright.solver.formulation.constraints.limits import Excess, add_limits, bound_excess, rewarded_columns
 from loopwright.solver.formulation.constraints.machines import add_machines, limit_hours
 from loopwright.solver.formulation.constraints.quantities import add_quantities
@@ -24,7 +24,7 @@ from loopwright.solver.formulation.ledger import Ledger
 from loopwright.solver.formulation.model import Model
 from loopwright.solver.formulation.outline import Outline
 from loopwright.solver.formulation.reduction import Reduction, reduce
-from loopwright.solver.formulation.tightening import cover_echelons, linking_rows
+from loopwright.solver.formulation.tightening import cover_echelons, cover_over_time, cover_volumes, linking_rows
 from loopwright.solver.milp import Milp, Structure, widened
 from loopwright.solver.task import Solution
 from loopwright.study.magnitudes import magnitudes
@@ -128,7 +128,7 @@ def formulate(
     rewarded[quantities.shipped] |= any(rewarded[columns].any() for columns in derived)
     rewarded[quantities.shipped] |= network.sites.max_source_share is not None or network.stock.final_max is not None
     echelon = echelons(network)
-    outline = Outline(model, network, balances, echelon)
+    outline = Outline(model, network, balances, echelon, volumes)
     ceilings = bound_quantities(model, network, balances, outline, limits, costs, rewarded, reach)
     most = throughput.most_throughput(model, network, balances, ceilings.node)
 
@@ -154,6 +154,8 @@ def formulate(
     goals = [add_goal(model, ledger, network, objective, quantities.delivered) for objective in objectives]
 
     cover_echelons(model, network, is_open, active, echelon, outline, most)
+    cover_over_time(model, network, is_open, echelon, outline, most)
+    cover_volumes(model, network, is_open, outline)
     pools = linking_rows(model, network, quantities, most)
     model.layout.echelon[:] = np.append(echelon, -1)[model.layout.site]
     reduction = reduce(model)
@@ -165,7 +167,7 @@ def formulate(
         excesses=excesses,
         loads=loads,
         reduction=reduction,
-        structure=_structure(model, network, reduction, balances, pools),
+        structure=_structure(model, network, reduction, balances, openings, pools),
         column_families=model.column_families,
         row_families=[(name, len(rows)) for name, rows in model.row_families],
         estimated=ceilings.estimated,
@@ -174,7 +176,12 @@ def formulate(
 
 
 def _structure(
-    model: Model, network: Network, reduction: Reduction, balances: Balances, pools: list[sparse.csr_array]
+    model: Model,
+    network: Network,
+    reduction: Reduction,
+    balances: Balances,
+    openings: Openings,
+    pools: list[sparse.csr_array],
 ) -> Structure:
     names, sizes = zip(*((name, len(rows)) for name, rows in model.row_families), strict=True)
     family: Ints = np.repeat(np.arange(len(sizes)), sizes)[reduction.rows]
@@ -188,4 +195,7 @@ def _structure(
         balance_item=balances.nodes.item,
         balance_slice=balances.nodes.period * len(network.scenarios) + balances.nodes.scenario,
         balance_place=balances.place,
+        is_open=reduction.position[openings.is_open],
+        opens=reduction.position[openings.opens],
+        closes=reduction.position[openings.closes],
     )

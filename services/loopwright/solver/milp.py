@@ -132,10 +132,30 @@ class Structure:
     """Period × the number of scenarios + scenario."""
     balance_place: Ints
     """A number for each balance, shared by those of one site, or of one side of a customer."""
+    is_open: Ints
+    """The column that says so, by site and period, like `opens` and `closes`."""
+    opens: Ints
+    closes: Ints
 
     def __post_init__(self) -> None:
         for pool in self.links:
             _make_shareable(pool)
+
+    def part(self, columns: Ints, rows: Ints) -> Structure:
+        """For a MILP of these columns and rows, without linking rows. A gate that is left out is ONE."""
+        position = np.full(len(self.layout.role), ONE)
+        position[columns] = np.arange(len(columns))
+        layout, known = self.layout.take(columns), rows[rows < len(self.row_family)]
+        return replace(
+            self,
+            layout=replace(layout, tail_gate=position[layout.tail_gate], head_gate=position[layout.head_gate]),
+            links=(sparse.csr_array((0, len(columns))),),
+            row_family=self.row_family[known],
+            row_balance=self.row_balance[known],
+            is_open=position[self.is_open],
+            opens=position[self.opens],
+            closes=position[self.closes],
+        )
 
     def widened(self, count: int) -> Structure:
         """For that many more columns, which stand nowhere in the network."""

@@ -18,6 +18,30 @@ _LPS_IN_A_BEAT = 400
 
 
 @dataclass(frozen=True)
+class Priorities:
+    """Each method's claim on a core, in facility location."""
+
+    swaps: float = 2.0
+    neighbourhoods: float = 0.7
+    dives: float = 0.25
+    covers: float = 0.4
+    polish: float = 0.7
+    """Neighbourhoods of the whole MILP, beside a relaxation without its hard traits."""
+    polish_if_large: float = 0.2
+    polish_of_flows: float = 0.1
+    """The same, beside a mere aggregation."""
+    assignments: float = 0.3
+    leading_assignments: float = 8.0
+    """Where their search chooses the sites too."""
+    beside_assignments: float = 0.3
+    """A factor for the search for designs there."""
+    settled: float = 0.1
+    """Another, once the tree has ended."""
+    closing_tree: float = 2.0
+    tree: float = 0.3
+
+
+@dataclass(frozen=True)
 class Parameters:
     # Which strategy.
     direct_up_to: int = 1500
@@ -29,13 +53,22 @@ class Parameters:
     unsolvable_from: int = 1_000_000
     """Rows of an LP that would take all the memory there is, and not be solved."""
     lanes_for_a_decision: float = 40
-    """With this many, and no whole numbers but the design's, a MILP is one of facility location."""
+    """With this many for each decision of the design, a MILP is one of facility location."""
+    rows_to_decompose: int = 150_000
+    """With more, even the flows of one design are planned a period and scenario at a time."""
+    columns_for_highs: float = 10_000
+    """After a tree, HiGHS waits until no plan has come for (columns / this)² beats."""
+    priorities: Priorities = Priorities()
 
     # Aggregation.
-    least_shrinkage: float = 2.4
+    least_shrinkage: float = 1.2
     """How many times smaller than the MILP it must be."""
     aggregated_columns: int = 14_000
     """Up to this size, it keeps unlike periods and scenarios apart."""
+    columns_with_stock: int = 160_000
+    """Where stock joins the periods, a MILP up to this size keeps them all apart."""
+    rows_to_restart: int = 8000
+    """With more, the flows of a design are planned afresh from the aggregation's, and not from the last design's."""
     misleading: float = 0.003
     """By how much it may understate the incumbent before a finer one is taken."""
     leap: float = 0.02
@@ -43,25 +76,27 @@ class Parameters:
 
     # The root.
     share_for_linking_rows: float = 0.1
-    share_for_path_cuts: float = 0.6
-    path_cut_gain: float = 0.15
-    """The share of the gap that a round of path cuts must close."""
-    path_cut_gain_if_large: float = 0.03
-    """Lower, since no tree will get far from the root."""
-    beats_for_volume: float = 2.0
-    beats_to_pass_volume: float = 1.5
-    """Linking rows that have not passed the volume algorithm's bound by then are given up."""
+    """Of the time left, like the next, which is for each solve by the first-order method."""
+    share_for_the_root: float = 0.12
+    stalled_if_rough: float = 3e-3
+    """The share of itself by which the bound must rise in two rounds, like the next."""
+    stalled_at_the_root: float = 5e-4
+    zones: float = 0.33
+    """Times the number of customers to the power of 0.75. More give a better bound at a node, and fewer nodes."""
+    columns_for_zones: int = 800_000
+    small_enough_for_zones: int = 20_000
+    """Columns. A larger MILP gets zones only if the gap is wider than `gap_for_zones`."""
+    gap_for_zones: float = 0.015
 
     # Branch and bound.
     beats_to_start_closing: float = 10.0
-    """After this, a tree that is not closing the gap hands over to HiGHS."""
+    nodes_to_start_closing: int = 40
+    """After both, a tree that is not closing the gap hands over."""
     closing: float = 0.04
     """The share of the gap that the later half of its time must close."""
-    plunge: float = 2e-3
-    """How far above the lowest bound a branch is followed down, as a share of that bound."""
-    strong_branchings: int = 8
-    """At a node."""
-    bytes_for_bases: float = 500e6
+    rounds_at_a_node: int = 2
+    """Of the first-order method."""
+    bytes_for_nodes: float = 500e6
 
     # Large neighbourhood search.
     rows_a_beat: float = 4000
@@ -71,8 +106,6 @@ class Parameters:
     detour: float = 0.15
     """How far above the incumbent a perturbation may go, as a share of its distance from the relaxation."""
     tabu_tenure: int = 2
-    share_without_gain: float = 0.4
-    """Of all the time so far, after which a heuristic's core helps a tree that is closing."""
 
     # Swaps.
     restarts: float = 0.8

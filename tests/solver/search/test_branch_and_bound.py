@@ -1,32 +1,31 @@
 """The parts of the search for studies in which a few sites govern many flows."""
 
 import itertools
-import time
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pytest
 
-from loopwright.solver.milp import Rows
-from loopwright.solver.search.aggregation.model import aggregate
-from loopwright.solver.search.bounds.tree_setup import set_up_tree
-from loopwright.solver.search.bounds.volume import volume_bound
-from loopwright.solver.search.heuristics.swaps import Designs, Swaps
-from loopwright.solver.search.lp.relaxation import Relaxation
+from loopwright.solver.search.heuristics.completion import Completion
+from loopwright.solver.search.heuristics.moves import Designs
+from loopwright.solver.search.heuristics.swaps import Swaps
+from loopwright.solver.search.location import LocationSearch
 from loopwright.solver.search.regions import Peers
 from loopwright.solver.search.root import Root
-from tests.solver.loops import closed_loop
+from loopwright.solver.search.strategy import classify
+from tests.solver.loops import closed_loop, with_traits
 from tests.solver.search import test_search
-from tests.solver.search.test_search import optimum, true_cost
+from tests.solver.search.test_search import true_cost
 
 prepared = partial(test_search.prepared, lanes_for_a_decision=0)
 
 
 def grown(incumbent, structure, aggregates):
-    aggregation = aggregate(incumbent.milp, structure, incumbent.parameters) if aggregates else None
-    aggregated = aggregation and Root(incumbent.nested(aggregation.milp), aggregation.structure)
-    set_up_tree(Root(incumbent, structure), aggregation, aggregated).work(incumbent.deadline)
+    parameters = replace(incumbent.parameters, direct_up_to=0, aggregate_from=0 if aggregates else 10**9)
+    strategy = classify(incumbent.milp, structure, parameters)
+    assert len(strategy.relaxations) == 1 + aggregates
+    LocationSearch(incumbent, structure, strategy, seed=0).plant_tree().work(incumbent.deadline)
     return incumbent
 
 
@@ -67,22 +66,12 @@ def test_the_tree_proves_that_no_design_works_where_only_fractions_would():
 def test_swaps_alone_reach_the_optimum_of_brute_force(seed):
     tables, cost = depots(seed)
     incumbent, structure, lanes = prepared(tables)
-    swaps = Swaps(incumbent, lanes, Root(incumbent, structure).peers, np.random.default_rng(0))
+    swaps = Swaps(Completion(incumbent, structure, lanes), Root(incumbent, structure).peers, np.random.default_rng(0))
     swaps.begin(incumbent, np.ones(8))
     assert incumbent.value > 1.05 * cost
     incumbent.prove(cost)
     swaps.search(incumbent.deadline)
     assert incumbent.value == pytest.approx(cost)
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_the_volume_algorithm_comes_close_to_the_strong_relaxation_and_never_passes_it(seed):
-    incumbent, structure, lanes = prepared(depots(seed, customers=120)[0])
-    plain, milp = Relaxation(incumbent.milp, lanes), incumbent.milp
-    weak = plain.solve(incumbent.deadline).bound
-    strong = optimum(replace(milp.with_rows(Rows.at_most(structure.links[0])), integer=milp.integer & False))
-    found = volume_bound(incumbent, structure.layout, plain.duals(), time.monotonic() + 60)
-    assert weak < 0.99 * strong < found.bound <= strong * (1 + 1e-9)
 
 
 def test_regions_nest_and_rounding_keeps_their_sums():
@@ -98,7 +87,7 @@ def test_swaps_move_a_site_with_its_option_and_change_that_too():
     tables, cost = depots(1)
     tables["options"] = [{"site": "depots", "option": "dear", "fixed_cost": 5}, {"site": "depots", "option": "free"}]
     incumbent, structure, lanes = prepared(tables)
-    swaps = Swaps(incumbent, lanes, Root(incumbent, structure).peers, np.random.default_rng(0))
+    swaps = Swaps(Completion(incumbent, structure, lanes), Root(incumbent, structure).peers, np.random.default_rng(0))
     swaps.begin(incumbent, np.array([1.0] * 8 + [1, 0] * 8))
     assert incumbent.value > cost + 35
     incumbent.prove(cost)
@@ -109,8 +98,22 @@ def test_swaps_move_a_site_with_its_option_and_change_that_too():
 def test_a_rounded_design_opens_as_few_sites_as_the_rules_allow():
     tables, _ = depots(0)
     incumbent, structure, _ = prepared(tables | {"limits": [{"what": "open_sites", "site": "depots", "min": 3}]})
-    designs = Designs(incumbent.milp, structure.layout, Root(incumbent, structure).peers, np.random.default_rng(0))
+    designs = Designs(incumbent.milp, structure, Root(incumbent, structure).peers, np.random.default_rng(0))
     rounded = [designs.rounded(np.full(8, 3.25 / 8)) for _ in range(20)]
     assert {design.sum() for design in rounded} == {3}
     assert len({design.tobytes() for design in rounded}) > 1
     assert designs.after(rounded[0], ((int(rounded[0].argmax()),), ())) is None
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_swaps_alone_find_when_each_site_should_open(seed):
+    tables = with_traits(closed_loop(seed, customers=8, depots=5), "growth")
+    incumbent, structure, lanes = prepared(tables)
+    swaps = Swaps(Completion(incumbent, structure, lanes), Root(incumbent, structure).peers, np.random.default_rng(0))
+    swaps.begin(incumbent, np.ones(incumbent.milp.integer.sum()))
+    cost = true_cost(tables)
+    assert incumbent.value > 1.05 * cost
+    incumbent.gap = 0.002
+    incumbent.prove(cost)
+    swaps.search(incumbent.deadline)
+    assert incumbent.value == pytest.approx(cost, rel=0.002)

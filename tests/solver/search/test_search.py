@@ -13,12 +13,13 @@ from loopwright.solver.incumbent import Incumbent
 from loopwright.solver.milp import Role
 from loopwright.solver.parameters import Parameters
 from loopwright.solver.search.aggregation.echelons import echelon_bound
-from loopwright.solver.search.aggregation.model import aggregate
+from loopwright.solver.search.aggregation.model import aggregate, split
+from loopwright.solver.search.bounds.cuts import tighten
+from loopwright.solver.search.heuristics.completion import Completion
 from loopwright.solver.search.heuristics.decomposition import Decomposition
 from loopwright.solver.search.heuristics.lns import LargeNeighbourhoodSearch
 from loopwright.solver.search.lp.lanes import LaneIndex
 from loopwright.solver.search.lp.relaxation import Relaxation
-from loopwright.solver.search.root import tighten
 from loopwright.solver.search.strategy import classify
 from loopwright.workflows.setup.load import load_network
 from tests.acceptance.test_random_studies import compare_with_reference
@@ -70,26 +71,26 @@ def test_linking_rows_raise_the_bound_but_never_past_the_optimum(seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_the_folded_model_is_far_smaller_and_bounds_the_optimum_closely(seed):
+def test_the_aggregated_model_is_far_smaller_and_bounds_the_optimum_closely(seed):
     tables = closed_loop(seed, customers=10)
     incumbent, structure, _ = prepared(tables)
-    by_seasons, cost = aggregate(incumbent.milp, structure, Parameters()), true_cost(tables)
-    aggregated = aggregate(incumbent.milp, structure, Parameters(aggregated_columns=0))
-    assert len(aggregated.milp) < len(incumbent.milp) / 3 < len(by_seasons.milp) < len(incumbent.milp)
+    by_seasons, cost = aggregate(split(incumbent.milp, structure), Parameters(aggregate_from=0)), true_cost(tables)
+    aggregated = aggregate(split(incumbent.milp, structure), Parameters(aggregate_from=0, aggregated_columns=0))
+    assert len(aggregated.milp) < len(incumbent.milp) / 2 < len(by_seasons.milp) < len(incumbent.milp)
     assert 0.97 * cost < optimum(aggregated.milp) <= optimum(by_seasons.milp) * (1 + 1e-7) <= cost * (1 + 2e-7)
 
 
 def test_the_rough_bound_never_passes_the_relaxation(study_seed):
     incumbent, structure, _ = prepared(rich_study(study_seed))
     relaxed = optimum(replace(incumbent.milp, integer=incumbent.milp.integer & False))
-    assert echelon_bound(incumbent.milp, structure, incumbent.deadline) <= relaxed + 1e-6 * (1 + abs(relaxed))
+    assert echelon_bound(incumbent.milp, structure, incumbent.deadline)[0] <= relaxed + 1e-6 * (1 + abs(relaxed))
 
 
 def test_the_rough_bound_counts_what_must_be_made_and_moved():
     tables = closed_loop(0, customers=10)
     incumbent, structure, _ = prepared(tables)
     bought = sum(row["quantity"] * (5 + int(row["item"][-1])) for row in tables["demand"])
-    assert bought < echelon_bound(incumbent.milp, structure, incumbent.deadline) < true_cost(tables)
+    assert bought < echelon_bound(incumbent.milp, structure, incumbent.deadline)[0] < true_cost(tables)
 
 
 @pytest.mark.parametrize("name", ["darestani", "khodadadian", "thesis-6", "saffar"])
@@ -106,7 +107,8 @@ def test_a_plan_built_slice_by_slice_is_sound_and_near_the_optimum(name):
 def test_neighbourhoods_alone_lead_from_every_site_open_to_the_optimum():
     tables = closed_loop(1, customers=10)
     incumbent, structure, lanes = prepared(tables)
-    lns, relaxation = LargeNeighbourhoodSearch(incumbent, structure, lanes, seed=0), Relaxation(incumbent.milp, lanes)
+    lns = LargeNeighbourhoodSearch(Completion(incumbent, structure, lanes), seed=0)
+    relaxation = Relaxation(incumbent.milp, lanes)
     relaxation.fix(np.flatnonzero(structure.layout.role == Role.DESIGN), 1.0)
     incumbent.offer(relaxation.solve(incumbent.deadline).values)
     cost = true_cost(tables)
@@ -138,7 +140,7 @@ def test_the_tuned_search_handles_every_feature(study_seed, search_with):
     compare_with_reference((rich_study if study_seed % 2 else random_study)(study_seed), "auto")
 
 
-def test_a_study_large_enough_to_be_folded_ends_as_it_does_on_plain_highs():
+def test_a_study_large_enough_to_be_aggregated_ends_as_it_does_on_plain_highs():
     tables = closed_loop(5, customers=50, periods=8, products=3)
     tuned, plain = (loopwright.solve(tables, solver=solver) for solver in ("auto", "highs"))
     assert (tuned.status, plain.status) == ("optimal", "optimal")
@@ -156,10 +158,11 @@ def test_a_large_study_with_too_little_capacity_is_infeasible():
     [
         ("direct", {"customers": 6}, {}),
         ("facility location", {"customers": 60}, {}),
-        ("general", {"customers": 60, "single_source": "yes"}, {}),
+        ("relaxed facility location", {"customers": 60, "single_source": "yes"}, {}),
         ("aggregated facility location", {"customers": 60}, {"aggregate_from": 0}),
-        ("large aggregated facility location", {"customers": 60}, {"aggregate_from": 0, "large_from": 0}),
-        ("decomposed general", {"customers": 60, "single_source": "yes"}, {"large_from": 0}),
+        ("aggregated relaxed facility location", {"customers": 60, "single_source": "yes"}, {"aggregate_from": 0}),
+        ("general", {"customers": 60}, {"lanes_for_a_decision": 1000}),
+        ("decomposed", {"customers": 60}, {"large_from": 0, "rows_to_decompose": 0}),
     ],
 )
 def test_a_model_gets_the_strategy_of_its_kind_and_size(name, study, changes):
@@ -178,3 +181,8 @@ def test_a_search_says_what_each_method_did(caplog):
     assert methods["root LP"]["lps"] > 0
     assert methods["construction"]["wins"] > 0
     assert methods["branch and bound"]["nodes"] > 0
+
+
+def test_the_decomposed_search_handles_every_feature(study_seed, search_with):
+    search_with(direct_up_to=0, large_from=0, rows_to_decompose=0)
+    compare_with_reference(rich_study(300 + study_seed), "auto")

@@ -3,7 +3,7 @@ import pytest
 from scipy import sparse
 
 from loopwright.solver.milp import Rows
-from loopwright.solver.search.aggregation.model import aggregate
+from loopwright.solver.search.aggregation.model import aggregate, split
 from tests.reference.generator import rich_study
 from tests.solver.loops import closed_loop
 from tests.solver.search.test_search import prepared
@@ -33,7 +33,7 @@ def test_no_matrix_that_the_threads_of_a_search_share_moves_when_read(tables):
     assert not any(map(moves_when_read, (incumbent.milp.rows.matrix, *structure.links)))
 
 
-def test_nor_does_one_of_a_fold():
-    incumbent, structure, _ = prepared(closed_loop(0, customers=10))
-    aggregated = aggregate(incumbent.milp, structure, incumbent.parameters)
+def test_nor_does_one_of_an_aggregation():
+    incumbent, structure, _ = prepared(closed_loop(0, customers=10), aggregate_from=0)
+    aggregated = aggregate(split(incumbent.milp, structure), incumbent.parameters)
     assert not any(map(moves_when_read, (aggregated.milp.rows.matrix, *aggregated.structure.links)))

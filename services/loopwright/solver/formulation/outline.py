@@ -23,7 +23,10 @@ _MARGIN = 1e-7
 
 
 class Outline:
-    def __init__(self, model: Model, network: Network, balances: Balances, echelon: Ints) -> None:
+    def __init__(
+        self, model: Model, network: Network, balances: Balances, echelon: Ints, volumes: sparse.csr_array
+    ) -> None:
+        """`volumes` are those that the entries of `capacities` bound."""
         _, periods, scenarios = slot_shape(network)
         nodes, width, self._volume = balances.nodes, len(model), model.magnitudes.volume
         balance = widened(balances.matrix, width)
@@ -41,6 +44,14 @@ class Outline:
         slot, column, volume = volume_leaving(network, balances.leaving)
         capacity = total(merged, by_slot(network, network.sites.capacity), self._passing.size)
         rows += Rows.at_most(matrix_of(len(capacity), width, (merged[slot], column, volume)), capacity)
+
+        bounds = network.capacities
+        self.counted, first = group(echelon[bounds.site], bounds.scope, bounds.counts, bounds.period, bounds.scenario)
+        """By entry of `capacities`: a number shared by those that bound the same thing in one echelon."""
+        plain = np.flatnonzero(bounds.option < 0)
+        self._counted = len(rows) + np.arange(len(first))
+        adder = matrix_of(len(first), len(bounds), (self.counted[plain], plain, 1.0))
+        rows += Rows.at_most(sparse.csr_array(adder @ widened(volumes, width)), np.inf)
 
         items = len(network.items.names)
         self._existing = len(rows) + np.arange(items * periods * scenarios).reshape(items, periods, scenarios)
@@ -70,15 +81,33 @@ class Outline:
 
     def least_passing(self, echelons: Ints) -> Floats:
         """By echelon (those given), period and scenario: the volume that must leave its sites."""
-        # A rounding error that was taken for a need would force a site open.
-        least = self._extremes(self._passing[echelons], 1.0, 0.0) * (1 - _MARGIN) - 10 * _MARGIN * self._volume
-        return np.maximum(least, 0.0)
+        return self._safe(self._extremes(self._passing[echelons], 1.0, 0.0))
+
+    def least_passing_by(self, echelons: Ints) -> Floats:
+        """As `least_passing`, but in all periods up to each."""
+        probes, found = self._passing[echelons], np.zeros(self._passing[echelons].shape)
+        if probes.shape[0] * probes.shape[1] <= self._allowed:
+            for thing, period in np.ndindex(*probes.shape[:2]):
+                if (values := self._optimum(probes[thing, : period + 1].ravel(), 1.0)) is not None:
+                    found[thing, period] = values.reshape(period + 1, -1).sum(axis=0)
+        return self._safe(found)
+
+    def least_counted(self, numbers: Ints) -> Floats:
+        """The volume that must be within the entries of `capacities` with each of these numbers in `counted`."""
+        return self._safe(self._extremes(self._counted[numbers, None, None], 1.0, 0.0).ravel())
+
+    def _safe(self, least: Floats) -> Floats:
+        """A rounding error that was taken for a need would force a site open."""
+        return np.maximum(least * (1 - _MARGIN) - 10 * _MARGIN * self._volume, 0.0)
+
+    @property
+    def _allowed(self) -> int:
+        return int(np.clip(_WORK / self._matrix.shape[0], 8, _MOST_PROBES))
 
     def _extremes(self, probes: Ints, sign: float, unknown: float) -> Floats:
         """Scenarios share no row here, so that one LP finds a row's extreme in all of them."""
         found = np.full(probes.shape, unknown)
-        things, periods, _ = probes.shape
-        allowed = int(np.clip(_WORK / self._matrix.shape[0], 8, _MOST_PROBES))
+        (things, periods, _), allowed = probes.shape, self._allowed
         if things * periods <= allowed:
             for thing, period in np.ndindex(things, periods):
                 if (values := self._optimum(probes[thing, period], sign)) is not None:

@@ -26,7 +26,9 @@ class Reduction:
     """How many of the study's units one of each column's is, like `row_unit`."""
     row_unit: Floats
     model_unit: Floats
-    """By column of the model."""
+    """By column of the model, like `position`."""
+    position: Ints
+    """Its place in the MILP. A fixed column is at ONE or ZERO."""
 
     def in_study_units(self, cost: Floats) -> Milp:
         milp = self.milp
@@ -67,7 +69,7 @@ def reduce(model: Model) -> Reduction:
     broken = np.flatnonzero(np.diff(rows.matrix.indptr) == 0)
     row_unit[broken] = unit_for(np.maximum(rows.lower, -rows.upper)[broken])
     milp = Milp(np.zeros(len(columns)), divided(rows, row_unit), *bounds, integer)
-    return Reduction(milp, layout, restore, columns, kept, unit, row_unit, model.unit)
+    return Reduction(milp, layout, restore, columns, kept, unit, row_unit, model.unit, position)
 
 
 def _without_constants(model: Model, restore: sparse.csr_array) -> tuple[Rows, Ints]:

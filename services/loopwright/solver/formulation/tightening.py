@@ -36,16 +36,55 @@ def cover_echelons(
             if any(np.array_equal(gate, known) and np.all(share >= shares) for known, shares in stated):
                 continue
             stated.append((gate, share))
-            row = np.zeros(len(gate), dtype=np.int64)
-            fewest = np.searchsorted(np.cumsum(np.sort(share)[::-1]), 1 - 1e-9) + 1
-            model.add_rows("cover", 1, (row, gate, np.maximum(share, 1e-6)), lower=1.0)
+            _add_cover(model, gate, share)
             if len(sized := sizes[np.isin(options.site[sizes], members)]):
                 plain = np.setdiff1d(members, options.site[sized])
                 room = np.minimum(options.capacity[sized, period], most[options.site[sized], period, scenario])
                 room = np.clip(np.append(room, most[plain, period, scenario]) / needs[period, scenario], 1e-6, 1.0)
                 columns = np.append(active[sized, period], is_open[plain, period])
                 model.add_rows("cover", 1, (columns * 0, columns, room), lower=1.0)
-            model.add_rows("fewest", 1, (row, gate, 1.0), lower=float(fewest))
+
+
+def cover_over_time(
+    model: Model, network: Network, is_open: Ints, echelon: Ints, outline: Outline, most: Floats
+) -> None:
+    """With stock, an echelon may work ahead, so that no one period needs much of it. The periods up to each do."""
+    if not len(network.stock) or len(network.periods) == 1:
+        return
+    echelons = np.unique(echelon[(model.lower[is_open] < model.upper[is_open]).any(axis=1)])
+    for number, needs in zip(echelons, outline.least_passing_by(echelons), strict=True):
+        gates, sizes = is_open[echelon == number], np.where(np.isfinite(most), most, 1e100)[echelon == number]
+        strain = needs / np.maximum(sizes.sum(axis=0).cumsum(axis=0), 1e-100)
+        is_timed = bool((gates != gates[:, :1]).any())
+        for period in range(1, len(needs)) if is_timed else (int(strain.max(axis=1).argmax()),):
+            scenario = strain[period].argmax()
+            _cover(
+                model, gates[:, : period + 1].ravel(), sizes[:, : period + 1, scenario].ravel(), needs[period, scenario]
+            )
+
+
+def cover_volumes(model: Model, network: Network, is_open: Ints, outline: Outline) -> None:
+    """The same for what `capacities` bounds at the sites of an echelon, such as each product by itself."""
+    bounds = network.capacities
+    gate, plain = is_open[bounds.site, bounds.period], bounds.option < 0
+    numbers = np.unique(outline.counted[plain & (model.lower[gate] < model.upper[gate]) & np.isfinite(bounds.capacity)])
+    for number, need in zip(numbers, outline.least_counted(numbers), strict=True):
+        entries = plain & (outline.counted == number)
+        _cover(model, gate[entries], bounds.capacity[entries].clip(max=1e100), need)
+
+
+def _cover(model: Model, gates: Ints, sizes: Floats, whole_need: float) -> None:
+    gate, place = np.unique(gates, return_inverse=True)
+    size, undecided = total(place, sizes, len(gate)), model.lower[gate] < model.upper[gate]
+    need = whole_need - size @ model.lower[gate]
+    if need > 1e-6 * whole_need and size[undecided].sum() >= need:
+        _add_cover(model, gate[undecided], np.minimum(size[undecided] / need, 1.0))
+
+
+def _add_cover(model: Model, gate: Ints, share: Floats) -> None:
+    row, fewest = np.zeros(len(gate), dtype=np.int64), np.searchsorted(np.cumsum(np.sort(share)[::-1]), 1 - 1e-9) + 1
+    model.add_rows("cover", 1, (row, gate, np.maximum(share, 1e-6)), lower=1.0)
+    model.add_rows("fewest", 1, (row, gate, 1.0), lower=min(float(fewest), len(gate)))
 
 
 def _sizing_options(network: Network) -> Ints:

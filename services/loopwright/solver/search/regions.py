@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from loopwright.arrays import Floats, Ints
 from loopwright.solver.formulation.model import matrix_of
@@ -71,16 +72,39 @@ def find_peers(milp: Milp, layout: Layout) -> list[Peers]:
     return found
 
 
-def with_counts(milp: Milp, structure: Structure, regions: list[Ints]) -> tuple[Milp, Structure]:
-    """With a column after the others for each region, and a row that makes it the sum of the region's columns."""
+@dataclass(frozen=True)
+class Counted:
+    """A MILP with a column after its own for each region, and a row that makes it the sum of the region's columns."""
+
+    milp: Milp
+    structure: Structure
+    decisions: Ints
+    """The design's columns, and then those counts."""
+    stakes: Floats
+    """By decision: about what one more costs."""
+
+    @cached_property
+    def _rules(self) -> tuple[sparse.csr_array, sparse.csr_array, Rows]:
+        rules = self.milp.rows.take(np.flatnonzero(abs(self.milp.rows.matrix) @ ~self.milp.integer == 0))
+        matrix = rules.matrix[:, self.decisions]
+        return matrix.maximum(0), matrix.minimum(0), rules
+
+    def allows(self, lower: Floats, upper: Floats) -> bool:
+        """False if, within these bounds on the decisions, a row of decisions alone cannot be met."""
+        rising, falling, rules = self._rules
+        least, most = rising @ lower + falling @ upper, rising @ upper + falling @ lower
+        slack = 1e-6 * (1 + np.maximum(np.abs(least), np.abs(most)))
+        return bool(np.all(lower <= upper) and np.all((least <= rules.upper + slack) & (most >= rules.lower - slack)))
+
+
+def with_counts(milp: Milp, structure: Structure, regions: list[Ints]) -> Counted:
+    stakes = np.append(np.abs(milp.cost[milp.integer]), [np.abs(milp.cost[region]).mean() for region in regions])
     count, width = len(regions), len(milp) + len(regions)
-    if not count:
-        return milp, structure
-    each, sizes = np.arange(count), np.array([len(region) for region in regions])
-    sums = matrix_of(
-        count, width, (np.repeat(each, sizes), np.concatenate(regions), 1.0), (each, len(milp) + each, -1.0)
-    )
-    rows = replace(milp.rows, matrix=widened(milp.rows.matrix, width)) + Rows(sums, np.zeros(count), np.zeros(count))
-    bounds = np.pad(milp.lower, (0, count)), np.append(milp.upper, sizes)
-    counted = Milp(np.pad(milp.cost, (0, count)), rows, *bounds, np.pad(milp.integer, (0, count), constant_values=True))
-    return counted, structure.widened(count)
+    if count:
+        each, sizes = np.arange(count), np.array([len(region) for region in regions])
+        terms = (np.repeat(each, sizes), np.concatenate(regions), 1.0), (each, len(milp) + each, -1.0)
+        sums = Rows(matrix_of(count, width, *terms), np.zeros(count), np.zeros(count))
+        rows = replace(milp.rows, matrix=widened(milp.rows.matrix, width)) + sums
+        bounds = np.pad(milp.lower, (0, count)), np.append(milp.upper, sizes)
+        milp = Milp(np.pad(milp.cost, (0, count)), rows, *bounds, np.append(milp.integer, np.ones(count, dtype=bool)))
+    return Counted(milp, structure.widened(count), np.flatnonzero(milp.integer), stakes)

@@ -1,178 +1,122 @@
-"""The root node of a MILP, whole or aggregated: its LP relaxation, tightened in rounds by cuts."""
+"""The root node of a facility location MILP: its relaxations by the first-order method, rough and then tight."""
 
 import threading
 import time
-from collections.abc import Iterator
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
-from scipy import sparse
 
 from loopwright.arrays import Floats
-from loopwright.solver.backends.direct import hand_over
 from loopwright.solver.incumbent import Incumbent
 from loopwright.solver.milp import Structure
 from loopwright.solver.parameters import beat
-from loopwright.solver.search.bounds.path_cuts import PathCuts
-from loopwright.solver.search.bounds.volume import volume_bound
-from loopwright.solver.search.heuristics.dive import complete
-from loopwright.solver.search.heuristics.lns import LargeNeighbourhoodSearch
+from loopwright.solver.search.lp.first_order import FirstOrder, Iterate, Round
 from loopwright.solver.search.lp.lanes import LaneIndex
-from loopwright.solver.search.lp.relaxation import Relaxation, Relaxed
-from loopwright.solver.search.regions import Peers, find_peers
-from loopwright.solver.search.strategy import is_facility_location
+from loopwright.solver.search.lp.multicommodity import multicommodity
+from loopwright.solver.search.lp.relaxation import Relaxed
+from loopwright.solver.search.regions import Counted, Peers, find_peers, with_counts
 
-_STALLED = 1e-4
-_STEP = 0.3
-
-
-def tighten(
-    incumbent: Incumbent, relaxation: Relaxation, structure: Structure, until: float = np.inf, rival: float = -np.inf
-) -> Relaxed:
-    """Returns the last solve that was finished, unless there is none.
-
-    No round begins after `until`. A `rival` bound that is not passed within a moment shows the rounds to be too slow.
-    """
-    relaxed = relaxation.solve(incumbent.deadline)
-    incumbent.prove(relaxed.bound)
-    most, soon = (
-        max(500, len(incumbent.milp.rows) // 4),
-        time.monotonic() + incumbent.parameters.beats_to_pass_volume * beat(),
-    )
-    for pool in structure.links:
-        gain = np.inf
-        while relaxed.values is not None and gain > _STALLED * abs(relaxed.bound) and not incumbent.done():
-            if time.monotonic() > until:
-                return relaxed
-            relaxation.prune(relaxed)
-            if not relaxation.separate(pool, relaxed.values, most):
-                break
-            tighter = relaxation.solve(incumbent.deadline if relaxed.bound >= rival else min(soon, incumbent.deadline))
-            incumbent.prove(tighter.bound)
-            if tighter.values is None:
-                return relaxed
-            gain, relaxed = tighter.bound - relaxed.bound, tighter
-    return relaxed
-
-
-def follow_paths(
-    incumbent: Incumbent, relaxation: Relaxation, structure: Structure, centre: Floats, until: float, least_gain: float
-) -> Iterator[tuple[Relaxed, sparse.csr_array]]:
-    """Each round's solve and its new cuts along paths. There is no round if no such cut is violated at `centre`.
-
-    Cuts are sought at a running average of the solutions, since those made for the last alone are easily evaded
-    (Ben-Ameur and Neto, 2007).
-    """
-    paths, links = PathCuts(incumbent.milp, structure.layout), structure.links[0]
-    cuts = paths.cuts(centre, incumbent.done)
-    if not cuts.shape[0]:
-        return
-    relaxed, most = relaxation.solve(incumbent.deadline), max(500, len(incumbent.milp.rows) // 2)
-    while relaxed.values is not None:
-        relaxation.prune(relaxed)
-        relaxation.separate(cuts, relaxed.values, most)
-        relaxation.separate(links, relaxed.values, most, 0.02)
-        tighter = relaxation.tighten(incumbent.deadline, np.inf, links, 0, 3e-4 * abs(relaxed.bound))
-        incumbent.prove(tighter.bound)
-        if tighter.values is None:
-            return
-        gain, relaxed = tighter.bound - relaxed.bound, tighter
-        yield relaxed, cuts
-        gap = min(incumbent.value - relaxed.bound, 0.1 * abs(relaxed.bound))
-        if gain <= least_gain * gap or time.monotonic() > until or incumbent.done():
-            return
-        centre = centre + _STEP * (tighter.values - centre)
-        cuts = paths.cuts(centre, incumbent.done)
+_ROUNDS_BACK, _MOST_ROUNDS = 2, 60
+_TRACE = 1e-3
+"""A share of its bound, below which a rough value is noise."""
 
 
 class Root:
     """Each relaxation is worked out once, by whoever needs it first."""
 
-    def __init__(self, incumbent: Incumbent, structure: Structure, path_cut_gain: float | None = None) -> None:
-        self.incumbent, self.structure = incumbent, structure
-        self._path_cut_gain = path_cut_gain or incumbent.parameters.path_cut_gain
+    def __init__(
+        self, incumbent: Incumbent, structure: Structure, like: "Root | None" = None, lanes: LaneIndex | None = None
+    ) -> None:
+        """With `like`, which has the same design, its regions are that one's."""
+        self.incumbent, self.structure, self._like, self._lanes = incumbent, structure, like, lanes
         self.relaxed = Relaxed(-np.inf)
-        """The latest round of the root."""
-        self.path_cuts: list[sparse.csr_array] = []
-        """What each round of the root found."""
-        self._root: Relaxation | None = None
-        self._rough: Relaxed | None = None
+        """The best so far that is fit to guide a search."""
+        self._rough: Round | None = None
+        self._tight: Round | None = None
         self._lock, self._rough_lock = threading.Lock(), threading.Lock()
 
     @cached_property
     def lanes(self) -> LaneIndex:
-        return LaneIndex(self.structure.layout, self.incumbent.milp.cost)
-
-    @cached_property
-    def is_location(self) -> bool:
-        return is_facility_location(self.incumbent.milp, self.structure, self.incumbent.parameters)
+        return self._lanes or LaneIndex(self.structure.layout, self.incumbent.milp.cost)
 
     @cached_property
     def peers(self) -> list[Peers]:
-        return find_peers(self.incumbent.milp, self.structure.layout) if self.is_location else []
+        return find_peers(self.incumbent.milp, self.structure.layout)
 
-    def rough(self) -> Relaxed:
-        """A relaxation that takes only a moment, for facility location: the plain LP, or the volume algorithm's."""
+    @cached_property
+    def counted(self) -> Counted:
+        like = self._like or self
+        own, theirs = (np.flatnonzero(each.incumbent.milp.integer) for each in (self, like))
+        regions = [own[np.searchsorted(theirs, region)] for peers in like.peers for region in peers.regions]
+        return with_counts(self.incumbent.milp, self.structure, regions)
+
+    @property
+    def is_affordable(self) -> bool:
+        return len(self.incumbent.milp) <= self.incumbent.parameters.columns_for_zones
+
+    def rough(self) -> Round:
+        """With linking rows, but without zones. Once there is a better one, that."""
         with self._rough_lock:
-            if self._rough is None and self.is_location:
-                incumbent, lp = self.incumbent, Relaxation(self.incumbent.milp, self.lanes)
-                with incumbent.statistics.running("root LP"):
-                    self._rough = lp.solve(incumbent.deadline)
-                incumbent.prove(self._rough.bound)
-                if self._rough.values is not None:
-                    until = time.monotonic() + min(
-                        incumbent.parameters.beats_for_volume * beat(), incumbent.seconds_left / 5
-                    )
-                    with incumbent.statistics.running("volume algorithm"):
-                        averaged = volume_bound(incumbent, self.structure.layout, lp.duals(), until)
-                    incumbent.prove(averaged.bound)
-                    if averaged.values is not None and averaged.bound > self._rough.bound:
-                        self._rough = averaged
-            return self._rough or Relaxed(-np.inf)
+            if self._rough is None:
+                with self.incumbent.statistics.running("root LP"):
+                    solver = FirstOrder(multicommodity(self.counted.milp, self.counted.structure))
+                    self._rough = self._converged(solver, None, self.incumbent.parameters.stalled_if_rough)
+                self._publish(self._rough)
+        return self._tight or self._rough
 
-    def relaxation(self) -> Relaxation:
-        """A copy, free to change."""
-        rough = self.rough()
+    def tightened(self) -> Round:
+        """With zones, unless the gap is too narrow to repay their size."""
+        self.rough()
         with self._lock:
-            if self._root is None:
-                with self.incumbent.statistics.running("root cuts"):
-                    self._root = self._tightened(rough)
-            return self._root.copy()
+            if self._tight is None:
+                with self.incumbent.statistics.running("root LP"):
+                    self._tight = self._with_zones()
+                self._publish(self._tight)
+            return self._tight
 
-    def _tightened(self, rough: Relaxed) -> Relaxation:
-        incumbent, lp = self.incumbent, Relaxation(self.incumbent.milp, self.lanes)
-        if rough.values is not None:
-            until = time.monotonic() + incumbent.parameters.share_for_path_cuts * incumbent.seconds_left
-            for relaxed, cuts in follow_paths(incumbent, lp, self.structure, rough.values, until, self._path_cut_gain):
-                self.relaxed = relaxed
-                self.path_cuts.append(cuts)
-        if not self.path_cuts:
-            until = time.monotonic() + max(incumbent.parameters.share_for_linking_rows * incumbent.seconds_left, beat())
-            self.relaxed = tighten(
-                incumbent, lp, self.structure, until, -np.inf if rough.values is None else rough.bound
-            )
-        return lp
+    def _with_zones(self) -> Round:
+        assert self._rough is not None
+        incumbent, parameters, counted = self.incumbent, self.incumbent.parameters, self.counted
+        narrow = incumbent.value - incumbent.bound < parameters.gap_for_zones * abs(incumbent.bound)
+        if not (incumbent.done() or (narrow and len(incumbent.milp) > parameters.small_enough_for_zones)):
+            customers = len(np.unique(self.structure.balance_place[self.structure.balance_place % 2 == 1]))
+            zones = round(parameters.zones * customers**0.75)
+            model = multicommodity(counted.milp, counted.structure, zones, parameters.columns_for_zones)
+            if len(model.milp) > len(counted.milp):
+                return self._converged(FirstOrder(model), None, parameters.stalled_at_the_root)
+        return self._converged(self._rough.solver, self._rough.iterate, parameters.stalled_at_the_root)
 
-    def launch(self, lns: LargeNeighbourhoodSearch) -> None:
-        """Have it find a first plan, without waiting for the root if it can."""
-        incumbent = self.incumbent
-        if self.peers:
-            lns.begin(self.rough())
-        elif self.relaxed.values is None and len(incumbent.milp) <= incumbent.parameters.large_from:
-            # The root may take longer than there is, and any plan is better than none.
-            values = Relaxation(incumbent.milp, self.lanes).solve(incumbent.deadline).values
-            design = incumbent.milp.upper if values is None else np.ceil(values - 1e-6)
-            complete(incumbent, lns.flows, design, incumbent.deadline, hurried=True)
-        if not (self.peers and incumbent.best is not None) and not incumbent.done():
-            lns.start(self.relaxation(), self.relaxed)
+    def within(self, lower: Floats, upper: Floats, start: Round | None = None, rounds: int = 3) -> Round:
+        """A quick solve within narrower bounds. Its values and reduced costs go on past the MILP's columns."""
+        milp, start = self.counted.milp, start or self.rough()
+        lower, upper = np.append(lower, milp.lower[len(lower) :]), np.append(upper, milp.upper[len(upper) :])
+        for found in islice(start.solver.rounds(lower, upper, start.iterate), rounds):
+            if found.bound >= self.incumbent.cutoff or self.incumbent.done():
+                break
+        return found
 
-    def guide(self, lns: LargeNeighbourhoodSearch) -> None:
-        """Hand it the root's latest round, and the root itself once that is finished."""
-        if lns.root is None and self.relaxed.values is not None and self.relaxed.bound >= self.rough().bound:
-            lns.root, lns.guide = None if self._root is None else self.relaxation(), self.relaxed
+    def opinion(self, lower: Floats, upper: Floats) -> Relaxed:
+        """The relaxation within narrower bounds."""
+        return self._own(self.within(lower, upper))
 
-    def branch(self, seed: int, share: float = 1.0) -> None:
-        cuts = self.relaxation().cuts
-        if not self.incumbent.done():
-            until = time.monotonic() + share * self.incumbent.seconds_left
-            hand_over(self.incumbent, self.incumbent.milp.with_rows(cuts), "highs", seed, until=until)
+    def _converged(self, solver: FirstOrder, start: Iterate | None, stalled: float) -> Round:
+        """Until the bound has stalled and the values cost about as much, for a share of the time at most."""
+        incumbent, bounds = self.incumbent, [-np.inf] * _ROUNDS_BACK
+        until = time.monotonic() + max(incumbent.parameters.share_for_the_root * incumbent.seconds_left, beat())
+        for found in islice(solver.rounds(self.counted.milp.lower, self.counted.milp.upper, start), _MOST_ROUNDS):
+            incumbent.prove(found.bound)
+            bounds.append(found.bound)
+            distance = max(found.bound - bounds[-1 - _ROUNDS_BACK], abs(found.cost - found.bound) / 10)
+            if distance <= stalled * abs(found.bound) or incumbent.done() or time.monotonic() > until:
+                break
+        return found
+
+    def _publish(self, found: Round) -> None:
+        if found.bound >= self.relaxed.bound:
+            self.relaxed = self._own(found)
+
+    def _own(self, found: Round) -> Relaxed:
+        width = len(self.incumbent.milp)
+        values = np.where(found.values[:width] > _TRACE * self.incumbent.milp.upper, found.values[:width], 0.0)
+        return Relaxed(found.bound, values, found.reduced[:width])

@@ -17,6 +17,8 @@ class Openings:
 
     is_open: Ints
     opens: Ints
+    closes: Ints
+    """ZERO at a site with one state for all periods."""
 
 
 def open_sites(model: Model, ledger: Ledger, network: Network) -> Openings:
@@ -40,10 +42,11 @@ def open_sites(model: Model, ledger: Ledger, network: Network) -> Openings:
     site, period = (key.ravel() for key in np.indices(status.shape))
     ledger.add(Charges(is_open.ravel(), network.sites.fixed[site, period], site, period))
     _charge_first_change(ledger, network, is_open, np.setdiff1d(np.arange(len(status)), changing))
-    opens = np.full(is_open.shape, ZERO)
+    opens, closes = np.full((2, *is_open.shape), ZERO)
     opens[:, 0] = np.where(network.sites.starts_open, ZERO, is_open[:, 0])
-    opens[changing] = _count_changes(model, ledger, network, is_open, changing).reshape(-1, periods)
-    return Openings(is_open, opens)
+    changes = _count_changes(model, ledger, network, is_open, changing)
+    opens[changing], closes[changing] = (each.reshape(-1, periods) for each in changes)
+    return Openings(is_open, opens, closes)
 
 
 def _charge_first_change(ledger: Ledger, network: Network, is_open: Ints, steady: Ints) -> None:
@@ -55,7 +58,7 @@ def _charge_first_change(ledger: Ledger, network: Network, is_open: Ints, steady
     ledger.add(Charges(is_open[old, 0], -sites.closing[old, 0], old, np.zeros_like(old)))
 
 
-def _count_changes(model: Model, ledger: Ledger, network: Network, is_open: Ints, changing: Ints) -> Ints:
+def _count_changes(model: Model, ledger: Ledger, network: Network, is_open: Ints, changing: Ints) -> tuple[Ints, Ints]:
     """opens - closes = open - open before, with opens <= open and opens <= 1 - open before.
 
     The two bounds keep the count exact where an opening is rewarded, as it is in jobs.
@@ -73,9 +76,11 @@ def _count_changes(model: Model, ledger: Ledger, network: Network, is_open: Ints
     model.add_rows("opens_if_closed", len(site), (each, opens, 1.0), (each, before, 1.0), upper=1.0)
     if network.settings.design_changes in ("once", "grow"):
         model.add_rows("once", len(changing), (each // periods, opens, 1.0), (each // periods, closes, 1.0), upper=1.0)
+        # The row alone would let a site open by half, and close again.
+        model.cap(np.where(sites.starts_open[site], opens, closes), 0.0)
     ledger.invest(Charges(opens, sites.opening[site, period], site, period), sites.residual, site)
     ledger.add(Charges(closes, sites.closing[site, period], site, period))
-    return opens
+    return opens, closes
 
 
 def echelons(network: Network) -> Ints:

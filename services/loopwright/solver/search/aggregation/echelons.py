@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import sparse
 
+from loopwright.arrays import Floats
 from loopwright.solver.backends.highs import Status, load, run_until
 from loopwright.solver.duality import dual_bound
 from loopwright.solver.formulation.model import matrix_of
@@ -11,10 +12,11 @@ from loopwright.solver.milp import Milp, Rows, Structure
 from loopwright.solver.search.aggregation.model import alike, greatest_in_rows
 
 
-def echelon_bound(milp: Milp, structure: Structure, deadline: float) -> float:
+def echelon_bound(milp: Milp, structure: Structure, deadline: float) -> tuple[float, Floats]:
     """Rows are added up by echelon, and those that only switch things off are dropped.
 
-    Columns that then differ in cost alone become one, at the least of their costs.
+    Columns that then differ in cost alone become one, at the least of their costs. Returns the bound, and a
+    price for each row: that of its sum.
     """
     layout, rows = structure.layout, milp.rows
     known = len(structure.row_family)
@@ -43,12 +45,11 @@ def echelon_bound(milp: Milp, structure: Structure, deadline: float) -> float:
     cost = np.full(len(first), np.inf)
     np.minimum.at(cost, merged, milp.cost)
     upper = total(merged, milp.upper, len(first))
-    # A column in no row at all simply takes its better bound.
-    idle = mark == 0
-    free = float(np.minimum(milp.cost * milp.lower, milp.cost * milp.upper)[idle].sum())
-    cost[merged[idle]] = 0.0
+    cost[merged[mark == 0]] = 0.0
     rows = Rows(matrix[:, first], adder @ rows.lower, adder @ rows.upper)
     lp = Milp(cost, rows, milp.lower[first], upper, np.zeros(len(first), dtype=bool))
+    prices = np.zeros(len(milp.rows))
     if run_until(highs := load(lp), deadline) != Status.kOptimal:
-        return -np.inf
-    return free + dual_bound(lp, np.array(highs.getSolution().row_dual))
+        return -np.inf, prices
+    prices[kept] = np.array(highs.getSolution().row_dual)[summed]
+    return dual_bound(milp, prices), prices

@@ -1,1 +1,1 @@
-"""What raises the bound: cuts, branch and bound, and Lagrangian relaxation."""
+"""What raises the bound: cuts, and branch and bound."""

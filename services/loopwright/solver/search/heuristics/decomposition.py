@@ -17,6 +17,7 @@ from loopwright.solver.backends.highs import MipRun, solve_mip
 from loopwright.solver.incumbent import Incumbent
 from loopwright.solver.keys import group, rank_within, total
 from loopwright.solver.milp import Milp, Role, Structure
+from loopwright.solver.search.heuristics.completion import Completion
 from loopwright.solver.search.heuristics.lns import LargeNeighbourhoodSearch
 from loopwright.solver.search.heuristics.slices import Slicer, spread_charges, with_room_to_pack
 from loopwright.solver.search.lp.lanes import LaneIndex
@@ -157,7 +158,7 @@ class Decomposition:
         crawls = len(np.unique(layout.head)) > _MANY_BALANCES
         if crawls or np.any(part.integer & (layout.period < 0) & (part.lower < part.upper)):
             lanes = LaneIndex(layout, part.cost)
-            lns = LargeNeighbourhoodSearch(incumbent, structure, lanes, seed)
+            lns = LargeNeighbourhoodSearch(Completion(incumbent, structure, lanes, seed), seed)
             root = Relaxation(part, lanes, np.arange(len(part)) if crawls else None)
             relaxed = root.solve(incumbent.deadline, interior=crawls)
             incumbent.prove(relaxed.bound)

@@ -17,14 +17,16 @@ def fractional(values: Floats, columns: Ints) -> Ints:
     return columns[np.abs(values[columns] - np.round(values[columns])) > _WHOLE]
 
 
-def dive(incumbent: Incumbent, relaxation: Relaxation, deadline: float, hurry: float = np.inf) -> Floats | None:
+def dive(
+    incumbent: Incumbent, relaxation: Relaxation, deadline: float, hurry: float = np.inf, design_only: bool = False
+) -> Floats | None:
     """Round up the decisions nearest to it, the design first, and solve again, until all are whole.
 
     A step settles a quarter of the open decisions, or after the time `hurry` all. A step that leaves no solution is
     taken back: the next is smaller, and a single decision goes the other way. Returns the last LP's values.
     """
-    milp = relaxation.milp
-    design = np.flatnonzero(milp.integer & (relaxation.lanes.layout.role == Role.DESIGN))
+    milp, role = relaxation.milp, relaxation.lanes.layout.role
+    design = np.flatnonzero(milp.integer & (role == Role.DESIGN))
     whole = np.flatnonzero(milp.integer)
     values = relaxation.solve(deadline).values
     reversals, pace = 0, 1.0
@@ -32,6 +34,8 @@ def dive(incumbent: Incumbent, relaxation: Relaxation, deadline: float, hurry: f
         undecided = fractional(values, design)
         if not len(undecided):
             relaxation.fix(design, np.round(values[design]))
+            if design_only:
+                break
             undecided = fractional(values, whole)
             # Loads and fixed charges can often be rounded up all at once, which is a plan to fall back on.
             if incumbent.best is None and milp.holds(
@@ -45,31 +49,25 @@ def dive(incumbent: Incumbent, relaxation: Relaxation, deadline: float, hurry: f
         if (undecided_share := values[undecided] % 1)[0] > 0.5:
             # Rivals cannot all be rounded up, and at most one of them is past a half.
             undecided = undecided[undecided_share > 0.5]
-        step = undecided[: max(1, int(pace * len(undecided) * (1 if time.monotonic() > hurry else 0.25)))]
-        lower = relaxation.lower[step]
-        relaxation.lower[step] = np.ceil(values[step])
+        # A fixed charge is not worth paying for a small share of what it allows, if the flow can go another way.
+        down = bool(undecided_share[0] <= 0.5 and np.all(role[undecided] == Role.USE)) and not reversals
+        undecided, is_charge = undecided[::-1] if down else undecided, role[undecided[0]] == Role.USE
+        share = 1 if time.monotonic() > hurry else 0.6 if is_charge else 0.25
+        step = undecided[: max(1, int(pace * share * len(undecided)))]
+        lower, upper = relaxation.lower[step], relaxation.upper[step]
+        if down:
+            relaxation.upper[step] = np.floor(values[step])
+        else:
+            relaxation.lower[step] = np.ceil(values[step])
         relaxed = relaxation.solve(deadline)
         pace = min(1.0, pace * 1.5)
         if relaxed.bound == np.inf:
-            relaxation.lower[step] = lower
-            reversals, pace = reversals + (len(step) == 1), pace / 6
-            if len(step) == 1:
+            relaxation.lower[step], relaxation.upper[step] = lower, upper
+            reversals, pace = reversals + (len(step) == 1 or down), pace if down else pace / 6
+            if len(step) == 1 and not down:
                 relaxation.upper[step] = np.floor(values[step])
             relaxed = relaxation.solve(deadline)
         if relaxed.values is None or reversals > _MOST_REVERSALS:
             break
         values = relaxed.values
     return values
-
-
-def complete(incumbent: Incumbent, flows: Relaxation, design: Floats, deadline: float, hurried: bool = False) -> None:
-    """Offer the plan that a dive finds for a design. While there is no plan yet, the design may grow to fit."""
-    flows.release()
-    decided = np.flatnonzero(flows.milp.integer & (flows.lanes.layout.role == Role.DESIGN))
-    flows.fix(decided, np.round(design[decided]))
-    relaxed = flows.solve(deadline, incumbent.value)
-    if relaxed.bound == np.inf and incumbent.best is None:
-        flows.upper = flows.milp.upper.copy()
-        relaxed = flows.solve(deadline)
-    if relaxed.values is not None:
-        dive(incumbent, flows, deadline, hurry=0.0 if hurried else np.inf)

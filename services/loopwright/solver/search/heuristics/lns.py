@@ -5,21 +5,20 @@ open, and goes on from the incumbent without it, if that is only a little worse.
 """
 
 import time
-from dataclasses import dataclass
+from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
 from loopwright.arrays import Floats, Ints
 from loopwright.solver.backends.highs import MipRun, solve_mip
 from loopwright.solver.incumbent import Incumbent
-from loopwright.solver.milp import Rows, Structure
+from loopwright.solver.milp import Rows
 from loopwright.solver.parameters import beat
-from loopwright.solver.search.heuristics.dive import complete, dive
+from loopwright.solver.search.heuristics.completion import Completion
+from loopwright.solver.search.heuristics.dive import dive
 from loopwright.solver.search.heuristics.neighbourhoods import Neighbourhoods, Operator
-from loopwright.solver.search.heuristics.swaps import Swaps
-from loopwright.solver.search.lp.lanes import LaneIndex
 from loopwright.solver.search.lp.relaxation import Relaxation, Relaxed
-from loopwright.solver.search.regions import Peers
 
 # A part is searched from a good plan and given up soon, so what pays only in a long search is off.
 _BRISK = {
@@ -32,38 +31,38 @@ _BRISK = {
 }
 
 
-@dataclass
-class _Effort:
-    seconds: float = 0.0
-    idle: float = 0.0
-    """Of those, since its last win."""
-
-
 class LargeNeighbourhoodSearch:
-    def __init__(
-        self, incumbent: Incumbent, structure: Structure, lanes: LaneIndex, seed: int, peers: list[Peers] | None = None
-    ) -> None:
-        self.incumbent, self.structure = incumbent, structure
-        self.flows = Relaxation(incumbent.milp, lanes)
-        self.root: Relaxation | None = None
-        """With its linking rows, where it is quick enough to solve again for each neighbourhood."""
+    def __init__(self, completion: Completion, seed: int) -> None:
+        incumbent = self.incumbent = completion.incumbent
+        self.completion, self.structure, self.lanes = completion, completion.structure, completion.lanes
+        self.opinion: Callable[[Floats, Floats], Relaxed] | None = None
+        """A tight relaxation within given bounds, where that is quick enough to solve for each neighbourhood."""
         self.guide = Relaxed(-np.inf)
-        self.random = np.random.default_rng(seed)
-        self.parts = Neighbourhoods(incumbent.milp, lanes, self.random)
-        self.swaps = Swaps(incumbent, lanes, peers, self.random) if peers else None
-        self._records = _Effort(), _Effort()
+        self.random = np.random.default_rng(seed % 2**32)
         self.patience = beat() * (1 + len(incumbent.milp.rows) / incumbent.parameters.rows_a_beat)
         """The seconds that a neighbourhood may take."""
-        self.idle = 0.0
-        """The seconds spent here since the incumbent last changed."""
         self.current = self._new_current()
         """Holds the plan that the search goes on from."""
         self._seen, self._failures = np.inf, 0
         self._tabu: list[int] = []
 
+    @cached_property
+    def parts(self) -> Neighbourhoods:
+        return Neighbourhoods(self.incumbent.milp, self.lanes, self.random)
+
+    def follow(self, root: Relaxation, relaxed: Relaxed) -> None:
+        """Take a simplex root, with its linking rows, for the guide and for opinions."""
+
+        def opinion(lower: Floats, upper: Floats) -> Relaxed:
+            root.lower, root.upper = lower, upper
+            return root.solve(min(self.incumbent.deadline, time.monotonic() + self.patience))
+
+        self.opinion, self.guide = opinion, relaxed
+
     def start(self, root: Relaxation, relaxed: Relaxed, hurry: float = np.inf) -> None:
         """Find a plan from the root: by a dive, else with every doubtful site open, else in ever wider kernels."""
-        incumbent, self.root, self.guide = self.incumbent, root, relaxed
+        incumbent = self.incumbent
+        self.follow(root, relaxed)
         if relaxed.values is None:
             return
         rough = incumbent.value
@@ -72,24 +71,22 @@ class LargeNeighbourhoodSearch:
             if incumbent.best is None and last is not None and not incumbent.done():
                 self._rescue(last, share)
         if incumbent.value == rough:
-            complete(incumbent, self.flows, np.ceil(relaxed.values - 1e-6), incumbent.deadline)
+            self.completion.complete(np.ceil(relaxed.values - 1e-6))
         for width in (3, 6, 12, 40):
             if incumbent.best is None and not incumbent.done():
                 self._search_kernel(relaxed.values, width, time.monotonic() + incumbent.seconds_left / 4)
 
-    def step(self, may_perturb: bool = True) -> bool:
+    def step(self) -> bool:
         """Search one neighbourhood, of the kind that has had least time for its wins. False if none is left."""
         incumbent, started = self.incumbent, time.monotonic()
         if incumbent.best is not None and incumbent.value < self._seen:
-            self._seen, self.idle, self._failures = incumbent.value, 0.0, 0
+            self._seen, self._failures = incumbent.value, 0
             self._return_to_best()
-        if self._swap():
-            return True
         plan, before = self.current.best, self.current.value
         kinds = [kind for kind in self.parts.kinds if kind.exhausted_at != before]
         stuck = not kinds or self._failures >= (3 if self._tabu else len(self.parts.kinds) + 1)
         movable = self.parts.design & (incumbent.milp.lower == 0)
-        perturbs = stuck and may_perturb and self.root is not None and plan is not None and bool(plan[movable].any())
+        perturbs = stuck and self.opinion is not None and plan is not None and bool(plan[movable].any())
         if plan is None or not (kinds or perturbs):
             return False
         if perturbs:
@@ -103,35 +100,7 @@ class LargeNeighbourhoodSearch:
             self.parts.learn(kind, (time.monotonic() - started) / self.patience, finished, won, self.current.value)
             self._failures = 0 if won else self._failures + 1
         self.patience *= 1.0 if incumbent.value < self._seen else 1.005
-        self._note(self._records[1], started, incumbent.value < self._seen)
         return True
-
-    def _swap(self) -> bool:
-        """Swaps and neighbourhoods share the time, and whichever has won more lately gets up to two thirds of it."""
-        incumbent, started, (swaps, parts) = self.incumbent, time.monotonic(), self._records
-        exhausted = all(kind.exhausted_at == self.current.value for kind in self.parts.kinds) and self.root is None
-        turn = swaps.idle <= parts.idle + self.patience or parts.seconds > 2 * swaps.seconds
-        turn &= swaps.seconds < 2 * (parts.seconds + self.patience)
-        if self.swaps is None or incumbent.best is None or not (turn or exhausted):
-            return False
-        before = incumbent.value
-        self.swaps.follow(self.guide)
-        with incumbent.statistics.running("swaps"):
-            self.swaps.search(started + self.patience / 2)
-        self._note(swaps, started, incumbent.value < before)
-        return True
-
-    def _note(self, record: _Effort, started: float, won: bool) -> None:
-        seconds = time.monotonic() - started
-        record.seconds, record.idle = record.seconds + seconds, 0.0 if won else record.idle + seconds
-        self.idle = 0.0 if won else self.idle + seconds
-
-    def begin(self, relaxed: Relaxed) -> None:
-        """Where there are swaps, any plan will do to start from, so it is rounded from a relaxation that is at hand."""
-        self.guide = relaxed
-        if self.swaps is not None and relaxed.values is not None:
-            self.swaps.follow(relaxed)
-            self.swaps.begin(self.incumbent, relaxed.values[self.incumbent.milp.integer])
 
     def _new_current(self) -> Incumbent:
         incumbent = self.incumbent
@@ -171,19 +140,19 @@ class LargeNeighbourhoodSearch:
 
     def _second_opinion(self, plan: Floats, kind: Operator) -> Relaxed:
         """The relaxation with most of the plan's sites kept open, which shows what could replace the others."""
-        if self.root is None:
+        if self.opinion is None:
             return self.guide
-        self.root.release()
+        lower, upper = self.incumbent.milp.lower.copy(), self.incumbent.milp.upper.copy()
         chosen = self.random.permutation(np.flatnonzero(self.parts.design & (plan > 0)))
         kept = chosen[max(1, round(kind.size * self.random.uniform(0.25, 0.55))) :]
-        self.root.lower[kept] = plan[kept]
-        self.root.fix(np.array(self._tabu, dtype=np.int64), 0.0)
-        relaxed = self.root.solve(min(self.incumbent.deadline, time.monotonic() + self.patience))
+        lower[kept] = plan[kept]
+        lower[self._tabu] = upper[self._tabu] = 0.0
+        relaxed = self.opinion(lower, upper)
         return self.guide if relaxed.values is None else relaxed
 
     def _rescue(self, last: Floats, share: float) -> None:
         """Where a dive has packed itself into a corner, keep a share of its assignments and decide the rest afresh."""
-        milp, lanes = self.incumbent.milp, self.flows.lanes
+        milp, lanes = self.incumbent.milp, self.lanes
         held = milp.integer & ~self.parts.design & (milp.upper == 1) & (last > 1 - 1e-6)
         held &= self.random.random(len(milp)) < share
         if held.any():
@@ -199,7 +168,7 @@ class LargeNeighbourhoodSearch:
 
     def _sites_of(self, values: Floats) -> Floats:
         """Upper bounds that rule out the sites which the values leave closed."""
-        site = self.flows.lanes.layout.site
+        site = self.lanes.layout.site
         return np.where(
             self.parts.design & ~np.isin(site, site[self.parts.design & (values > 1e-6)]),
             self.incumbent.milp.lower,
@@ -208,7 +177,7 @@ class LargeNeighbourhoodSearch:
 
     def _search_kernel(self, relaxed: Floats, width: int, deadline: float) -> None:
         """Search among the cheapest lanes; at first only those of sites that the relaxation uses."""
-        milp, lanes, favoured = self.incumbent.milp, self.flows.lanes, relaxed > 1e-6
+        milp, lanes, favoured = self.incumbent.milp, self.lanes, relaxed > 1e-6
         usable = lanes.usable(np.where(self.parts.design & ~favoured & (width <= 4), milp.lower, milp.upper))
         free = np.flatnonzero(usable & (~lanes.is_lane | favoured | lanes.cheapest(usable, width)))
         self._solve(self.incumbent, free, milp.lower, deadline=deadline)
@@ -245,7 +214,7 @@ class LargeNeighbourhoodSearch:
         if answer.values is not None:
             take(answer.values)
         if incumbent.value < before and incumbent.best is not None:
-            complete(incumbent, self.flows, incumbent.best, incumbent.deadline)
+            self.completion.hold(incumbent.best, np.flatnonzero(incumbent.milp.integer), incumbent)
         return answer.finished
 
     def _links(self, free: Ints) -> Rows:

@@ -96,11 +96,7 @@ class Slicer:
         return columns, Milp(cost[columns], rows, lower[columns], lower[columns] + span, milp.integer[columns])
 
     def structure(self, columns: Ints) -> Structure:
-        position = np.full(len(self.milp), ONE)
-        position[columns] = np.arange(len(columns))
-        layout = self.whole.layout.take(columns)
-        layout = replace(layout, tail_gate=position[layout.tail_gate], head_gate=position[layout.head_gate])
-        return replace(self.whole, layout=layout, links=(sparse.csr_array((0, len(columns))),))
+        return self.whole.part(columns, np.zeros(0, dtype=np.int64))
 
 
 def with_room_to_pack(part: Milp, role: Ints, margin: float) -> Milp:

@@ -4,7 +4,7 @@ import numpy as np
 
 from loopwright.arrays import Bools, Floats, Ints
 from loopwright.solver.keys import rank_within
-from loopwright.solver.milp import Layout, Role
+from loopwright.solver.milp import ONE, Layout, Role
 
 _BEST_AT_A_TIME = 2
 
@@ -22,6 +22,9 @@ class LaneIndex:
         ]
         # A lane competes with the others at its narrower end: a customer's, rather than a depot's.
         self._rivalry = np.where(degree[0] < degree[1], 2 * layout.tail, 2 * layout.head + 1)
+        narrow = np.where(degree[0] < degree[1], layout.tail_gate, layout.head_gate)
+        self.is_last_leg: Bools = self.is_lane & (narrow == ONE)
+        """Its narrower end is open anyway, as a customer is."""
 
     def usable(self, upper: Floats) -> Bools:
         """The columns that may be above zero, given which sites may be open."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -55,9 +54,7 @@ class Cuts:
 _FIRST_LANES = 4
 _IDLE = 0.75
 """Lanes without flow that a start keeps, for each of its rows."""
-_WORTH_A_CUT = 0.1
 _SLACK = 0.02
-_ROWS_FOR_A_PROBING_STEP = 32
 _WANTED = 1e-7
 """A reduced cost below minus this asks for its lane. What smaller ones could gain is taken off the bound."""
 
@@ -79,20 +76,6 @@ class Start:
     cuts: Cuts
     column_status: Ints
     row_status: Ints
-
-    @property
-    def size(self) -> int:
-        """About its bytes."""
-        return 6 * len(self.columns) + len(self.row_status) + 8 * len(self.cuts)
-
-    def widened(self, width: int, height: int, count: int) -> Start:
-        """For a MILP of that width and height once it has `count` more columns, each defined by a row of its own."""
-        return Start(
-            np.append(self.columns, np.arange(width, width + count)),
-            self.cuts,
-            np.pad(self.column_status, (0, count), constant_values=BASIC),
-            np.insert(self.row_status, np.full(count, height), AT_LOWER),
-        )
 
 
 class Relaxation:
@@ -153,20 +136,22 @@ class Relaxation:
         self._highs.setOptionValue("simplex_update_limit", 50)
         set_basis(self._highs, start.column_status, start.row_status)
 
-    def strong_branching(self, column: int, value: float) -> list[float]:
-        """Rough bounds for rounding a column down and up. They prove nothing, since no lane is priced."""
-        position, basis = int(np.flatnonzero(self.columns == column)[0]), self._highs.getBasis()
-        lower, upper, estimates = self.lower[column], self.upper[column], []
-        self._highs.setOptionValue(
-            "simplex_iteration_limit", min(max(self._highs.getNumRow() // _ROWS_FOR_A_PROBING_STEP, 40), 90)
-        )
-        for bounds in ((lower, np.floor(value)), (np.ceil(value), upper)):
-            self._highs.changeColBounds(position, *bounds)
-            estimates.append(np.inf if run_until(self._highs) in INFEASIBLE else self._highs.getObjectiveValue())
-            self._highs.changeColBounds(position, lower, upper)
-            self._highs.setBasis(basis)
-        self._highs.setOptionValue("simplex_iteration_limit", 2**31 - 1)
-        return estimates
+    def renew(self, values: Floats) -> None:
+        """The next solve takes in the lanes of these values, and the cheapest between the sites that may open."""
+        self._fresh = True
+        self._add_columns(self._absent(self.lanes.usable(self.upper) & (values > 0)))
+
+    def restart(self, guide: Relaxed) -> None:
+        """Afresh, with the lanes that a like LP uses or finds cheapest. They are so few that presolve does the most."""
+        assert guide.values is not None
+        assert guide.reduced is not None
+        lanes, usable = self.lanes, self.lanes.usable(self.upper)
+        chosen, open_ = ~lanes.is_lane | usable & (guide.values > 0), np.flatnonzero(usable & lanes.is_lane)
+        best = lanes.best_of(open_, guide.reduced[open_])
+        # Between sites, customers need a third lane or a fourth for the loads to be shifted.
+        chosen[best] = chosen[open_[np.argsort(guide.reduced[open_], kind="stable")[: len(best)]]] = True
+        self._fresh = False
+        self._load(np.flatnonzero(chosen | lanes.cheapest(usable & ~lanes.is_last_leg, 4 * _FIRST_LANES)), Cuts())
 
     def duals(self) -> Floats:
         """Of the MILP's own rows, at the last solve."""
@@ -180,22 +165,7 @@ class Relaxation:
 
     def solve(self, deadline: float, cutoff: float = np.inf, interior: bool = False) -> Relaxed:
         """Add the lanes whose reduced costs ask for them until none does, or the bound reaches the cutoff."""
-        return self._solve(deadline, cutoff, interior=interior)
-
-    def tighten(self, deadline: float, cutoff: float, pool: sparse.csr_array, rounds: int, enough: float) -> Relaxed:
-        """As `solve`, with rounds of cuts, and only until the absent lanes could gain less than `enough`."""
-        return self._solve(deadline, cutoff, pools=[pool] * rounds, enough=enough)
-
-    def _solve(
-        self,
-        deadline: float,
-        cutoff: float,
-        *,
-        interior: bool = False,
-        pools: Sequence[sparse.csr_array] = (),
-        enough: float = 0.0,
-    ) -> Relaxed:
-        usable, cutting = self.lanes.usable(self.upper), iter(pools)
+        usable = self.lanes.usable(self.upper)
         self._send_bounds()
         self._add_columns(self._absent((self.lower > 0) | self._lanes_for_design(usable)))
         bound = -np.inf
@@ -214,15 +184,12 @@ class Relaxation:
             solution = self._highs.getSolution()
             latest, reduced = self._dual_bound(self.milp.cost, np.array(solution.row_dual), absent)
             wanted = absent[reduced[absent] < -_WANTED]
-            gain = -float(reduced[wanted] @ self.upper[wanted])
             if (bound := max(bound, latest)) >= cutoff:
                 return Relaxed(bound)
-            if gain <= enough or pools:
+            if not len(wanted):
                 values = np.zeros(len(self.milp))
                 values[self.columns] = solution.col_value
-                pool = next(cutting, None)
-                if not (pool is not None and self.separate(pool, values, len(values), _WORTH_A_CUT)) and gain <= enough:
-                    return Relaxed(latest, values, reduced)
+                return Relaxed(latest, values, reduced)
             self._add_columns(self.lanes.best_of(wanted, reduced[wanted]))
 
     def separate(self, pool: sparse.csr_array, values: Floats, most: int, least: float = 1e-3) -> int:
@@ -298,14 +265,16 @@ class Relaxation:
 
     def _add_missing(self, absent: Ints, usable: Bools) -> bool:
         """Add lanes that could end an infeasibility. False if its proof holds for the absent lanes too."""
-        near = self._absent(usable & self.lanes.cheapest(usable, _FIRST_LANES))
-        if len(near):
-            self._add_columns(near)
-            return True
-        _, exists, ray = self._highs.getDualRay()  # type: ignore[attr-defined]
+        # Asked for a ray that it does not have, HiGHS would solve again, and slowly.
+        exists = self._highs.getDualRayExist()[1]  # type: ignore[attr-defined]
+        for count in (_FIRST_LANES,) if exists else (_FIRST_LANES, 2 * _FIRST_LANES):
+            if len(near := self._absent(self.lanes.cheapest(usable, count))):
+                self._add_columns(near)
+                return True
         if not exists:
             self._add_columns(absent)
             return True
+        ray = self._highs.getDualRay()[2]  # type: ignore[attr-defined]
         shortfall, reduced = self._dual_bound(0.0, np.asarray(ray) / np.abs(ray).max(), absent)
         if shortfall > _WANTED:
             return False

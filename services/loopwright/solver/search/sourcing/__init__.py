@@ -1,0 +1,1 @@
+"""Single sourcing: which site serves each customer whole."""
