@@ -63,6 +63,19 @@ def with_fewer_customers(path: Path, count: int) -> Tables:
     return tables | {name: [row for row in tables[name] if row["site"] not in dropped] for name in ("sites", "demand")}
 
 
+def with_other_demand(case: Case) -> Case:
+    """Of a case that is a study already: each demand is 5% higher or lower, at random."""
+
+    def convert(path: Path) -> Tables:
+        tables: Tables = json.loads(path.read_text(encoding="utf-8"))
+        factors = np.random.default_rng(0).choice([0.95, 1.05], len(tables["demand"]))
+        for row, factor in zip(tables["demand"], factors, strict=True):
+            row["quantity"] = (np.asarray(row["quantity"]) * factor).round(2).tolist()
+        return tables
+
+    return Case(f"{case.name}-tonight", case.source, convert)
+
+
 def redrawn(path: Path, seed: int, share: float) -> Tables:
     """A study of the same kind: a random share of each group's sites, each at a new place and a new fixed cost."""
     tables: Tables = json.loads(path.read_text(encoding="utf-8"))

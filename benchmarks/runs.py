@@ -38,10 +38,16 @@ class Run:
 
 
 def run_auto(
-    study: Path, seconds: float, threads: int, enough: float = -math.inf, out: Path | None = None, warm: bool = False
+    study: Path,
+    seconds: float,
+    threads: int,
+    enough: float = -math.inf,
+    out: Path | None = None,
+    warm: bool = False,
+    start: Path | None = None,
 ) -> Run:
     """Its clock covers reading, and start-up unless `warm`. It stops at `enough`, and ends with the verified answer."""
-    arguments = ["-m", "benchmarks.traced", study, seconds, threads, enough, int(warm), *([out] if out else [])]
+    arguments = ["-m", "benchmarks.traced", study, seconds, threads, enough, int(warm), out or "", start or ""]
     return _run("auto", run_python(arguments, 1.1 * seconds + _GRACE_SECONDS))
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from benchmarks import cases
-from benchmarks.bench import Bench, Race
+from benchmarks.bench import AS_GOOD, Bench, Race
 from benchmarks.cases import NETWORKS, REDRAWN, Case
 from benchmarks.figures import figure, markdown, megabytes
 from benchmarks.fronts.runs import Bench as FrontBench
@@ -21,7 +21,7 @@ from loopwright.workflows.setup.load import load_network
 
 _BASELINE_SECONDS, _AUTO_SECONDS = 300.0, 30.0
 _FRONT_POINTS = 10
-_BRIEF_SECONDS = 10.0
+_BRIEF_SECONDS, _EARLY_SECONDS, _NIGHT_SECONDS = 10.0, 5.0, 60.0
 
 
 @dataclass(frozen=True)
@@ -92,16 +92,56 @@ def _gaps(bench: Bench, chosen: Sequence[Case]) -> str:
     return markdown(header, rows)
 
 
-def _published(bench: Bench, chosen: Sequence[Case]) -> str:
+def _published(limit: float, bench: Bench, chosen: Sequence[Case]) -> str:
     """A run ends once it is within 0.01% of the published value."""
     rows, excesses = [], []
     for case in chosen:
         assert case.published is not None
-        last = bench.auto(case, bench.seconds(_AUTO_SECONDS), case.published * (1 + 1e-4)).last
-        excesses.append((last.value or math.inf) / case.published - 1)
-        rows.append((case.name, f"{excesses[-1]:z.3%}", figure(last.gap, ".2%"), f"{last.seconds:.1f}"))
-    mean = ("mean", f"{statistics.mean(excesses):z.3%}", "", "")
-    return markdown(("Study", "Above the published value", "Proved gap", "Seconds"), [*rows, mean])
+        run = bench.auto(case, bench.seconds(limit), case.published * (1 + 1e-4))
+        early = known_at(run.trace, _EARLY_SECONDS).value
+        excesses.append((run.last.value or math.inf) / case.published - 1)
+        rows.append(
+            (
+                *(case.name, f"{case.published:,.0f}", figure(first_reaching(run.trace, math.inf), ".1f")),
+                *(figure(early and early / case.published - 1, "z.2%"), f"{excesses[-1]:z.3%}"),
+                *(figure(run.last.gap, ".2%"), f"{run.last.seconds:.1f}"),
+            )
+        )
+    mean = ("mean", "", "", "", f"{statistics.mean(excesses):z.3%}", "", "")
+    header = ("Study", "Published", "First plan, s", f"Above it at {_EARLY_SECONDS:g} s", "At the end", "Proved gap")
+    return markdown((*header, "Seconds"), [*rows, mean])
+
+
+def _equal_time(bench: Bench, chosen: Sequence[Case]) -> str:
+    rows = []
+    for case in chosen:
+        limit = bench.seconds(_EQUAL_TIME[case])
+        race = Race(case.name, 1, bench.auto(case, limit), bench.baselines(case, limit), limit)
+        ours, theirs = race.auto.last, race.rival.last
+        rows.append(
+            (
+                *(case.name, f"{limit:g}", figure(first_reaching(race.auto.trace, math.inf), ".1f")),
+                *(figure(ours.value, ",.0f"), figure(ours.gap, ".2%"), megabytes(race.auto.peak_bytes)),
+                *(figure(theirs.value, ",.0f"), figure(theirs.gap, ".2%"), figure(race.seconds_to_match, ".1f")),
+            )
+        )
+    header = ("Study", "Limit, s", "First plan, s", "Our plan", "Our gap", "Peak MB")
+    return markdown((*header, "Baseline's plan", "Its gap", "Seconds to match"), rows)
+
+
+def _warm_starts(bench: Bench, chosen: Sequence[Case]) -> str:
+    """Last night's plan is for the study as it is, and tonight each demand is 5% higher or lower."""
+    rows, limit = [], bench.seconds(_NIGHT_SECONDS)
+    for case in chosen:
+        earlier, tonight = bench.keep / f"{case.name}.result.json", cases.with_other_demand(case)
+        if not earlier.exists():
+            run_auto(bench.study(case), limit, bench.threads, out=earlier)
+        cold = bench.auto(tonight, limit)
+        goal = (cold.last.value or math.inf) * (1 + AS_GOOD)
+        warm = run_auto(bench.study(tonight), limit, bench.threads, goal, start=earlier)
+        seconds = (figure(first_reaching(run.trace, goal), ".1f") for run in (cold, warm))
+        rows.append((case.name, figure(cold.last.value, ",.0f"), *seconds))
+    return markdown(("Study", f"Cold plan after {limit:g} s", "Seconds to match it, cold", "With `--start`"), rows)
 
 
 def _proofs(bench: Bench, chosen: Sequence[Case]) -> str:
@@ -155,14 +195,24 @@ _PROVED = {
     for name, seconds in (("medium", 60.0), ("large", 120.0), ("huge", 300.0))
 } | {cases.BATTERIES: 60.0}
 _RACED = (*(case for case in _PROVED if "huge" not in case.name), cases.SCENARIOS, *cases.EXAMPLE_CASES)
+_EQUAL_TIME = {
+    **{case: 120.0 if name == "ten-years" else 60.0 for name, case in cases.TRAITS.items()},
+    **{case: 30.0 for case in cases.MANY_PRODUCTS if case.name == "products-C4-50-10"},
+    **{case: 60.0 for case in cases.SINGLE_SOURCE if case.name == "i300-1"},
+}
+_NIGHTLY = (NETWORKS["large"], cases.TRAITS["ten-years"])
 _TENTH = Case("huge-55-customers", NETWORKS["huge"].source, partial(cases.with_fewer_customers, count=55))
 
 TABLES = {
     "start": Table("Start-up", _start_up, (), ()),
     "race": Table("Time to the baseline's plan", _races, _RACED, ("medium", "large", "thesis-6")),
     "gaps": Table("Proved gaps", _gaps, list(_PROVED), ("medium", "large", "batteries")),
-    "capa": Table("OR-Library's capa", _published, cases.CAPA, ("capa-8000",)),
-    "two-stage": Table("Two-stage location", _published, cases.TWO_STAGE, ("two-stage-C4-50",)),
+    "capa": Table("OR-Library's capa", partial(_published, 30), cases.CAPA, ("capa-8000",)),
+    "two-stage": Table("Two-stage location", partial(_published, 30), cases.TWO_STAGE, ("two-stage-C4-50",)),
+    "products": Table("Many products", partial(_published, 30), cases.MANY_PRODUCTS, ("products-C5-50-5",)),
+    "single-source": Table("Single sourcing", partial(_published, 60), cases.SINGLE_SOURCE, ("i300-6",)),
+    "traits": Table("At equal time", _equal_time, list(_EQUAL_TIME), ("single", "everything")),
+    "warm": Table("From last night's plan", _warm_starts, _NIGHTLY, None),
     "holmberg": Table("Single sourcing, to a proof", _proofs, cases.HOLMBERG, ("holmberg-p13", "holmberg-p25")),
     "front": Table(f"A front of {_FRONT_POINTS} plans", _front, (NETWORKS["medium"],), None),
     "scaling": Table("Ten times the lanes, without the search", _scaling, (_TENTH, NETWORKS["huge"]), None),

@@ -51,3 +51,22 @@ def test_two_stage_goods_come_from_plants_at_costs_for_one_unit(tmp_path):
 def test_a_file_that_ends_early_is_refused(tmp_path):
     with pytest.raises(ValueError, match="ends before"):
         public_data.orlib(file_of(tmp_path, b"2 2 50 700"))
+
+
+def test_single_source_files_list_costs_by_customer(tmp_path):
+    tables = public_data.single_source(file_of(tmp_path, b"2 2  50 60  700 800  10 4  30 50  8 28"))
+    assert lane_costs(tables) == PER_UNIT
+    assert tables["sites"][1] == {"site": "warehouse2", "group": "warehouses", "capacity": 60, "fixed_cost": 800}
+
+
+def test_many_products_have_a_capacity_and_a_cost_each(tmp_path):
+    tables = public_data.many_products(file_of(tmp_path, b"1 1 1 2  10 20  51 52 700  3 4  61 62 800  5 6"))
+    assert [row["quantity"] for row in tables["demand"]] == [10, 20]
+    assert [row["capacity"] for row in tables["capacities"]] == [51, 52, 61, 62]
+    assert [row.get("fixed_cost") for row in tables["sites"]] == [700, 800, None]
+    assert [(row["to"], row["item"], row["cost"]) for row in tables["lanes"]] == [
+        ("depot1", "product1", 3),
+        ("depot1", "product2", 4),
+        ("customer1", "product1", 5),
+        ("customer1", "product2", 6),
+    ]
