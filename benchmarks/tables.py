@@ -200,7 +200,7 @@ _EQUAL_TIME = {
     **{case: 30.0 for case in cases.MANY_PRODUCTS if case.name == "products-C4-50-10"},
     **{case: 60.0 for case in cases.SINGLE_SOURCE if case.name == "i300-1"},
 }
-_NIGHTLY = (NETWORKS["large"], cases.TRAITS["ten-years"])
+_NIGHTLY = (cases.TRAITS["everything"], NETWORKS["large"], cases.TRAITS["ten-years"])
 _TENTH = Case("huge-55-customers", NETWORKS["huge"].source, partial(cases.with_fewer_customers, count=55))
 
 TABLES = {

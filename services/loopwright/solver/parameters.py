@@ -25,6 +25,8 @@ class Priorities:
     neighbourhoods: float = 0.7
     dives: float = 0.25
     covers: float = 0.4
+    slow: float = 0.2
+    """A factor for those three where the relaxation has very many rows, and one step takes seconds."""
     polish: float = 0.7
     """Neighbourhoods of the whole MILP, beside a relaxation without its hard traits."""
     polish_if_large: float = 0.2

@@ -141,6 +141,8 @@ class _Member:
         incumbent, designs = self.incumbent, self.designs
         with self.running("construction"):
             self.search.root.rough()
+            if self.assignments_lead and not incumbent.done():
+                self._reassign_afresh()
             designs.adopt()
             if not incumbent.done():
                 self._dive()
@@ -159,9 +161,9 @@ class _Member:
     @cached_property
     def methods(self) -> list[Method]:
         incumbent, search, weights = self.incumbent, self.search, self.incumbent.parameters.priorities
-        assigns = self.whole.assignments.count > 0
-        leads = assigns and self.reassignment.moves_sites and len(search.root.peers) == 1
+        assigns, leads = self.whole.assignments.count > 0, self.assignments_lead
 
+        slow = weights.slow if len(search.root.incumbent.milp.rows) > incumbent.parameters.rows_to_restart else 1.0
         beside = weights.beside_assignments if leads else 1.0
 
         def designing(weight: float) -> float:
@@ -184,13 +186,18 @@ class _Member:
         reassigning = (weights.leading_assignments if leads else weights.assignments) * assigns
         return [
             Method(lambda: self.designs.swap(), small, lambda: designing(weights.swaps)),
-            Method(lambda: self.designs.lns.step(), small, lambda: designing(weights.neighbourhoods)),
-            Method(self._dive, small, lambda: designing(weights.dives)),
-            Method(self._cover, small, lambda: designing(weights.covers)),
+            Method(lambda: self.designs.lns.step(), small, lambda: designing(weights.neighbourhoods * slow)),
+            Method(self._dive, small, lambda: designing(weights.dives * slow)),
+            Method(self._cover, small, lambda: designing(weights.covers * slow)),
             Method(self._polish, lambda: incumbent.value, lambda: polish),
             Method(self._reassign, lambda: incumbent.value, lambda: reassigning),
             Method(search.grow_tree, lambda: incumbent.value, tree),
         ]
+
+    @cached_property
+    def assignments_lead(self) -> bool:
+        """Whether there is one echelon of sites to choose, which the search for assignments can do itself."""
+        return self.whole.assignments.count > 0 and self.reassignment.moves_sites and len(self.search.root.peers) == 1
 
     @cached_property
     def polish(self) -> LargeNeighbourhoodSearch:
@@ -211,6 +218,15 @@ class _Member:
     def _reassign(self) -> None:
         with self.running("reassignment"):
             self.reassignment.search(self.search.aggregation.guide(self.search.root.relaxed))
+
+    def _reassign_afresh(self) -> None:
+        """From the design that the relaxation rounds to."""
+        root, aggregation = self.search.root, self.search.aggregation
+        if (guide := root.relaxed.values) is not None:
+            values = np.zeros(len(guide))
+            values[root.incumbent.milp.integer] = self.designs.swaps.designs.rounded(guide[root.incumbent.milp.integer])
+            with self.running("reassignment"):
+                self.reassignment.search(aggregation.guide(root.relaxed), aggregation.disaggregate(values))
 
     def _cover(self) -> None:
         """The cheapest design that has the capacity, with a discount of random size for what the relaxation opens."""

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 _MEMORY = 0.2
 """How much the time before a method's last win still counts against it."""
+_HEAD_START = 0.3
+"""Seconds that each is taken to have failed already, so that one of low priority does not begin at once."""
 
 
 @dataclass
@@ -24,7 +26,9 @@ class Method:
 def take_turn(methods: Sequence[Method]) -> bool:
     """Run a step of the method that has failed least for its priority. False if none has anything to try."""
     claims = [(method, priority) for method in methods if (priority := method.priority()) > 0]
-    for method, _ in sorted(claims, key=lambda each: (each[0].idle + _MEMORY * each[0].seconds + 0.1) / each[1]):
+    for method, _ in sorted(
+        claims, key=lambda each: (each[0].idle + _MEMORY * each[0].seconds + _HEAD_START) / each[1]
+    ):
         started, before = time.monotonic(), method.value()
         worked = method.step() is not False
         seconds = time.monotonic() - started

@@ -29,11 +29,11 @@ class Swaps:
     def __init__(self, completion: Completion, peers: list[Peers], random: np.random.Generator) -> None:
         self.incumbent, self._completion, self._random = completion.incumbent, completion, random
         self._lp = Relaxation(self.incumbent.milp, completion.lanes)
-        self._designs = Designs(self.incumbent.milp, completion.structure, peers, random)
+        self.designs = Designs(self.incumbent.milp, completion.structure, peers, random)
         self.hints: deque[Floats] = deque()
         """Fractional designs to start afresh from, the best last."""
         self.losses: dict[Move, float] = {}
-        self._guide: Floats = np.zeros(len(self._designs.columns))
+        self._guide: Floats = np.zeros(len(self.designs.columns))
         self._least: Floats = np.full(len(self._guide), -np.inf)
         """By decision: the bound on any plan that opens it."""
         self._reduced: Floats = np.zeros(len(self._guide))
@@ -46,16 +46,16 @@ class Swaps:
     def follow(self, relaxed: Relaxed, hints: deque[Floats]) -> None:
         self.hints = hints
         if relaxed.values is not None and relaxed.reduced is not None:
-            columns = self._designs.columns
+            columns = self.designs.columns
             self._guide, self._reduced = relaxed.values[columns], relaxed.reduced[columns]
             self._least = relaxed.bound + self._reduced
 
     def begin(self, incumbent: Incumbent, fractional: Floats) -> None:
         """Offer a plan for a fractional design, rounded, and then grown until it fits."""
         values = np.zeros(len(incumbent.milp))
-        values[self._designs.columns] = design = self._designs.rounded(fractional)
-        if not self._designs.allows(design):
-            values[self._designs.columns] = 0.9 * (design + fractional) / 2
+        values[self.designs.columns] = design = self.designs.rounded(fractional)
+        if not self.designs.allows(design):
+            values[self.designs.columns] = 0.9 * (design + fractional) / 2
             if (allowed := cheapest_design(incumbent, self._completion.structure, discount=values.clip(0, 1))) is None:
                 return
             values = allowed
@@ -63,10 +63,10 @@ class Swaps:
 
     def descend_from(self, fractional: Floats, deadline: float) -> None:
         """Round a design, and make the moves that gain. What the deadline cuts short, the next search goes on with."""
-        design = self._designs.rounded(fractional)
+        design = self.designs.rounded(fractional)
         if _key(design) in self._known:
             return
-        if not (self._designs.allows(design) and self._settle(design)):
+        if not (self.designs.allows(design) and self._settle(design)):
             self.begin(fresh := self.incumbent.nested(), fractional)
             if not self._settle_on_best(fresh):
                 return
@@ -84,7 +84,7 @@ class Swaps:
         """The designs tried so far that may cost less than this, the best first, by all columns."""
         for _, key in sorted((bound, key) for key, bound in self._known.items() if bound < below):
             values = np.zeros(len(self.incumbent.milp))
-            values[self._designs.columns] = np.frombuffer(key, np.int32)
+            values[self.designs.columns] = np.frombuffer(key, np.int32)
             yield values
 
     def _wander(self) -> Iterator[None]:
@@ -116,8 +116,8 @@ class Swaps:
         incumbent, chosen, cutoff, hint = self.incumbent, None, np.inf, self._guide
         for _ in range(incumbent.parameters.roundings):
             hint = self._next_hint()
-            design = self._designs.rounded(hint)
-            if _key(design) not in self._known and self._designs.allows(design):
+            design = self.designs.rounded(hint)
+            if _key(design) not in self._known and self.designs.allows(design):
                 if self._settle(design, cutoff):
                     chosen, cutoff = hint, self._value
                 yield
@@ -138,7 +138,7 @@ class Swaps:
         for _ in range(self._random.integers(1, 3)):
             moves = self._moves(changed, self._guide, self.losses)
             for move in moves[min(int(self._random.exponential(12)), len(moves) // 2) :][:10]:
-                if (design := self._designs.after(self._design, move)) is not None and self._settle(design):
+                if (design := self.designs.after(self._design, move)) is not None and self._settle(design):
                     changed.update(*move)
                     break
         return changed
@@ -149,7 +149,7 @@ class Swaps:
         while gained:
             gained, tries = False, 0
             for move in self._moves(tabu, self._guide if hint is None else hint, losses):
-                if (design := self._designs.after(self._design, move)) is None:
+                if (design := self.designs.after(self._design, move)) is None:
                     continue
                 value, cutoff = self._value, self._value - 1e-9 * abs(self._value)
                 if self._known.get(_key(design), -np.inf) < cutoff:
@@ -161,9 +161,9 @@ class Swaps:
 
     def _moves(self, tabu: set[int], guide: Floats, losses: dict[Move, float]) -> list[Move]:
         """The likeliest first. One that is new is judged by how far it leads towards the guide."""
-        moves = self._designs.moves(self._design, guide, self._least < self.incumbent.value)
+        moves = self.designs.moves(self._design, guide, self._least < self.incumbent.value)
         allowed = [move for move in moves if tabu.isdisjoint(move[0] + move[1])]
-        stake = np.abs(self.incumbent.milp.cost[self._designs.columns]) / (abs(self._value) + 1e-9)
+        stake = np.abs(self.incumbent.milp.cost[self.designs.columns]) / (abs(self._value) + 1e-9)
         least = float(stake.mean())
         pull = (
             _DOUBT * np.maximum(stake, least / 10) * (guide - 0.5) - self._reduced / (abs(self._value) + 1e-9) / 2
@@ -178,13 +178,13 @@ class Swaps:
         return [allowed[position] for position in np.argsort(noise * [loss(move) for move in allowed])]
 
     def _settle_on_best(self, incumbent: Incumbent) -> bool:
-        return incumbent.best is not None and self._settle(incumbent.best[self._designs.columns])
+        return incumbent.best is not None and self._settle(incumbent.best[self.designs.columns])
 
     def _settle(self, design: Floats, cutoff: float = np.inf) -> bool:
         """Makes it the design that moves start from, if its best flows cost less than the cutoff."""
         lp, incumbent = self._lp, self.incumbent
         lp.release()
-        lp.fix(self._designs.columns, design)
+        lp.fix(self.designs.columns, design)
         lp.resume(self._start, renew=True)
         relaxed = lp.solve(incumbent.deadline, cutoff)
         self._known[_key(design)] = relaxed.bound

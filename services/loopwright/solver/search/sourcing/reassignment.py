@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from loopwright.arrays import Bools
+from loopwright.arrays import Bools, Floats
 from loopwright.solver.parameters import beat
 from loopwright.solver.search.heuristics.completion import Completion
 from loopwright.solver.search.lp.relaxation import Relaxed
@@ -18,12 +18,11 @@ class Reassignment:
         self._completion, self._random, self._seconds = completion, random, beat()
         self.moves_sites = bool(completion.assignments.movable.any())
 
-    def search(self, guide: Relaxed) -> None:
-        """One run of annealing from the incumbent. Each run is longer than the last."""
+    def search(self, guide: Relaxed, design: Floats | None = None) -> None:
+        """One run of annealing, from a design or else from the incumbent. Each run is longer than the last."""
         completion, incumbent, flows = self._completion, self._completion.incumbent, self._completion.flows
-        if (plan := incumbent.best) is None:
-            return
-        if (values := completion.flows_for(plan, np.flatnonzero(incumbent.milp.integer)).values) is None:
+        plan, held = (incumbent.best, np.flatnonzero(incumbent.milp.integer)) if design is None else (design, None)
+        if plan is None or (values := completion.flows_for(plan, held).values) is None:
             return
         if (posed := completion.assignments.pose(values, flows.duals(), self._candidates(guide))) is None:
             return
