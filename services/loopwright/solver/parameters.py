@@ -18,6 +18,16 @@ _LPS_IN_A_BEAT = 400
 
 
 @dataclass(frozen=True)
+class Effort:
+    """When a root's solve by the first-order method ends."""
+
+    stalled: float
+    """The share of itself by which the bound must rise in two rounds."""
+    share: float
+    """Of the time left."""
+
+
+@dataclass(frozen=True)
 class Priorities:
     """Each method's claim on a core, in facility location."""
 
@@ -78,14 +88,15 @@ class Parameters:
 
     # The root.
     share_for_linking_rows: float = 0.1
-    """Of the time left, like the next, which is for each solve by the first-order method."""
-    share_for_the_root: float = 0.12
-    stalled_if_rough: float = 3e-3
-    """The share of itself by which the bound must rise in two rounds, like the next."""
-    stalled_at_the_root: float = 5e-4
+    """Of the time left."""
+    rough: Effort = Effort(stalled=3e-3, share=0.4)
+    """Without zones. Every heuristic waits for it, and one that is cut short misleads them."""
+    tight: Effort = Effort(stalled=5e-4, share=0.12)
     zones: float = 0.33
     """Times the number of customers to the power of 0.75. More give a better bound at a node, and fewer nodes."""
-    columns_for_zones: int = 800_000
+    decisions_for_more_zones: int = 500
+    """With more, the tree will not get far from its root, which gets twice the zones."""
+    columns_for_zones: int = 1_200_000
     small_enough_for_zones: int = 20_000
     """Columns. A larger MILP gets zones only if the gap is wider than `gap_for_zones`."""
     gap_for_zones: float = 0.015

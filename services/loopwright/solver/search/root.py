@@ -10,7 +10,7 @@ import numpy as np
 from loopwright.arrays import Floats
 from loopwright.solver.incumbent import Incumbent
 from loopwright.solver.milp import Structure
-from loopwright.solver.parameters import beat
+from loopwright.solver.parameters import Effort, beat
 from loopwright.solver.search.lp.first_order import FirstOrder, Iterate, Round
 from loopwright.solver.search.lp.lanes import LaneIndex
 from loopwright.solver.search.lp.multicommodity import multicommodity
@@ -18,6 +18,7 @@ from loopwright.solver.search.lp.relaxation import Relaxed
 from loopwright.solver.search.regions import Counted, Peers, find_peers, with_counts
 
 _ROUNDS_BACK, _MOST_ROUNDS = 2, 60
+_FEWEST_ZONES = 10
 _TRACE = 1e-3
 """A share of its bound, below which a rough value is noise."""
 
@@ -61,7 +62,7 @@ class Root:
             if self._rough is None:
                 with self.incumbent.statistics.running("root LP"):
                     solver = FirstOrder(multicommodity(self.counted.milp, self.counted.structure))
-                    self._rough = self._converged(solver, None, self.incumbent.parameters.stalled_if_rough)
+                    self._rough = self._converged(solver, None, self.incumbent.parameters.rough)
                 self._publish(self._rough)
         return self._tight or self._rough
 
@@ -81,11 +82,12 @@ class Root:
         narrow = incumbent.value - incumbent.bound < parameters.gap_for_zones * abs(incumbent.bound)
         if not (incumbent.done() or (narrow and len(incumbent.milp) > parameters.small_enough_for_zones)):
             customers = len(np.unique(self.structure.balance_place[self.structure.balance_place % 2 == 1]))
-            zones = round(parameters.zones * customers**0.75)
+            many = np.count_nonzero(incumbent.milp.integer) > parameters.decisions_for_more_zones
+            zones = max(round(parameters.zones * customers**0.75 * (1 + many)), _FEWEST_ZONES)
             model = multicommodity(counted.milp, counted.structure, zones, parameters.columns_for_zones)
             if len(model.milp) > len(counted.milp):
-                return self._converged(FirstOrder(model), None, parameters.stalled_at_the_root)
-        return self._converged(self._rough.solver, self._rough.iterate, parameters.stalled_at_the_root)
+                return self._converged(FirstOrder(model), None, parameters.tight)
+        return self._converged(self._rough.solver, self._rough.iterate, parameters.tight)
 
     def within(self, lower: Floats, upper: Floats, start: Round | None = None, rounds: int = 3) -> Round:
         """A quick solve within narrower bounds. Its values and reduced costs go on past the MILP's columns."""
@@ -100,15 +102,15 @@ class Root:
         """The relaxation within narrower bounds."""
         return self._own(self.within(lower, upper))
 
-    def _converged(self, solver: FirstOrder, start: Iterate | None, stalled: float) -> Round:
+    def _converged(self, solver: FirstOrder, start: Iterate | None, effort: Effort) -> Round:
         """Until the bound has stalled and the values cost about as much, for a share of the time at most."""
         incumbent, bounds = self.incumbent, [-np.inf] * _ROUNDS_BACK
-        until = time.monotonic() + max(incumbent.parameters.share_for_the_root * incumbent.seconds_left, beat())
+        until = time.monotonic() + max(effort.share * incumbent.seconds_left, beat())
         for found in islice(solver.rounds(self.counted.milp.lower, self.counted.milp.upper, start), _MOST_ROUNDS):
             incumbent.prove(found.bound)
             bounds.append(found.bound)
             distance = max(found.bound - bounds[-1 - _ROUNDS_BACK], abs(found.cost - found.bound) / 10)
-            if distance <= stalled * abs(found.bound) or incumbent.done() or time.monotonic() > until:
+            if distance <= effort.stalled * abs(found.bound) or incumbent.done() or time.monotonic() > until:
                 break
         return found
 

@@ -23,8 +23,8 @@ from loopwright.solver.search.lp.first_order import Iterate, Round
 from loopwright.solver.search.root import Root
 from loopwright.solver.statistics import current
 
-_WHOLE = 0.03
-"""The values of a rough solve count as whole when they are this near."""
+_WHOLE, _NOISE = 0.03, 0.002
+"""The values of a rough solve count as whole when they are this near, and as exactly so."""
 
 
 @dataclass(order=True)
@@ -130,20 +130,25 @@ class BranchAndBound:
         if len(open_ := np.flatnonzero(np.abs(values - np.round(values)) > _WHOLE)):
             self.hints.append(values[: self._design])
             return _children(node, self._costs.choose(open_, values % 1), values)
-        return self._at_a_design(node, np.round(values), found)
+        return self._at_a_design(node, values, found)
 
-    def _at_a_design(self, node: _Node, values: Floats, found: Round) -> list[_Node]:
+    def _at_a_design(self, node: _Node, rough: Floats, found: Round) -> list[_Node]:
         """Its plan closes the node, unless the relaxation understates it or the solve was too rough."""
+        values = np.round(rough)
         exact = self._bound_of(values[: self._design])
         if node.bound >= self.incumbent.cutoff:
             return self._close(node.bound)
         if exact - node.bound < (self.incumbent.cutoff - exact) / 10:
             # The rest of the gap is due to the hard traits, and no branching on the design would close it.
             return self._close(node.bound)
-        understated = np.isfinite(exact) and exact - found.cost > found.cost - node.bound
+        free = np.flatnonzero(node.lower[: self._design] < node.upper[: self._design])
+        distance = np.abs(rough - values)[free]
+        if exact == np.inf and distance.max(initial=0.0) > _NOISE:
+            # A sliver of one more site may be all that the design lacks.
+            return _children(node, int(free[distance.argmax()]), rough)
+        understated = exact < np.inf and exact - found.cost > found.cost - node.bound
         if understated and node.level + 1 < len(self.levels) and self.levels[node.level + 1].is_affordable:
             return [replace(node, level=node.level + 1, start=None)]
-        free = np.flatnonzero(node.lower[: self._design] < node.upper[: self._design])
         if not len(free):
             return [node]
         decision = int(free[np.abs(found.reduced[self.levels[node.level].counted.decisions[free]]).argmin()])
