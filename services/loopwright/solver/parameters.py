@@ -91,7 +91,7 @@ class Parameters:
     """Of the time left."""
     rough: Effort = Effort(stalled=3e-3, share=0.4)
     """Without zones. Every heuristic waits for it, and one that is cut short misleads them."""
-    tight: Effort = Effort(stalled=5e-4, share=0.12)
+    tight: Effort = Effort(stalled=5e-4, share=0.3)
     zones: float = 0.33
     """Times the number of customers to the power of 0.75. More give a better bound at a node, and fewer nodes."""
     decisions_for_more_zones: int = 500
