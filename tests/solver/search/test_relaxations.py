@@ -126,3 +126,29 @@ def test_the_relaxation_knows_how_many_sites_one_product_needs():
         capacities=[{"site": "plants", "item": "nuts", "capacity": 20}],
     )
     assert relaxed(prepared(tables)[0].milp) == pytest.approx(200)
+
+
+def test_lanes_to_a_site_that_is_undecided_in_one_period_are_not_added_to_those_of_another():
+    """An item of no volume is in no linking row, which would otherwise keep the periods apart.
+
+    With the depots shut in period 1, its 40 units go direct at 20, and those of period 2 through a depot at 2: 880.
+    """
+    states = ({"group": "depots"}, {"period": 1, "fixed_cost": 5000}, {"period": 2, "status": "open"})
+    tables = {
+        "settings": [{"name": "design_changes", "value": "any"}],
+        "items": [{"item": "goods", "volume": 0}],
+        "sites": [{"site": name, "group": "plants"} for name in "PQR"]
+        + [{"site": name, **state} for name in "AB" for state in states]
+        + [{"site": name, "group": "shops"} for name in "WXYZ"],
+        "supply": [{"site": "plants", "item": "goods"}],
+        "lanes": [
+            {"from": origin, "to": end, "cost": cost}
+            for origin, end, cost in (("plants", "depots", 1), ("depots", "shops", 1), ("plants", "shops", 20))
+        ],
+        "demand": [{"site": "shops", "item": "goods", "period": period, "quantity": 10} for period in (1, 2)],
+    }
+    incumbent, structure, _ = prepared(tables, aggregate_from=0, least_shrinkage=0)
+    coarse = aggregate(split(incumbent.milp, structure), incumbent.parameters)
+    model = multicommodity(coarse.milp, coarse.structure)
+    lower, upper = model.bounds(coarse.milp.lower, np.where(coarse.milp.integer, 0.0, coarse.milp.upper))
+    assert relaxed(replace(model.milp, lower=lower, upper=upper)) <= 880 + 1e-6
