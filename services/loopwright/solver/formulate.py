@@ -16,7 +16,7 @@ from loopwright.solver.formulation.constraints.design import Openings, echelons,
 from loopwright.solver.formulation.constraints.limits import Excess, add_limits, bound_excess, rewarded_columns
 from loopwright.solver.formulation.constraints.machines import add_machines, limit_hours
 from loopwright.solver.formulation.constraints.quantities import add_quantities
-from loopwright.solver.formulation.constraints.sourcing import Assignments, assign_partners, cap_source_shares
+from loopwright.solver.formulation.constraints.sourcing import RivalTrades, assign_partners, cap_source_shares
 from loopwright.solver.formulation.constraints.usage import add_usage, limit_usage
 from loopwright.solver.formulation.decisions import Decisions, decode, hold_design, with_sites_held
 from loopwright.solver.formulation.goals import Goal, add_goal, leaning
@@ -36,7 +36,7 @@ class Formulation:
     network: Network
     goals: Sequence[Goal]
     decisions: Decisions
-    assignments: Sequence[Assignments]
+    assignments: Sequence[RivalTrades]
     excesses: Sequence[Excess]
     """That of machines added. Then one for each finite bound of each soft limit, the `max` first."""
     loads: tariffs.LoadColumns | None

@@ -5,7 +5,7 @@ import numpy as np
 from loopwright.arrays import Floats
 from loopwright.plans.plan import Hint
 from loopwright.solver.formulate import Formulation
-from loopwright.solver.formulation.constraints.sourcing import Assignments
+from loopwright.solver.formulation.constraints.sourcing import RivalTrades
 from loopwright.solver.keys import group, total
 
 
@@ -39,7 +39,7 @@ def hinted_values(formulation: Formulation, hint: Hint) -> Floats:
     return np.where(milp.lower == milp.upper, milp.lower, clipped)
 
 
-def _assign(values: Floats, assignments: Assignments) -> None:
+def _assign(values: Floats, assignments: RivalTrades) -> None:
     """1 for the partner that traded most, and 0 for its rivals. A choice in which none traded stays undecided."""
     partner, first = group(assignments.assigned)
     traded = total(partner, np.nan_to_num(values[assignments.trades]), len(first))

@@ -24,7 +24,7 @@ class _Trades:
 
 
 @dataclass(frozen=True)
-class Assignments:
+class RivalTrades:
     """The trades that have rivals: each one's own column, that of its assignment, and the choice that this is in."""
 
     trades: Ints
@@ -34,7 +34,7 @@ class Assignments:
 
 def assign_partners(
     model: Model, network: Network, shipped: Ints, buyback: Buyback, balances: Balances, ceiling: Floats
-) -> list[Assignments]:
+) -> list[RivalTrades]:
     """flow <= bound × assigned, and response <= assigned. Returns those of sources, then those of destinations."""
     lanes, sites, offers, offer = network.lanes, network.sites, network.offers, network.responses.offer
     if not (sites.single_source.any() or sites.single_destination.any()):
@@ -55,7 +55,7 @@ def assign_partners(
         )
         columns, choice = _choose(model, network, trades, inward)
         own, rivalled = np.append(shipped[lane], buyback.responded[response]), columns >= 0
-        assignments.append(Assignments(own[rivalled], columns[rivalled], choice[rivalled]))
+        assignments.append(RivalTrades(own[rivalled], columns[rivalled], choice[rivalled]))
         assigned, responding = np.split(columns, [len(lane)])
         response, responding = response[responding >= 0], responding[responding >= 0]
         case, _ = group(offers.item[offer[response]], offers.period[offer[response]])

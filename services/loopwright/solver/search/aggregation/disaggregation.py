@@ -14,6 +14,7 @@ from loopwright.solver.incumbent import Incumbent
 from loopwright.solver.search.aggregation.model import Aggregation, aggregate, split
 from loopwright.solver.search.heuristics.completion import Completion
 from loopwright.solver.search.heuristics.lns import LargeNeighbourhoodSearch
+from loopwright.solver.search.heuristics.moves import design_key
 from loopwright.solver.search.heuristics.swaps import Swaps
 from loopwright.solver.search.lp.relaxation import Relaxed
 from loopwright.solver.search.root import Root
@@ -60,7 +61,7 @@ class Disaggregation:
         if self._is_whole or best is None or best is self._adopted:
             return
         self._adopted = best
-        if (key := _key(best[self.whole.design])) not in self._tried or small.best is None:
+        if (key := design_key(best[self.whole.design])) not in self._tried or small.best is None:
             self._tried.add(key)
             self.lns.completion.complete(self.aggregation.aggregate(best))
 
@@ -123,7 +124,7 @@ class Disaggregation:
         decided, incumbents = small.milp.integer, (small, self.lns.current)
         found = [each.best for each in incumbents if each.best is not None and each.value < incumbent.value]
         for values in chain(found, self.swaps.runners_up(incumbent.value)):
-            if (key := _key(values[decided])) not in self._tried:
+            if (key := design_key(values[decided])) not in self._tried:
                 self._tried.add(key)
                 self._planned = small.value
                 with incumbent.statistics.running("disaggregation"):
@@ -132,7 +133,3 @@ class Disaggregation:
                 self._seconds = self._ended - started
                 return True
         return False
-
-
-def _key(design: Floats) -> bytes:
-    return np.round(design).astype(np.int32).tobytes()

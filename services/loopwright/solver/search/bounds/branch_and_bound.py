@@ -19,6 +19,7 @@ from loopwright.arrays import Floats
 from loopwright.solver.incumbent import Incumbent
 from loopwright.solver.parameters import beat
 from loopwright.solver.search.bounds.pseudocosts import Pseudocosts
+from loopwright.solver.search.heuristics.moves import design_key
 from loopwright.solver.search.lp.first_order import Iterate, Round
 from loopwright.solver.search.root import Root
 from loopwright.solver.statistics import current
@@ -156,7 +157,7 @@ class BranchAndBound:
         return [replace(child, branch=None) for child in _children(node, decision, values)]
 
     def _bound_of(self, design: Floats) -> float:
-        if (key := design.astype(np.int64).tobytes()) not in self._planned:
+        if (key := design_key(design)) not in self._planned:
             self._planned[key] = self._plan(design)
         return self._planned[key]
 

@@ -16,6 +16,10 @@ _NEAR = 5
 _OFFSETS = 6
 
 
+def design_key(design: Floats) -> bytes:
+    return np.round(design).astype(np.int32).tobytes()
+
+
 class Designs:
     """For a MILP whose integer columns are all design. A design is their values, in one order at every level."""
 

@@ -16,7 +16,7 @@ from loopwright.arrays import Floats
 from loopwright.solver.incumbent import Incumbent
 from loopwright.solver.search.heuristics.completion import Completion
 from loopwright.solver.search.heuristics.construction import cheapest_design
-from loopwright.solver.search.heuristics.moves import Designs, Move
+from loopwright.solver.search.heuristics.moves import Designs, Move, design_key
 from loopwright.solver.search.lp.relaxation import Relaxation, Relaxed, Start
 from loopwright.solver.search.regions import Peers
 
@@ -64,7 +64,7 @@ class Swaps:
     def descend_from(self, fractional: Floats, deadline: float) -> None:
         """Round a design, and make the moves that gain. What the deadline cuts short, the next search goes on with."""
         design = self.designs.rounded(fractional)
-        if _key(design) in self._known:
+        if design_key(design) in self._known:
             return
         if not (self.designs.allows(design) and self._settle(design)):
             self.begin(fresh := self.incumbent.nested(), fractional)
@@ -117,7 +117,7 @@ class Swaps:
         for _ in range(incumbent.parameters.roundings):
             hint = self._next_hint()
             design = self.designs.rounded(hint)
-            if _key(design) not in self._known and self.designs.allows(design):
+            if design_key(design) not in self._known and self.designs.allows(design):
                 if self._settle(design, cutoff):
                     chosen, cutoff = hint, self._value
                 yield
@@ -152,10 +152,10 @@ class Swaps:
                 if (design := self.designs.after(self._design, move)) is None:
                     continue
                 value, cutoff = self._value, self._value - 1e-9 * abs(self._value)
-                if self._known.get(_key(design), -np.inf) < cutoff:
+                if self._known.get(design_key(design), -np.inf) < cutoff:
                     gained, tries = self._settle(design, cutoff), tries + 1
                     yield
-                losses[move] = min((self._known[_key(design)] - value) / (abs(value) + 1e-9), _HOPELESS)
+                losses[move] = min((self._known[design_key(design)] - value) / (abs(value) + 1e-9), _HOPELESS)
                 if gained or tries >= patience:
                     break
 
@@ -187,7 +187,7 @@ class Swaps:
         lp.fix(self.designs.columns, design)
         lp.resume(self._start, renew=True)
         relaxed = lp.solve(incumbent.deadline, cutoff)
-        self._known[_key(design)] = relaxed.bound
+        self._known[design_key(design)] = relaxed.bound
         if relaxed.values is None:
             return False
         self._design, self._value, self._start = design, relaxed.bound, lp.start(relaxed)
@@ -199,7 +199,3 @@ class Swaps:
 
 def _agreed(design: Floats, hint: Floats) -> set[int]:
     return set(np.flatnonzero(np.abs(design - hint) < 0.02).tolist())
-
-
-def _key(design: Floats) -> bytes:
-    return np.round(design).astype(np.int32).tobytes()
