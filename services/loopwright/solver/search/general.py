@@ -70,7 +70,11 @@ class GeneralSearch:
     def improve(self, member: int, until: float = np.inf) -> None:
         incumbent, seed = self.incumbent, self.seed + member
         if self.decomposes:
-            self._decompose(seed, again=until == np.inf)
+            try:
+                self._decompose(seed, again=until == np.inf)
+            finally:
+                # The proof waits for this, even where no slice was planned.
+                self._decomposed.set()
         if incumbent.done():
             return
         with incumbent.statistics.running("construction"):
