@@ -72,6 +72,11 @@ def find_peers(milp: Milp, layout: Layout) -> list[Peers]:
     return found
 
 
+def design_rules(milp: Milp) -> Rows:
+    """The rows of decisions alone."""
+    return milp.rows.take(np.flatnonzero(abs(milp.rows.matrix) @ ~milp.integer == 0))
+
+
 @dataclass(frozen=True)
 class Counted:
     """A MILP with a column after its own for each region, and a row that makes it the sum of the region's columns."""
@@ -85,7 +90,7 @@ class Counted:
 
     @cached_property
     def _rules(self) -> tuple[sparse.csr_array, sparse.csr_array, Rows]:
-        rules = self.milp.rows.take(np.flatnonzero(abs(self.milp.rows.matrix) @ ~self.milp.integer == 0))
+        rules = design_rules(self.milp)
         matrix = rules.matrix[:, self.decisions]
         return matrix.maximum(0), matrix.minimum(0), rules
 

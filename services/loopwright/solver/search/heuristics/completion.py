@@ -44,12 +44,7 @@ class Completion:
         incumbent, flows = into or self.incumbent, self.flows
         is_small = len(flows.milp) <= incumbent.parameters.large_from
         assigns = self.assignments.count > 0 and not (hurried and is_small)
-        flows.release()
-        flows.fix(self.design, np.round(values[self.design]))
-        if guide is None:
-            flows.renew(values)
-        else:
-            flows.restart(guide)
+        self._fix(values, self.design, guide)
         relaxed = own = flows.solve(incumbent.deadline, incumbent.value)
         if relaxed.bound == np.inf and incumbent.best is None and (is_small or self.incumbent.best is None):
             flows.upper = flows.milp.upper.copy()
@@ -66,10 +61,7 @@ class Completion:
 
     def flows_for(self, values: Floats, held: Ints | None = None, cutoff: float = np.inf) -> Relaxed:
         """The LP with some decisions as in `values`: by default, the design."""
-        held = self.design if held is None else held
-        self.flows.release()
-        self.flows.fix(held, np.round(values[held]))
-        self.flows.renew(values)
+        self._fix(values, self.design if held is None else held)
         return self.flows.solve(self.incumbent.deadline, cutoff)
 
     def hold(self, values: Floats, held: Ints, into: Incumbent | None = None) -> None:
@@ -77,6 +69,15 @@ class Completion:
         incumbent = into or self.incumbent
         if self.flows_for(values, held, incumbent.value).values is not None:
             dive(incumbent, self.flows, incumbent.deadline)
+
+    def _fix(self, values: Floats, held: Ints, guide: Relaxed | None = None) -> None:
+        """Hold the LP to those decisions and no others."""
+        self.flows.release()
+        self.flows.fix(held, np.round(values[held]))
+        if guide is None:
+            self.flows.renew(values)
+        else:
+            self.flows.restart(guide)
 
     def _assign(self, values: Floats) -> bool:
         """Hold the LP to whole assignments, if any are found that fit."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from loopwright.arrays import Bools, Floats, Ints
 from loopwright.solver.milp import Milp, Structure
-from loopwright.solver.search.regions import Peers
+from loopwright.solver.search.regions import Peers, design_rules
 
 Move = tuple[tuple[int, ...], tuple[int, ...]]
 """The decisions to close, and those to open."""
@@ -33,7 +33,7 @@ class Designs:
         self._timeline = np.where(milp.integer[gates], np.searchsorted(self.columns, gates), -1)
         """By decision: those that open its site in each period, or -1 where that is settled."""
         self._is_switch = milp.upper[self.columns] == 1
-        rules = milp.rows.take(np.flatnonzero(abs(milp.rows.matrix) @ (~milp.integer * 1.0) == 0))
+        rules = design_rules(milp)
         self._rules = rules.matrix[:, self.columns], rules.lower - 1e-6, rules.upper + 1e-6
 
     def allows(self, design: Floats) -> bool:

@@ -54,6 +54,7 @@ class Cuts:
 _FIRST_LANES = 4
 _IDLE = 0.75
 """Lanes without flow that a start keeps, for each of its rows."""
+_VIOLATED = 1e-3
 _SLACK = 0.02
 _WANTED = 1e-7
 """A reduced cost below minus this asks for its lane. What smaller ones could gain is taken off the bound."""
@@ -192,10 +193,10 @@ class Relaxation:
                 return Relaxed(latest, values, reduced)
             self._add_columns(self.lanes.best_of(wanted, reduced[wanted]))
 
-    def separate(self, pool: sparse.csr_array, values: Floats, most: int, least: float = 1e-3) -> int:
+    def separate(self, pool: sparse.csr_array, values: Floats, most: int) -> int:
         """Add the pool's rows that the values violate most. Returns how many."""
         violation = pool @ values
-        violated = np.flatnonzero(violation > least)
+        violated = np.flatnonzero(violation > _VIOLATED)
         violated = violated[np.argsort(-violation[violated], kind="stable")[:most]]
         if len(violated):
             rows = Rows.at_most(pool[violated])
