@@ -86,7 +86,8 @@ class LocationSearch:
     def _prove(self, member: "_Member | None") -> None:
         """By the tree while it closes the gap. Then HiGHS, whose cuts do more where capacities must be packed.
 
-        On a large MILP it would do nothing for long, so the core looks for plans for as long as that pays.
+        On a large MILP it would do nothing for long, so the core looks for plans for as long as that pays. When none
+        has come for a while, a slow tree closes more of the gap than a second core that looks for them.
         """
         incumbent, parameters, alone = self.incumbent, self.incumbent.parameters, member is not None
         if incumbent.best is None or incumbent.done():
@@ -100,7 +101,8 @@ class LocationSearch:
             closing = not tree.ended and tree.is_closing
             if not closing and time.monotonic() - since > patience:
                 break
-            if closing and not alone:
+            stalled = not tree.ended and time.monotonic() - since > beat() * parameters.beats_to_start_closing
+            if (closing or stalled) and not alone:
                 self.grow_tree()
             else:
                 member = member or _Member(self, self.seed - 1)
@@ -153,7 +155,7 @@ class _Member:
 
     def step(self) -> bool:
         """False if nothing is left to try."""
-        self.designs = self.designs.successor()
+        self.designs = self.designs.successor(self.search.strategy.relaxations[-1])
         self.designs.follow(self.search.root, () if self.search.tree is None else self.search.tree.hints)
         worked = take_turn(self.methods)
         return self.designs.catch_up(must=not worked) or worked

@@ -11,7 +11,7 @@ import numpy as np
 
 from loopwright.arrays import Floats
 from loopwright.solver.incumbent import Incumbent
-from loopwright.solver.search.aggregation.model import Aggregation, aggregate, split
+from loopwright.solver.search.aggregation.model import Aggregation, aggregate
 from loopwright.solver.search.heuristics.completion import Completion
 from loopwright.solver.search.heuristics.lns import LargeNeighbourhoodSearch
 from loopwright.solver.search.heuristics.moves import design_key
@@ -88,8 +88,11 @@ class Disaggregation:
                 break
         return planned
 
-    def successor(self) -> Disaggregation:
-        """Itself, or a finer one if this one is off, and has no more to give or has had half the time."""
+    def successor(self, fine: Aggregation) -> Disaggregation:
+        """Itself, or a finer one if this one is off, and has no more to give or has had half the time.
+
+        `fine` is the relaxation in which nothing is added up.
+        """
         incumbent, small, now = self.whole.incumbent, self.root.incumbent, time.monotonic()
         spent, idle = now - self._began, now - self._changed[0]
         is_spent = idle > max(4 * self.lns.patience, spent / 3) or spent > incumbent.seconds_left or small.done()
@@ -98,7 +101,6 @@ class Disaggregation:
         self._is_finest = True
         if incumbent.value - small.value < incumbent.parameters.misleading * abs(incumbent.value):
             return self
-        fine = split(incumbent.milp, self.whole.structure)
         finer = aggregate(fine, incumbent.parameters, _FINER * len(small.milp)) or fine
         if len(finer.milp) <= len(small.milp):
             return self
