@@ -18,6 +18,7 @@ from loopwright.solver.incumbent import Incumbent
 from loopwright.solver.keys import group, rank_within, total
 from loopwright.solver.milp import Milp, Role, Structure
 from loopwright.solver.search.heuristics.completion import Completion
+from loopwright.solver.search.heuristics.dive import fractional
 from loopwright.solver.search.heuristics.lns import LargeNeighbourhoodSearch
 from loopwright.solver.search.heuristics.slices import Slicer, spread_charges, with_room_to_pack
 from loopwright.solver.search.lp.lanes import LaneIndex
@@ -25,6 +26,8 @@ from loopwright.solver.search.lp.relaxation import Relaxation
 
 _MANY_RESPONSES = 20_000
 _MANY_BALANCES = 3000
+_MANY_ROWS = 5000
+"""Of a slice, from which the interior point method is tried before HiGHS's search, which starts with simplex."""
 
 
 class Decomposition:
@@ -37,6 +40,8 @@ class Decomposition:
         self.lasting: Bools = self.decisions & ((layout.period < 0) | (self.periods == 1))
         self.loose: Bools = self.slicer.shared & ~incumbent.milp.integer & (layout.period < 0)
         """Columns that belong nowhere, such as a soft limit's excess, which stay free to the end."""
+        self._comes_whole = True
+        """Whether each slice's LP has so far been a plan. Slices are alike, so after one that is not, none is tried."""
 
     def build(self, seconds: float, seed: int, threads: int) -> None:
         """Offer the incumbent a plan, if one is found. Improving the lasting decisions may take `seconds`."""
@@ -165,6 +170,13 @@ class Decomposition:
             lns.start(root, relaxed, hurry=until)
             while time.monotonic() + lns.patience < until and not incumbent.done() and lns.step():
                 pass
+        elif self._comes_whole and len(part.rows) > _MANY_ROWS:
+            root = Relaxation(part, LaneIndex(layout, part.cost), np.arange(len(part)))
+            values = root.solve(incumbent.deadline, interior=True).values
+            if values is not None and not len(fractional(values, np.flatnonzero(part.integer))):
+                incumbent.offer(values)
+            if incumbent.best is None:
+                self._comes_whole = False
         if incumbent.best is None and not incumbent.done():
             enough = time.monotonic() + incumbent.seconds_left / (4 * self.count)
 
