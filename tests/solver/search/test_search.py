@@ -1,3 +1,4 @@
+import itertools
 import time
 from dataclasses import replace
 
@@ -12,9 +13,11 @@ from loopwright.solver.formulate import formulate
 from loopwright.solver.incumbent import Incumbent
 from loopwright.solver.milp import Role
 from loopwright.solver.parameters import Parameters
+from loopwright.solver.search.aggregation import echelons
 from loopwright.solver.search.aggregation.echelons import echelon_bound
-from loopwright.solver.search.aggregation.model import aggregate, split
+from loopwright.solver.search.aggregation.model import aggregate, alike, split
 from loopwright.solver.search.bounds.cuts import tighten
+from loopwright.solver.search.general import GeneralSearch
 from loopwright.solver.search.heuristics.completion import Completion
 from loopwright.solver.search.heuristics.decomposition import Decomposition
 from loopwright.solver.search.heuristics.lns import LargeNeighbourhoodSearch
@@ -93,8 +96,40 @@ def test_the_rough_bound_counts_what_must_be_made_and_moved():
     assert bought < echelon_bound(incumbent.milp, structure, incumbent.deadline)[0] < true_cost(tables)
 
 
+def test_the_rough_bound_holds_although_unlike_columns_get_one_label(monkeypatch):
+    """10 units are bought at 1 and moved through a hub at 1: 20. With two lanes taken for one, that way is lost."""
+    tables = {
+        "sites": [{"site": name, "group": f"{name} sites"} for name in ("dear", "cheap", "hub", "shop")],
+        "supply": [{"site": "dear", "cost": 9}, {"site": "cheap", "cost": 1}],
+        "lanes": [{"from": name, "to": "shop", "cost": 1} for name in ("dear", "hub")]
+        + [{"from": "cheap", "to": "hub"}],
+        "demand": [{"site": "shop", "quantity": 10}],
+    }
+    incumbent, structure, _ = prepared(tables)
+    assert echelon_bound(incumbent.milp, structure, incumbent.deadline)[0] == pytest.approx(20)
+    for one, other in itertools.combinations(range(len(incumbent.milp)), 2):
+
+        def colliding(marks, one=one, other=other):
+            labels = alike(marks)
+            return np.where(labels == labels[one], labels[other], labels)
+
+        monkeypatch.setattr(echelons, "alike", colliding)
+        assert echelon_bound(incumbent.milp, structure, incumbent.deadline)[0] <= 20 + 1e-6
+
+
+def test_the_proof_does_not_wait_for_slices_that_are_never_planned():
+    incumbent, structure, _ = prepared(closed_loop(0, customers=6))
+    search = GeneralSearch(incumbent, structure, seed=0, decomposes=True, threads=2)
+    search.root()
+    search.improve(0, until=0.0)
+    assert search._decomposed.is_set()
+
+
 @pytest.mark.parametrize("name", ["darestani", "khodadadian", "thesis-6", "saffar"])
-def test_a_plan_built_slice_by_slice_is_sound_and_near_the_optimum(name):
+@pytest.mark.parametrize("lp_first", [False, True])
+def test_a_plan_built_slice_by_slice_is_sound_and_near_the_optimum(name, lp_first, monkeypatch):
+    if lp_first:
+        monkeypatch.setattr("loopwright.solver.search.heuristics.decomposition._MANY_ROWS", 0)
     network = load_network(example_tables(name, "size-2" if name == "darestani" else "small"))
     formulation = formulate(network)
     incumbent = Incumbent(formulation.milp(), time.monotonic() + 60, 1e-4)

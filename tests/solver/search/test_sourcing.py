@@ -8,6 +8,8 @@ import pytest
 from loopwright.solver.scaling import cost_scale
 from loopwright.solver.search.heuristics.completion import Completion
 from loopwright.solver.search.lp.relaxation import Relaxed
+from loopwright.solver.search.sourcing import local_search
+from loopwright.solver.search.sourcing.annealing import Annealing
 from loopwright.solver.search.sourcing.reassignment import Reassignment
 from tests.reference.rescaling import restated
 from tests.solver.search.test_search import prepared
@@ -67,3 +69,26 @@ def test_reassignment_alone_also_chooses_the_best_sites_in_any_units(seed, quant
     incumbent.prove(best * money * scale)
     Reassignment(completion, np.random.default_rng(0)).search(Relaxed(0.0, milp.upper, np.zeros(len(milp))))
     assert incumbent.value == pytest.approx(best * money * scale)
+
+
+def test_a_descent_ends_although_its_chains_lead_in_circles(monkeypatch):
+    """Rounding error can make each of two moves seem to gain. Here every move seems to, and no site has room."""
+    incumbent, structure, lanes = prepared(packing(0)[0])
+    completion = Completion(incumbent, structure, lanes)
+    values = completion.flows_for(incumbent.milp.upper).values
+    posed = completion.assignments.pose(values, completion.flows.duals())
+    problem, state = posed.problem, Annealing(posed, values, np.random.default_rng(0))._state
+    problem.most[:] = 0.0
+    tries = itertools.count()
+
+    def onward(problem, state, _usable, customer):
+        assert next(tries) < 10_000 * SHOPS
+        first, end = problem.starts[customer : customer + 2]
+        return first + (state.chosen[customer] + 1 - first) % (end - first), -1
+
+    monkeypatch.setattr(local_search, "_best_chain", onward)
+    waiting, queue, _, usable = state.scratch
+    waiting[:], queue[:], usable[:] = 1, np.arange(SHOPS), 1
+    local_search._descend.py_func(problem, state, SHOPS, np.inf)
+    assert next(tries) > 10 * SHOPS
+    assert not waiting.any()
