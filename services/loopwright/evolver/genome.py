@@ -23,6 +23,16 @@ class Decoder(Protocol):
     echelon: Ints
     ease: float
     """From 0 to 1: how often the decoder can afford to decide many sites at once."""
+    founding_ease: float
+    """The same for the first generation, which is bred only once."""
+    is_large: bool
+    """Whether a target makes a child much slower to decode than weights alone do."""
+
+    def allows(self, genes: Floats) -> bool:
+        """A quick test. False if the genes that are decided break a rule, as by opening too little capacity."""
+
+    def neighbours(self, gene: int) -> Ints:
+        """The genes that open like sites, the nearest first. It may know of none."""
 
     def decode(self, genes: Floats, weights: Floats, target: Floats) -> tuple[Floats, Ints, Floats] | None:
         """A feasible plan's losses, and its solution's columns and values. None if the genes are past repair."""

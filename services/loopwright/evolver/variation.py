@@ -11,6 +11,8 @@ _LEAST_WEIGHT = 1e-5
 """Above zero, so that no plan is wasteful in an objective that its direction ignores."""
 _SHARE_OF_EXPLORERS = 0.8
 _ATTEMPTS = 12
+_NEAREST = 0.4
+"""The chance that a site is swapped for the nearest that is shut, or failing that for the next, and so on."""
 
 
 def corner(objective: int, count: int) -> Floats:
@@ -41,11 +43,11 @@ class Breeder:
             weights, target = weights + share * (father.weights - weights), target + share * (father.losses - target)
         if random.random() < self.mutation:
             genes = self._mutated(genes)
-        if random.random() < _SHARE_OF_EXPLORERS * (1 - self.decoder.ease):
+        if random.random() < _SHARE_OF_EXPLORERS * (1 - self.decoder.ease) or self._is_hopeless(genes):
             genes = self._untried(genes, before)
         unchanged = np.array_equal(genes, before)
         genes = self._with_details_freed(genes, before)
-        if random.random() < (0.2 if unchanged else 0.5):
+        if random.random() < (0.2 if unchanged else 1.0 if self.decoder.is_large else 0.5):
             return Genome(genes, self._turned(weights), np.full(len(target), np.inf))
         target = target + self.span * random.normal(size=len(target)) * 10 ** random.uniform(-2, -0.5)
         if len(target) > 2 and random.random() < 0.3:
@@ -55,7 +57,8 @@ class Breeder:
     def pioneer(self, parent: Individual, objective: int) -> Genome:
         """A neighbour of the parent that cares for one objective alone."""
         before, count = parent.genes(self.decoder), len(self.span)
-        genes = self._with_details_freed(self._mutated(before), before)
+        genes = self._untried(before, before) if self.decoder.is_large else self._mutated(before)
+        genes = self._with_details_freed(genes, before)
         return Genome(genes, corner(objective, count), np.full(count, np.inf))
 
     def _untried(self, genes: Floats, before: Floats) -> Floats:
@@ -63,11 +66,15 @@ class Breeder:
         lasting, mutant = self.decoder.lasting, genes
         self.tried.add(before[lasting].tobytes())
         for _ in range(_ATTEMPTS):
-            if mutant[lasting].tobytes() not in self.tried:
+            if mutant[lasting].tobytes() not in self.tried and not self._is_hopeless(mutant):
                 break
             mutant = self._mutated(genes)
         self.tried.add(mutant[lasting].tobytes())
         return mutant
+
+    def _is_hopeless(self, genes: Floats) -> bool:
+        """Whether they need a repair, where that is dear."""
+        return self.decoder.is_large and not self.decoder.allows(genes)
 
     def _any_weights(self) -> Floats:
         return np.maximum(self.random.dirichlet(np.full(len(self.span), 0.7)), _LEAST_WEIGHT)
@@ -98,6 +105,9 @@ class Breeder:
         way, mutant = random.uniform(0, 1 if loose else 0.8), genes.copy()
         dropped = self._one_of(peers & (genes > decoder.lower)) if way < 0.6 else []
         added = self._one_of(peers & (genes < decoder.upper)) if 0.35 < way < 0.8 else []
+        if dropped and added and len(near_by := decoder.neighbours(dropped[0])):
+            shut = near_by[genes[near_by] < decoder.upper[near_by]]
+            added = [int(shut[min(random.geometric(_NEAREST), len(shut)) - 1])] if len(shut) else added
         if loose and (not (dropped or added) or random.random() < 0.15):
             share = min(1.0, random.uniform(2, 12) / len(np.unique(decoder.site)))
             mutant[peers if random.random() < 0.4 else self._some(decoder.site, share)] = np.nan

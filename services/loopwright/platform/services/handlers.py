@@ -37,7 +37,7 @@ _Call: TypeAlias = UnitContext[object]
 _WARM = {
     "defuzzifier": (),
     "solver": ("solver.optimise", "workflows.solve", "workflows.uncertainty.recourse"),
-    "evolver": ("solver.decoder", "solver.formulate", "workflows.pareto.workflow"),
+    "evolver": ("solver.decoder.warm", "solver.formulate", "workflows.pareto.workflow"),
     "ranker": ("workflows.providers.rank",),
 }
 """What each service would otherwise import during its first call."""

@@ -5,7 +5,6 @@ import time
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import chain
 from typing import ClassVar, Self
 
 import numpy as np
@@ -18,11 +17,11 @@ from loopwright.evolver.island import SELECTIONS, Island
 from loopwright.evolver.settings import Evolution
 from loopwright.evolver.variation import Breeder
 from loopwright.execution.serialization import edition
-from loopwright.execution.units import Service, Solve, UnitContext, is_small
+from loopwright.execution.units import Service, Solve, UnitContext, Watch, is_small
 from loopwright.fronts.dominance import nondominated
 from loopwright.fronts.selection import thin
 from loopwright.plans.plan import Hint, Plan
-from loopwright.solver.task import Solution, SolveStatus, Task
+from loopwright.solver.task import Progress, Solution, SolveStatus, Task
 from loopwright.study.network import Network, Objective
 from loopwright.tables.atomic import clear_drafts
 from loopwright.workflows.multiobjective.payoff_table import payoff_aim
@@ -58,7 +57,7 @@ class Evolve:
     service: ClassVar[Service] = "evolver"
 
     def perform(self, context: UnitContext[IslandOutcome]) -> IslandOutcome:
-        from loopwright.solver.decoder import WarmDecoder, relaxed_extremes
+        from loopwright.solver.decoder.warm import WarmDecoder, relaxed_extremes
         from loopwright.solver.formulate import formulate
         from loopwright.solver.hints import hinted_values
 
@@ -77,13 +76,12 @@ class Evolve:
             random=np.random.default_rng(self.seed),
         )
         island = Island(self.population, settings.population, SELECTIONS[settings.method], breeder)
-        births = chain.from_iterable(island.breed() for _ in range(self.generations))
         outcome = IslandOutcome(self.population, genes=len(decoder.columns))
         given = [
             Genome(hinted_values(formulation, hint)[decoder.columns], weights, np.full(len(weights), np.inf))
             for hint, weights in self.founders
         ]
-        for child in births if self.generations else island.found(self.seed[-1], given):
+        for child in self._births(island, context) if self.generations else island.found(self.seed[-1], given):
             if child is not None:
                 cramped = formulation.has_estimates and formulation.strains_estimates(
                     formulation.loaded(child.columns, child.values)
@@ -93,6 +91,13 @@ class Evolve:
             if context.stop.is_set() or time.monotonic() >= context.deadline:
                 return _sifted(replace(outcome, population=island.population))
         return _sifted(replace(outcome, population=island.population, finished=True))
+
+    def _births(self, island: Island, context: UnitContext[IslandOutcome]) -> Iterator[Individual | None]:
+        """It reports once for each generation."""
+        for _ in range(self.generations):
+            yield from island.breed()
+            best = min((float(each.losses[0]) for each in island.population), default=None)
+            context.report(Progress(None if best is None else best * self.objectives[0].sign, None, None))
 
 
 @dataclass(frozen=True)
@@ -155,8 +160,8 @@ class Milestone(str):
     best: dict[str, float]
     """Each objective's best value so far."""
 
-    def __new__(cls, run: Archipelago, instance: Instance) -> Self:
-        generation, points = max(run.generation, 0), len(run.archive)
+    def __new__(cls, run: Archipelago, instance: Instance, generation: int) -> Self:
+        points = len(run.archive)
         line = super().__new__(cls, f"Generation {generation}, plans on the front: {points}")
         values = (losses_of(run.archive).min(axis=0) * instance.signs + 0.0).tolist() if points else []
         line.generation, line.points = generation, points
@@ -202,6 +207,8 @@ class _Search:
                 self.run = checkpoint.load(self.path, self.study)
                 if checkpoint.edition_of(self.path) != edition():
                     self._drop_misfits()
+        self.bred = max(self.run.generation, 0)
+        """Generations, on average over the islands. Those of an unfinished batch count too."""
         self._save()
 
     def add(self, points: Sequence[Point]) -> None:
@@ -223,12 +230,13 @@ class _Search:
                 if (verdict := self._ask_solver()) is not None:
                     return verdict
             self._save()
-            instance.tell(Milestone(self.run, instance))
+            self.bred = max(self.bred, self.run.generation)
+            instance.tell(Milestone(self.run, instance, self.bred))
             genes = max((each.genes for each in outcomes), default=0)
             if self.lost or not self.run.archive or (last is None and outcomes and self.run.is_stagnant(genes)):
                 break
         if last is not None and self.run.generation < last:
-            self.warnings.append(f"The evolver stopped after {max(self.run.generation, 0)} of {last} generations.")
+            self.warnings.append(f"The evolver stopped after {self.bred} of {last} generations.")
         return "feasible" if self.run.archive else "cancelled" if instance.stopped else "no_solution"
 
     def points(self, chosen: Sequence[Individual]) -> tuple[Point, ...]:
@@ -262,7 +270,7 @@ class _Search:
         end = min(end, self.evolution.generations or end)
         # Without a plan yet, time is kept for the solver to find one.
         deadline = instance.deadline - (0.0 if run.archive else instance.seconds_left / 2)
-        answers = dict(instance.context.run(list(self._units(end)), deadline))
+        answers = dict(instance.context.run(list(self._units(end)), deadline, self._watch(end)))
         outcomes = [answers[island] for island in sorted(answers)]
         populations = (answers[at].population if at in answers else old for at, old in enumerate(run.populations))
         run = replace(run, populations=tuple(populations))
@@ -273,6 +281,20 @@ class _Search:
         self.lost = had_time and end > 0 and not finished
         self.run = run.at(end) if finished == len(run.populations) or end == 0 or (had_time and finished) else run
         return outcomes
+
+    def _watch(self, end: int) -> Watch:
+        """Tells of each generation before the batch's last, which is told with the plans that the batch found."""
+        start, reports, lock = max(self.run.generation, 0), [0] * len(self.run.populations), threading.Lock()
+
+        def hear(island: int, _: Progress) -> None:
+            with lock:
+                # An island whose worker died breeds its generations again.
+                reports[island] = min(reports[island] + 1, end - start)
+                if self.bred < (generation := start + sum(reports) // len(reports)) < end:
+                    self.bred = generation
+                    self.instance.tell(Milestone(self.run, self.instance, generation))
+
+        return Watch(hear)
 
     def _units(self, end: int) -> Iterator[Evolve]:
         instance, run, settings = self.instance, self.run, replace(self.evolution, checkpoint=None)

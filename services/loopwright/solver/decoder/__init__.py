@@ -1,0 +1,1 @@
+"""From the evolver's genomes to plans."""
