@@ -67,7 +67,7 @@ class Island:
         count, ease = len(self.breeder.span), self.breeder.decoder.ease
         corners = count if ease == 1 else 0 if len(self.population) >= count else (count + 1) // 2
         genomes = [self.breeder.founder(corner((number * corners + each) % count, count)) for each in range(corners)]
-        mixes = [self.breeder.founder() for _ in range(int(self.breeder.decoder.founding_ease * self.size / 3))]
+        mixes = self.breeder.mixes(int(self.breeder.decoder.founding_ease * self.size / 3))
         yield from self._raise([*given, *genomes, *mixes])
 
     def breed(self) -> Iterator[Individual | None]:
