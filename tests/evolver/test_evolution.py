@@ -6,12 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import loopwright
 from loopwright.evolver.settings import Evolution
 from loopwright.examples.catalog import example_tables
 from loopwright.execution.pool import Pool
 from loopwright.plans.accounting.measures import measure_plan
 from loopwright.plans.verifier.verify import verify_plan
 from loopwright.problems import InvalidInput
+from loopwright.solver.decoder import warm
 from loopwright.workflows.multiobjective.problem import Instance
 from loopwright.workflows.pareto.evolutionary import evolve_front
 from loopwright.workflows.setup.load import load_network
@@ -23,13 +25,13 @@ BOTH = [{"objective": "cost"}, {"objective": "co2"}]
 BRIEF = Evolution(generations=5, population=8, islands=1)
 
 
-def evolve(tables, evolution=BRIEF, cores=1, seconds=120, stop=None, seed=0, **more):
+def evolve(tables, evolution=BRIEF, cores=1, seconds=120, stop=None, seed=0, tell=lambda _: None, **more):
     network = load_network(tables)
     with Pool(cores) as pool:
         job = Instance(
             network=network,
             objectives=network.objectives,
-            context=context_on(pool, stop=stop or threading.Event()),
+            context=replace(context_on(pool, stop=stop or threading.Event()), tell=tell),
             deadline=time.monotonic() + seconds,
             seed=seed,
         )
@@ -111,6 +113,46 @@ def test_the_front_depends_on_the_seed_and_not_on_the_workers():
     alone = values(evolve(tables, evolution))
     assert alone == values(evolve(tables, evolution, cores=2))
     assert alone != values(evolve(tables, evolution, seed=1))
+
+
+def test_each_generation_is_told_once_and_the_result_counts_them():
+    told = []
+    evolve(energy(), replace(BRIEF, generations=7, islands=2), tell=told.append)
+    assert [each.generation for each in told] == list(range(8))
+    assert loopwright.front(energy(), method="nrga", generations=2, islands=1, threads=1).front["generations"] == 2
+
+
+def spread_depots(count, towns):
+    """So many lanes for each depot that it is a study of facility location."""
+    tables, fixed, lanes = depots(3, count, towns)
+    sites = [{"site": f"D{at}", "fixed_cost": 6 * int(cost)} for at, cost in enumerate(fixed)]
+    return {**tables, "sites": sites + [{"site": f"T{at}"} for at in range(towns)]}, 6 * fixed, lanes
+
+
+@pytest.fixture
+def as_if_large(monkeypatch):
+    monkeypatch.setattr(warm, "_LARGE", 0)
+    monkeypatch.setattr(warm, "_EASY", 30)
+
+
+@pytest.mark.usefixtures("as_if_large")
+def test_bred_as_a_large_study_it_comes_near_the_best_plan_for_any_weights():
+    tables, fixed, lanes = spread_depots(6, 260)
+    found = np.array(values(evolve(tables, Evolution(generations=5, population=16, islands=1))))
+    designs = [list(each) for size in range(1, 7) for each in itertools.combinations(range(6), size)]
+    for weights in ([1, 0], [0.7, 0.3], [0.3, 0.7], [0, 1]):
+        best = min(weights[0] * fixed[each].sum() + (lanes[each] @ weights).min(axis=0).sum() for each in designs)
+        assert (found @ weights).min() == pytest.approx(best, rel=0.01)
+
+
+@pytest.mark.usefixtures("as_if_large")
+@pytest.mark.parametrize("seed", range(4))
+def test_bred_as_a_large_study_every_feature_gives_sound_plans_that_repeat(seed):
+    tables = {**rich_study(seed), "objectives": [{"objective": "cost"}, {"objective": "fill_rate", "sense": "max"}]}
+    evolution = replace(BRIEF, generations=2)
+    front = evolve(tables, evolution)
+    assert bool(front.points) == (solve(tables).status == "optimal")
+    assert values(front) == values(evolve(tables, evolution))
 
 
 def test_a_resumed_run_ends_as_an_unbroken_one(tmp_path):

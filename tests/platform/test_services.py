@@ -141,7 +141,7 @@ def test_the_evolver_streams_generations_and_then_the_embedded_front(services):
     *news, last = evolver_pb2_grpc.EvolverServiceStub(services.channels["evolver"]).Evolve(request)
     expected = loopwright.front(STARTER, method="nsga2", generations=6, population=6, islands=1)
     assert result_from_message(last.result).plans == expected.plans
-    assert [each.generation.number for each in news] == [0, 5, 6]
+    assert [each.generation.number for each in news] == list(range(7))
     best = {each.name: each.value for each in news[-1].generation.best}
     assert best["cost"] == pytest.approx(min(plan.measures["cost"] for plan in expected.plans))
 

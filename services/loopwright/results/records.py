@@ -154,6 +154,8 @@ class FrontSummary(TypedDict):
     metrics: FrontMetrics
     steps: list[FrontStep]
     sites: dict[SiteUsage, list[str]]
+    generations: NotRequired[int]
+    """How many were bred, by `nsga2` or `nrga`."""
 
 
 class SweepCase(TypedDict):

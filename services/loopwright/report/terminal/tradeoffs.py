@@ -67,6 +67,8 @@ def compromise_text(result: Result, compromise: CompromiseTerms, network: Networ
 
 def _front_verdict(result: Result, front: FrontSummary) -> list[str]:
     lines = [f"{headline(result)}, verified ({front['method']}, {result.seconds:.1f} s). {explanation(result)}"]
+    if "generations" in front:
+        lines.append(f"Generations bred: {front['generations']:,}.")
     if front["distance"] is not None and len(result.plans) > 1:
         reach = percentage(front["distance"])
         lines.append(f"Proved distance from the true front: {reach} of each objective's range, at most.")

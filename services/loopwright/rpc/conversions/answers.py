@@ -55,6 +55,8 @@ def result_from_message(message: result_pb2.Result) -> Result:
     }
     if parts["baseline"] and not parts["baseline"]["options"]:
         del parts["baseline"]["options"]
+    if parts["front"] and parts["front"]["generations"] is None:
+        del parts["front"]["generations"]
     return Result(**parts)
 
 

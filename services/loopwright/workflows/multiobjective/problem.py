@@ -93,3 +93,5 @@ class Front:
     proofs: tuple[Proof, ...] = ()
     payoff: Payoff | None = None
     warnings: tuple[str, ...] = ()
+    generations: int | None = None
+    """How many the evolver bred, if the front is its own."""

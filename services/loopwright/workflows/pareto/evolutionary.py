@@ -93,11 +93,10 @@ class Evolve:
         return _sifted(replace(outcome, population=island.population, finished=True))
 
     def _births(self, island: Island, context: UnitContext[IslandOutcome]) -> Iterator[Individual | None]:
-        """It reports once for each generation."""
+        """It reports once for each generation, with no figures, since one island's are not the run's."""
         for _ in range(self.generations):
             yield from island.breed()
-            best = min((float(each.losses[0]) for each in island.population), default=None)
-            context.report(Progress(None if best is None else best * self.objectives[0].sign, None, None))
+            context.report(Progress(None, None, None))
 
 
 @dataclass(frozen=True)
@@ -186,7 +185,7 @@ def evolve_front(
         return Front(status)
     archive = search.run.archive
     chosen = sorted((archive[each] for each in thin(losses_of(archive), count)), key=lambda each: tuple(each.losses))
-    return Front("feasible", search.points(chosen), warnings=tuple(search.warnings))
+    return Front("feasible", search.points(chosen), warnings=tuple(search.warnings), generations=search.bred)
 
 
 class _Search:

@@ -70,6 +70,8 @@ def front_study(source: StudySource, request: Request, options: FrontOptions, co
         payoff=payoff_rows(instance, front.payoff) if front.payoff else (),
         front=summarise(instance, front, plans, options.method, whole=whole) if plans else None,
     )
+    if result.front and front.generations is not None:
+        result.front["generations"] = front.generations
     if ended_early and not context.stop.is_set() and result.stop_reason == "time_limit":
         result = replace(result, stop_reason="solver_limit")
     return Answer(result, instance.network)

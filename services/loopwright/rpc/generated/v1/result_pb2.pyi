@@ -571,11 +571,14 @@ class FrontSummary(_message.Message):
     METRICS_FIELD_NUMBER: _builtins.int
     STEPS_FIELD_NUMBER: _builtins.int
     SITES_FIELD_NUMBER: _builtins.int
+    GENERATIONS_FIELD_NUMBER: _builtins.int
     method: _builtins.str
     knee: _builtins.int
     """The position in `plans`, from 0, of the one to look at first."""
     distance: _builtins.float
     """How far at most the true front lies from this one, as a share of its ranges."""
+    generations: _builtins.int
+    """How many were bred, by nsga2 or nrga."""
     @_builtins.property
     def metrics(self) -> Global___FrontMetrics: ...
     @_builtins.property
@@ -591,17 +594,22 @@ class FrontSummary(_message.Message):
         metrics: Global___FrontMetrics | None = ...,
         steps: _abc.Iterable[Global___FrontStep] | None = ...,
         sites: Global___SiteUse | None = ...,
+        generations: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_distance", b"_distance", "_knee", b"_knee", "distance", b"distance", "knee", b"knee", "metrics", b"metrics", "sites", b"sites"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_distance", b"_distance", "_generations", b"_generations", "_knee", b"_knee", "distance", b"distance", "generations", b"generations", "knee", b"knee", "metrics", b"metrics", "sites", b"sites"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_distance", b"_distance", "_knee", b"_knee", "distance", b"distance", "knee", b"knee", "method", b"method", "metrics", b"metrics", "sites", b"sites", "steps", b"steps"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_distance", b"_distance", "_generations", b"_generations", "_knee", b"_knee", "distance", b"distance", "generations", b"generations", "knee", b"knee", "method", b"method", "metrics", b"metrics", "sites", b"sites", "steps", b"steps"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__distance: _TypeAlias = _typing.Literal["distance"]  # noqa: Y015
     _WhichOneofArgType__distance: _TypeAlias = _typing.Literal["_distance", b"_distance"]  # noqa: Y015
+    _WhichOneofReturnType__generations: _TypeAlias = _typing.Literal["generations"]  # noqa: Y015
+    _WhichOneofArgType__generations: _TypeAlias = _typing.Literal["_generations", b"_generations"]  # noqa: Y015
     _WhichOneofReturnType__knee: _TypeAlias = _typing.Literal["knee"]  # noqa: Y015
     _WhichOneofArgType__knee: _TypeAlias = _typing.Literal["_knee", b"_knee"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__distance) -> _WhichOneofReturnType__distance | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__generations) -> _WhichOneofReturnType__generations | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__knee) -> _WhichOneofReturnType__knee | None: ...
 
