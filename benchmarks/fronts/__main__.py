@@ -11,6 +11,7 @@ from pathlib import Path
 from benchmarks.figures import markdown
 from benchmarks.fronts.contests import CONTESTS, Contest
 from benchmarks.fronts.runs import METHODS, Bench
+from benchmarks.fronts.targets import DOMINANCE_SECONDS, END_SECONDS
 
 
 def main(arguments: Sequence[str]) -> int:
@@ -26,15 +27,17 @@ def main(arguments: Sequence[str]) -> int:
         bench = Bench(keep, options.threads, options.memory * 1e9, options.again, options.standard)
         bench.keep.mkdir(parents=True, exist_ok=True)
         for contest, names in chosen:
-            _hold(contest, names, bench, options.seconds or contest.seconds)
+            _hold(contest, names, bench, options.seconds)
     for failure in bench.failures:
         print(f"\nFailed on {failure}")
     return 1 if bench.failures else 0
 
 
-def _hold(contest: Contest, names: Sequence[str], bench: Bench, seconds: float) -> None:
-    print(f"\n## {contest.title}, {seconds:g} s\n\n{contest.note}\n\n{markdown(contest.header, [])}", flush=True)
-    for name in names:
+def _hold(contest: Contest, names: Sequence[str], bench: Bench, given: float | None) -> None:
+    limits = {name: given or contest.own_seconds.get(name, contest.seconds) for name in names}
+    stated = " or ".join(f"{seconds:g}" for seconds in sorted(set(limits.values())))
+    print(f"\n## {contest.title}, {stated} s\n\n{contest.note}\n\n{markdown(contest.header, [])}", flush=True)
+    for name, seconds in limits.items():
         with tempfile.TemporaryDirectory() as scratch:
             for cells in contest.rows(bench, contest.cases[name].study_file(Path(scratch)), name, seconds):
                 print(f"| {' | '.join(cells)} |", flush=True)
@@ -62,8 +65,11 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
         text = f"{meaning}; may be repeated: {', '.join(choices)}"
         parser.add_argument(flag, action="append", default=[], choices=choices, metavar="NAME", help=text)
     parser.add_argument("--keep", type=Path, metavar="DIR", help="store each run here, and use those already stored")
-    parser.add_argument("--seconds", type=float, help=f"the time limit of each run ({limits})")
-    standard = "the time for an exact front (six times the limit), or for one objective alone (the limit)"
+    parser.add_argument("--seconds", type=float, help=f"the time limit of each run (mostly {limits})")
+    standard = (
+        "the time for an exact front (six times the limit), or for a plain solve (extremes: the limit, "
+        f"dominance {DOMINANCE_SECONDS}, ends {END_SECONDS})"
+    )
     parser.add_argument("--standard", type=float, metavar="SECONDS", help=standard)
     parser.add_argument("--threads", type=int, default=2, help="for every method (2)")
     parser.add_argument("--memory", type=float, default=8, metavar="GB", help="a run that takes more is killed (8)")

@@ -1,20 +1,19 @@
-"""The three comparisons. Each gives the rows of its table for one study."""
+"""The comparisons. Each gives the rows of its table for one study."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TypeAlias
 
 from benchmarks import public_data
-from benchmarks.cases import Case
+from benchmarks.cases import DEMO, NETWORKS, TRAITS, Case
+from benchmarks.fronts import targets
 from benchmarks.fronts.runs import BASELINES, EVOLVERS, Bench, Run
 from benchmarks.fronts.scores import extreme_gaps, front_of, hypervolume_share
+from benchmarks.fronts.targets import Rows
 from loopwright.arrays import Floats
 from loopwright.examples.catalog import example_sizes, example_tables
 from loopwright.examples.papers import PAPERS
 from loopwright.workflows.setup.load import load_network
-
-Rows: TypeAlias = list[tuple[str, ...]]
 
 
 @dataclass(frozen=True)
@@ -25,6 +24,8 @@ class Contest:
     seconds: float
     cases: dict[str, Case]
     rows: Callable[[Bench, Path, str, float], Rows]
+    own_seconds: dict[str, float] = field(default_factory=dict)
+    """Of the studies that have another limit."""
 
 
 def _race(bench: Bench, study: Path, name: str, seconds: float) -> Rows:
@@ -75,6 +76,7 @@ def _papers(position: int) -> dict[str, Case]:
 
 
 _SCORES = ("Study", "Method", "Points", "Hypervolume", "Worst extreme", "Seconds", "MB")
+_WITH_ENDS = {"everything": TRAITS["everything"], "batteries": targets.CostAndCo2("batteries", None)}
 
 CONTESTS = {
     "race": Contest(
@@ -105,5 +107,52 @@ CONTESTS = {
         60,
         {"thesis-6-largest": Case("thesis-6", None, size="largest")},
         _extremes,
+    ),
+    "targets": Contest(
+        "What auto finds and proves",
+        ("Study", "Limit", "Plans", "Designs", "Proved distance", "Seconds", "MB"),
+        "MB is the peak of all processes together.",
+        120,
+        {
+            "appliances": DEMO,
+            **{name: NETWORKS[name] for name in ("large", "huge")},
+            **_WITH_ENDS,
+            **{name: case for name, case in _papers(-1).items() if case.name in ("darestani", "khodadadian")},
+        },
+        targets.reach,
+        {"appliances": 50, "huge": 300},
+    ),
+    "dominance": Contest(
+        "auto's plans against plain solves at carbon prices and caps",
+        ("Study", "Solve", "Cost", "CO2", "Plans dominated", "On one objective", "On both"),
+        "The last two columns give the most by which the solve beats a plan that it dominates, as a share of the "
+        "front's range. Prices and caps follow from a solve for each objective alone. Costs are without the price.",
+        50,
+        {"appliances": DEMO},
+        targets.dominance,
+    ),
+    "ends": Contest(
+        "auto's ends against a solve for each",
+        ("Study", "Objective", "auto", "solve", "Short by"),
+        "Below zero, the front's end is the better.",
+        120,
+        _WITH_ENDS,
+        targets.ends,
+    ),
+    "breeding": Contest(
+        "The evolver alone against auto",
+        ("Study", "Method", "Plans", "Generations", "Hypervolume", "Seconds"),
+        "Hypervolume is a share of auto's. The generations are those of the run's checkpoint.",
+        50,
+        {"appliances": DEMO},
+        targets.breeding,
+    ),
+    "complete": Contest(
+        "Complete fronts",
+        ("Study", "Points", "Proved complete", "Seconds", "MB"),
+        "By `--points all`. Trying every assignment of forget-1 gives 991 points.",
+        60,
+        {"forget-1": Case("forget-1", "three-objective/forget-1.json")},
+        targets.completeness,
     ),
 }

@@ -3,9 +3,12 @@
 import hashlib
 import json
 import sys
+import tempfile
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
+
+import numpy as np
 
 from benchmarks.process import Finished, run_python
 from benchmarks.runs import failure_of
@@ -13,8 +16,8 @@ from loopwright.workflows.setup.load import load_network
 
 BASELINES = ("pymoo", "epsilon-loop")
 EVOLVERS = ("nsga2", "nrga")
-METHODS = ("auto", *BASELINES, *EVOLVERS, "epsilon", "solve")
-"""`solve` is Loopwright on each objective alone."""
+METHODS = ("auto", *BASELINES, *EVOLVERS, "epsilon", "all", "solve", "first")
+"""`all` is the complete front. `solve` is Loopwright on each objective alone, and `first` on the first alone."""
 
 _EXACT_POINTS = 100
 _GRACE_SECONDS = 60
@@ -31,6 +34,10 @@ class Run:
     peak_bytes: int
     complete: bool = False
     failure: str | None = None
+    distance: float | None = None
+    """From the true front, as proved."""
+    designs: int | None = None
+    generations: int | None = None
 
 
 @dataclass
@@ -73,12 +80,15 @@ class Bench:
             # Being killed for overshooting is no failure: the plans cover the time that was allowed.
             failed = finished.exit_code or finished.peak_bytes > self.most_bytes
             return Run(method, losses, finished.seconds, finished.peak_bytes, failure=self._why(finished, bool(failed)))
-        if method != "solve":
+        if method == "all":
+            return self._command(method, ["front", study, "--points", "all"], seconds)
+        if method not in ("solve", "first"):
             most = self.points or (_EXACT_POINTS if method == "epsilon" else None)
-            points = ["--points", most] if most else []
-            return self._command(method, ["front", study, "--method", method, *points], seconds)
+            arguments = ["front", study, "--method", method, *(["--points", most] if most else [])]
+            return (self._evolved if method in EVOLVERS else self._command)(method, arguments, seconds)
         names = [objective.name for objective in load_network(study).objectives]
-        runs = [self._command(method, ["solve", study, "--objective", name], seconds, names) for name in names]
+        aims = names if method == "solve" else names[:1]
+        runs = [self._command(method, ["solve", study, "--objective", name], seconds, names) for name in aims]
         return Run(
             method,
             [losses for run in runs for losses in run.losses],
@@ -86,6 +96,16 @@ class Bench:
             max(run.peak_bytes for run in runs),
             failure=next((run.failure for run in runs if run.failure), None),
         )
+
+    def _evolved(self, method: str, arguments: Sequence[object], seconds: float) -> Run:
+        """A result does not say how many generations were bred, but a checkpoint does."""
+        with tempfile.TemporaryDirectory() as scratch:
+            checkpoint = Path(scratch) / "run.npz"
+            run = self._command(method, [*arguments, "--checkpoint", checkpoint], seconds)
+            if not checkpoint.is_file():
+                return run
+            with np.load(checkpoint) as stored:
+                return replace(run, generations=max(int(stored["generations"][0]), 0))
 
     def _command(self, method: str, arguments: Sequence[object], seconds: float, names: Sequence[str] = ()) -> Run:
         """As a user types it, so its time covers start-up, reading, verifying and writing."""
@@ -98,7 +118,10 @@ class Bench:
         signs = {each["name"]: 1 if each["sense"] == "min" else -1 for each in result["objectives"]}
         plans = [plan["objectives"] for plan in result["plans"] if plan["verified"]]
         losses = [[signs[name] * values[name] for name in names or signs] for values in plans]
-        return Run(method, losses, finished.seconds, finished.peak_bytes, bool(result.get("complete")))
+        run = Run(method, losses, finished.seconds, finished.peak_bytes, bool(result.get("complete")))
+        front = result.get("front") or {}
+        designs = len(front["designs"]) if "designs" in front else None
+        return replace(run, distance=front.get("distance"), designs=designs)
 
     def _python(self, arguments: Sequence[object], seconds: float) -> Finished:
         return run_python(["-m", *arguments], 1.1 * seconds + _GRACE_SECONDS, self.most_bytes)

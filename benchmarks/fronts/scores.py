@@ -10,6 +10,7 @@ from benchmarks.fronts.runs import Run
 from loopwright.arrays import Floats
 
 _REFERENCE = 1.1
+_NOISE = 1e-7
 
 
 def front_of(runs: Sequence[Run]) -> Floats:
@@ -36,3 +37,9 @@ def extreme_gaps(front: Floats, standard: Floats) -> Floats | None:
     best, span = standard.min(axis=0), spans(standard)
     gaps: Floats = (front.min(axis=0) - best) / np.where(abs(best) > 1e-9 * span, abs(best), span)
     return gaps
+
+
+def dominated_by(front: Floats, plan: Floats) -> Floats:
+    """For each point that the plan dominates, by how much on each objective, as a share of the front's range."""
+    gains = (front - plan) / spans(front)
+    return np.asarray(gains[(gains >= -_NOISE).all(axis=1) & (gains > _NOISE).any(axis=1)].clip(0))

@@ -3,13 +3,14 @@ import json
 import numpy as np
 import pytest
 
+from benchmarks.fronts import targets
 from benchmarks.fronts.__main__ import main
 from benchmarks.fronts.epsilon_loop import epsilon_loop
 from benchmarks.fronts.model import Model
 from benchmarks.fronts.priorities import Encoding
 from benchmarks.fronts.pymoo_search import pymoo_search
 from benchmarks.fronts.runs import Bench, Run
-from benchmarks.fronts.scores import extreme_gaps, front_of, hypervolume_share
+from benchmarks.fronts.scores import dominated_by, extreme_gaps, front_of, hypervolume_share
 from loopwright.workflows.setup.load import load_network
 
 PLANTS = {"coal": (10, 90), "gas": (40, 60), "wind": (70, 10), "oil": (80, 95)}
@@ -126,3 +127,21 @@ def test_a_study_without_its_data_is_skipped_by_name(monkeypatch, capsys):
     monkeypatch.delenv("LOOPWRIGHT_DATA", raising=False)
     assert main(["--only", "H10-2000"]) == 2
     assert "H10-2000" in capsys.readouterr().err
+
+
+def test_dominance_is_measured_in_shares_of_the_range():
+    front = np.array([[0.0, 100], [6, 60], [10, 0]])
+    assert dominated_by(front, np.array([5.0, 40])) == pytest.approx(np.array([[0.1, 0.2]]))
+    assert len(dominated_by(front, front[1])) == 0
+
+
+def test_a_complete_front_is_reported_with_its_proof(study_file, tmp_path):
+    ((_, count, proved, *_),) = targets.completeness(Bench(tmp_path, 1, 8e9), study_file, "plants", 30)
+    assert (count, proved) == ("3", "yes")
+
+
+@pytest.mark.long
+def test_solves_at_prices_and_caps_give_plans_of_the_front_at_their_own_cost(study_file, tmp_path):
+    rows = targets.dominance(Bench(tmp_path, 1, 8e9), study_file, "plants", 30)
+    assert {(int(cost), int(co2)) for _, _, cost, co2, *_ in rows} == FRONT
+    assert [row[4:] for row in rows] == [("0", "0.00%", "0.00%")] * 10

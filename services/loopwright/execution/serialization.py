@@ -38,6 +38,7 @@ _CLASSES = {
     "ranker.mamdani.system": "System Term Variable Clause Rule",
     "execution.units": "Solve Defuzzify",
     "workflows.pareto.evolutionary": "Evolve Unfold Harvest",
+    "workflows.pareto.enumeration": "Enumerate Enumerated",
     "workflows.uncertainty.recourse": "Replan Future",
     "workflows.providers.rank": "Rank",
     "workflows.infeasibility": "Diagnose",

@@ -47,6 +47,7 @@ class Inherited:
 def is_final(unit: Unit[A], answer: A) -> bool:
     """Whether more time could not improve it. Any other answer is only a draft."""
     from loopwright.workflows.infeasibility import Diagnose
+    from loopwright.workflows.pareto.enumeration import Enumerated
     from loopwright.workflows.pareto.evolutionary import IslandOutcome
     from loopwright.workflows.uncertainty.recourse import SampleOutcome
 
@@ -55,6 +56,8 @@ def is_final(unit: Unit[A], answer: A) -> bool:
         return answer is True
     if isinstance(answer, Outcome):
         return answer.status in SETTLED
+    if isinstance(answer, Enumerated):
+        return answer.finished
     if isinstance(answer, SampleOutcome):
         return answer.proved and answer.verdict != "unsolved"
     return answer.finished if isinstance(answer, IslandOutcome) else True

@@ -7,13 +7,13 @@ from typing import Literal
 
 import numpy as np
 
-from loopwright.arrays import Floats
 from loopwright.execution.units import SETTLED, UNTRIED
 from loopwright.fronts.dominance import nondominated
 from loopwright.fronts.selection import thin
 from loopwright.workflows.multiobjective.batch import solve_in_time
 from loopwright.workflows.multiobjective.payoff_table import find_payoff, payoff_of, payoff_solves
 from loopwright.workflows.multiobjective.problem import Front, Instance, Payoff, Point
+from loopwright.workflows.pareto.enumeration import enumerate_rest
 from loopwright.workflows.pareto.next_bounds import NextBounds
 from loopwright.workflows.pareto.search_region import SearchRegion, empty_corner
 from loopwright.workflows.pareto.subproblems import Subproblem, Subproblems
@@ -25,6 +25,8 @@ _POINTS_ON_A_SLOPE = 100
 _SOLVES_AHEAD = 16
 """Where the number of points is not known, time is shared as if this many were still to come."""
 _MOST_RETRIES = 3
+_SOLVES_TO_SPREAD = 6
+"""For each objective, before the rest of a complete front is enumerated. They also show whether it is continuous."""
 
 
 def epsilon_front(
@@ -43,8 +45,8 @@ def epsilon_front(
     missing = [end for end, row in zip(ends, payoff.rows, strict=True) if row is None]
     if missing and not solved.over:
         solved.run(missing, 2 * len(missing))
-    first = solved.losses if wanted is None else solved.losses[: len(rows)]
-    gaps, complete = _search(solved, first, wanted, [] if payoff.status == "optimal" else ends)
+    unproved = [] if payoff.status == "optimal" else ends
+    gaps, complete = _search_all(solved) if wanted is None else _search(solved, len(rows), wanted, unproved)
     if any(outcome.status == "unbounded" for outcome in solved.outcomes.values()):
         return Front("unbounded", payoff=payoff)
     kept = nondominated(solved.losses, _SAME)
@@ -81,15 +83,27 @@ def _payoff_in_time(instance: Instance, wanted: int | None, has_plans: bool) -> 
     return payoff
 
 
-def _search(
-    solved: Subproblems, first: Floats, wanted: int | None, ends: Sequence[Subproblem]
-) -> tuple[NextBounds, bool]:
+def _search_all(solved: Subproblems) -> tuple[NextBounds, bool]:
+    """Spread some plans, then find the rest in one tree or, where that fails, by a solve for each zone."""
+    gaps = NextBounds(solved, solved.losses, None)
+    filled = _fill(solved, gaps, None, _SOLVES_TO_SPREAD * len(solved.instance.objectives))
+    if not (filled or gaps.sloped):
+        known = len(solved.points)
+        if enumerate_rest(solved, gaps.zones.steps):
+            return gaps, True
+        if solved.over:
+            return gaps, False
+        if len(solved.points) > known:
+            gaps = NextBounds(solved, solved.losses, None)
+    _fill(solved, gaps, None)
+    return gaps, not gaps.sloped and _prove_all(solved, gaps)
+
+
+def _search(solved: Subproblems, rows: int, wanted: int, ends: Sequence[Subproblem]) -> tuple[NextBounds, bool]:
     """Fill the gaps, then give the time that is left to what is unproved. Also says whether the front is complete."""
     for retries in range(_MOST_RETRIES + 1):
-        gaps = NextBounds(solved, first, wanted)
+        gaps = NextBounds(solved, solved.losses[:rows], wanted)
         filled = _fill(solved, gaps, wanted)
-        if wanted is None:
-            return gaps, not gaps.sloped and _prove_all(solved, gaps)
         subproblems = list(dict.fromkeys([*ends, *solved.outcomes]))
         if retries == _MOST_RETRIES or not _retry(solved, subproblems):
             break
@@ -97,9 +111,9 @@ def _search(
     return gaps, filled and settled.issuperset(subproblems)
 
 
-def _fill(solved: Subproblems, gaps: NextBounds, wanted: int | None) -> bool:
-    """Search the widest gaps. Whether that ended with enough points or no gap, and not for want of time."""
-    while True:
+def _fill(solved: Subproblems, gaps: NextBounds, wanted: int | None, solves: float = math.inf) -> bool:
+    """Search the widest gaps. Whether that ended with enough points or no gap, and not for want of time or solves."""
+    while len(solved.outcomes) < solves:
         found = len(nondominated(gaps.losses, _SAME)) if wanted or gaps.sloped else 0
         room = (wanted or (_POINTS_ON_A_SLOPE if gaps.sloped else math.inf)) - found
         subproblems = gaps.widest(int(min(room, _batch_size(solved)))) if room > 0 else []
@@ -108,6 +122,7 @@ def _fill(solved: Subproblems, gaps: NextBounds, wanted: int | None) -> bool:
         solved.run(subproblems, int(room if wanted else min(room, _SOLVES_AHEAD)))
         gaps.take(subproblems)
         solved.instance.tell(f"Plans: {len(solved.points):,}, from {len(solved.outcomes):,} solves")
+    return False
 
 
 def _batch_size(solved: Subproblems) -> int:

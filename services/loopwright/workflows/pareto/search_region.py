@@ -7,6 +7,7 @@ import numpy as np
 
 from loopwright.arrays import Floats
 from loopwright.fronts.scaling import size_of
+from loopwright.fronts.zones import split
 from loopwright.workflows.multiobjective.problem import Proof
 
 OFF_ROUND = 0.9871234567
@@ -45,15 +46,9 @@ class SearchRegion:
 
     def add_plan(self, losses: Floats) -> None:
         """Each zone that holds the plan gives way to its parts that are better on some objective."""
-        holds = (losses <= self.tops + self.steps / 2).all(axis=1)
-        parents, tops, depths = self.tops[holds], self.tops[~holds], self.depths[~holds]
-        for objective, limit in enumerate(losses - self.steps):
-            parts = parents.copy()
-            parts[:, objective] = limit
-            parts = np.unique(parts, axis=0)
-            parts = parts[(parts[:, None] <= np.vstack([tops, parts])).all(axis=2).sum(axis=1) == 1]
-            tops, depths = np.vstack([tops, parts]), np.append(depths, self._depths(parts, self._empty))
-        self._keep_open(tops, depths)
+        whole, parts = split(self.tops, losses, self.steps)
+        depths = np.append(self.depths[whole], self._depths(parts, self._empty))
+        self._keep_open(np.vstack([self.tops[whole], parts]), depths)
 
     def rule_out(self, corner: Floats) -> None:
         self._empty = np.vstack([self._empty, corner])

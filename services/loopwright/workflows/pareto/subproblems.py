@@ -77,14 +77,18 @@ class Subproblems:
         for position, subproblem in enumerate(subproblems):
             self._record(subproblem, answers.get(position, UNTRIED))
 
+    def add_plan(self, outcome: Outcome) -> None:
+        """Keep the outcome's plan, unless one that is kept is as good."""
+        losses = np.array(outcome.values) * self.instance.signs
+        if not (self.losses <= losses).all(axis=1).any():
+            self.points.append(point_of(outcome))
+            self.losses = np.vstack([self.losses, losses])
+
     def _record(self, subproblem: Subproblem, outcome: Outcome) -> None:
         if outcome.plan is not None or subproblem not in self.outcomes or outcome.stop_reason != "time_limit":
             self.outcomes[subproblem] = outcome
         if outcome.plan is not None:
-            losses = np.array(outcome.values) * self.instance.signs
-            if not (self.losses <= losses).all(axis=1).any():
-                self.points.append(point_of(outcome))
-                self.losses = np.vstack([self.losses, losses])
+            self.add_plan(outcome)
         bound = math.inf if outcome.status == "infeasible" else outcome.bound
         if bound is not None:
             self.proofs.append(subproblem.proof(bound))

@@ -1,0 +1,1 @@
+"""Every point of a small model's front, from one branch and bound."""
