@@ -145,3 +145,11 @@ def test_solves_at_prices_and_caps_give_plans_of_the_front_at_their_own_cost(stu
     rows = targets.dominance(Bench(tmp_path, 1, 8e9), study_file, "plants", 30)
     assert {(int(cost), int(co2)) for _, _, cost, co2, *_ in rows} == FRONT
     assert [row[4:] for row in rows] == [("0", "0.00%", "0.00%")] * 10
+
+
+@pytest.mark.long
+def test_ends_and_generations_are_read_from_real_runs(study_file, tmp_path):
+    bench = Bench(tmp_path, 1, 8e9, standard_seconds=30)
+    rows = targets.ends(bench, study_file, "plants", 30)
+    assert [row[1:] for row in rows] == [("cost", "20.00", "20.00", "0.00%"), ("co2", "10.00", "10.00", "0.00%")]
+    assert bench.run(study_file, "plants", "nsga2", 15).generations > 0

@@ -23,7 +23,7 @@ def split(tops: Floats, losses: Floats, steps: Floats) -> tuple[Bools, Floats]:
         parts[:, objective] = limit
         # A zone that covers a part, and yet does not hold the point, must end just short of it on this objective.
         beside = tops[whole & (tops[:, objective] >= limit) & (tops[:, objective] < losses[objective])]
-        covered = (parts[:, None] <= np.vstack([parts, beside])).all(axis=2)
+        covered = np.asarray((parts[:, None] <= np.vstack([parts, beside])).all(axis=2))
         among = covered[:, : len(parts)]
         # Of equal parts, the first stays.
         among &= ~np.triu(among.T)

@@ -67,7 +67,7 @@ class Probe:
             duals, values = np.array(solution.row_dual), np.array(solution.col_value)[:-1]
             return self._proved(np.maximum(-duals[count:], 0.0), duals[:count], lower, upper, values)
         if status in INFEASIBLE:
-            ray = np.array(highs.getDualRay()[2])
+            ray = np.array(highs.getDualRay()[2])  # type: ignore[attr-defined]
             return self._proved(np.zeros(len(top)), ray[:count], lower, upper, None)
         return None
 
