@@ -5,7 +5,7 @@ import pytest
 
 from loopwright.fronts.dominance import nondominated
 from loopwright.fronts.metrics import hypervolume
-from loopwright.fronts.selection import FrontStep, knee, marginal_rates, thin
+from loopwright.fronts.selection import distinct, thin
 
 
 def sphere(count, width, seed=0):
@@ -60,22 +60,12 @@ def test_thinning_to_fewer_points_than_objectives_prefers_the_first():
     assert thin(np.array([[2.0, 0.0], [1.0, 1.0], [0.0, 2.0]]), 1).tolist() == [2]
 
 
-def test_the_knee_is_the_sharpest_bend_in_any_units():
-    points = np.array([[0, 10], [1, 3], [4, 2], [10, 0.0]])
-    assert knee(points) == knee(points * [1e9, 1e-2] - [5e9, 0]) == 1
+def test_near_duplicates_go_but_never_an_end():
+    points = np.array([[0, 1000], [0.01, 999.5], [300, 300.2], [300.1, 300], [999.9, 0.01], [1000, 0.0]])
+    assert distinct(points).tolist() == [0, 3, 5]
 
 
-def test_a_front_without_a_bulge_has_its_most_balanced_point_as_knee():
-    assert knee(np.array([[0, 10], [2, 8], [5, 5], [10, 0.0]])) == 2
-    assert knee(np.array([[0, 10], [3, 9], [7, 7], [10, 0.0]])) == 2
-
-
-def test_of_two_points_the_better_on_the_first_objective_is_the_knee():
-    assert knee(np.array([[5.0, 0, 7], [1.0, 3, 7]])) == 1
-    assert knee(np.array([[5.0, 0]])) == 0
-
-
-def test_a_marginal_rate_is_the_cost_of_each_unit_saved():
-    points = np.array([[160.0, 5], [100, 20], [120, 10]])
-    assert marginal_rates(points) == (FrontStep(1, 2, (None, 2.0)), FrontStep(2, 0, (None, 8.0)))
-    assert marginal_rates(np.array([[0.0, 4, 1], [6, 1, 2]])) == (FrontStep(0, 1, (None, 2.0, None)),)
+@pytest.mark.parametrize("count", [0, 1, 100, 2000])
+def test_evenly_spread_points_are_all_distinct(count):
+    along = np.linspace(0, 1, count)
+    assert len(distinct(np.column_stack([along, (1 - along) ** 4]))) == count

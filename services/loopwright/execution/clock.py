@@ -21,13 +21,17 @@ POLL = 0.05
 _LEAST_READING = 0.3
 _SECONDS_TO_SUM_UP = 0.6
 _SECONDS_TO_START_VERIFYING = 0.008
-_SECONDS_TO_VERIFY_A_LANE = 2e-7
-_SECONDS_TO_DESCRIBE_A_ROW = 4e-6
-_SECONDS_TO_PRINT_A_ROW = 3e-6
-_SECONDS_TO_LIST_A_ROW = 1.6e-5
+_SECONDS_TO_VERIFY_A_LANE = 8e-8
+_SECONDS_TO_DESCRIBE_A_ROW = 2.5e-6
+_SECONDS_TO_EXPLAIN_A_LANE = 2e-7
+_SECONDS_TO_EXPLAIN_A_ROW = 4e-6
+_SECONDS_TO_PRINT_A_ROW = 4.5e-6
+_SECONDS_TO_LIST_A_ROW = 1.2e-5
 _SECONDS_TO_WRITE_A_ROW = 5e-5
 _SECONDS_TO_START_WRITING = 0.2
 _WORKBOOK_ROWS = 20_000
+_MOST_ROWS = 2_500_000
+"""Of all plans together. They take about 1 GB of memory, and 400 MB of `result.json`."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +64,7 @@ class Clock:
 def seconds_for_search(remaining: float, network: Network, *, writes_files: bool, plans: int = 1) -> float:
     """What remains, less an estimate for verifying and writing that many plans. The search always keeps half."""
     rows = _rows_of_a_plan(network)
-    reserve = len(network.lanes) * _SECONDS_TO_VERIFY_A_LANE + rows * _SECONDS_TO_DESCRIBE_A_ROW
+    reserve = len(network.lanes) * _SECONDS_TO_EXPLAIN_A_LANE + rows * _SECONDS_TO_EXPLAIN_A_ROW
     reserve += (plans - 1) * _seconds_for_another_plan(network, writes_files)
     if writes_files:
         in_workbook = max(rows, min(plans * rows, _WORKBOOK_ROWS))
@@ -71,6 +75,11 @@ def seconds_for_search(remaining: float, network: Network, *, writes_files: bool
 def plans_within(seconds: float, network: Network, *, writes_files: bool) -> int:
     """About how many plans can be verified and written in that time."""
     return int(seconds / _seconds_for_another_plan(network, writes_files))
+
+
+def plans_in_memory(network: Network) -> int:
+    """About how many plans a result should hold at most, however much time there is."""
+    return _MOST_ROWS // max(_rows_of_a_plan(network), 1)
 
 
 def _seconds_for_another_plan(network: Network, writes_files: bool) -> float:

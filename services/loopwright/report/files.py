@@ -86,7 +86,7 @@ def write_answer(
     if answer.status == "cancelled" and Path(folder, files.json).exists():
         return False
     with staged(folder, files.names, is_stale=files.is_earlier) as staging:
-        (staging / files.json).write_text(json.dumps(answer.to_dict(), allow_nan=False) + "\n", encoding="utf-8")
+        _write_json(answer, staging / files.json)
         sheets = answer_sheets(answer, network)
         for table, rows in sheets.items():
             write_csv(rows, staging / files.csv[table], files.columns[table])
@@ -94,6 +94,21 @@ def write_answer(
         page = render_page(answer, network, None if study_path is None else Path(study_path).resolve().name)
         (staging / files.page).write_text(page, encoding="utf-8", errors="replace")
     return True
+
+
+def _write_json(answer: Result | Appraisal | Ranking, path: Path) -> None:
+    """A plan at a time, so that the text of many large plans is never in memory at once."""
+    content = answer.to_dict()
+    encode = json.JSONEncoder(allow_nan=False, check_circular=False).encode
+    with path.open("w", encoding="utf-8") as file:
+        if not isinstance(answer, Result):
+            file.write(f"{encode(content)}\n")
+            return
+        plans = content.pop("plans")
+        file.write(f'{encode(content).removesuffix("}")}, "plans": [')
+        for position, plan in enumerate(plans):
+            file.writelines((", " if position else "", encode(plan)))
+        file.write("]}\n")
 
 
 def _start(path: Path) -> str:

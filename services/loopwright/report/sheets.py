@@ -1,10 +1,12 @@
 """An answer as flat tables, for CSV files and the sheets of a workbook. Plans are numbered from 1."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from itertools import islice
 from typing import Any, TypeAlias
 
 from loopwright.plans.reporting.cash import in_cash
+from loopwright.report.narrative.fronts import design_name, design_names, site_differences
 from loopwright.report.narrative.today import site_changes
 from loopwright.report.narrative.whatifs import base_plan, compared_figures, compared_names, design_changes, reasons
 from loopwright.results.appraisal import APPRAISAL_COLUMNS, Appraisal
@@ -18,14 +20,15 @@ from loopwright.results.records import (
     Row,
     SiteUsage,
 )
-from loopwright.results.result import Result, open_sites, unit_of
+from loopwright.results.result import PlanResult, Result, open_sites, unit_of
 from loopwright.study.network import Network
 
-Sheets: TypeAlias = dict[str, Sequence[Mapping[str, Any]]]
+Sheets: TypeAlias = dict[str, Collection[Mapping[str, Any]]]
 
 _RESULT_COLUMNS: Mapping[str, tuple[str, ...]] = {
     "summary": ("kind", "name", "value", "unit"),
     "front": ("plan", "knee", "neighbour"),
+    "front_designs": ("design", "plans", "lead", "recommended", "with", "without"),
     "front_sites": ("site", "open_in", "plans"),
     "compromise": ("objective", "value", "ideal", "anti_ideal", "weight", "satisfaction"),
     "payoff": ("put_first", "proved"),
@@ -44,6 +47,25 @@ _STUDY_SITE_COLUMNS = ("site", "group", "latitude", "longitude", "status")
 """Proposed sites are written with only these, so that a study can take the rows as they are."""
 _SITE_USE: Mapping[SiteUsage, str] = {"always": "all", "sometimes": "some", "never": "none"}
 _MOST_WORKBOOK_ROWS = 20_000
+
+
+@dataclass(frozen=True)
+class _NumberedRows(Collection[Row]):
+    """One table of several plans, with a last column `plan`. There may be millions, so each is made as it is read."""
+
+    plans: Sequence[PlanResult]
+    table: str
+    first: int = 1
+
+    def __len__(self) -> int:
+        return sum(len(plan.tables.get(self.table, ())) for plan in self.plans)
+
+    def __iter__(self) -> Iterator[Row]:
+        plans = enumerate(self.plans, self.first)
+        return ({**row, "plan": number} for number, plan in plans for row in plan.tables.get(self.table, ()))
+
+    def __contains__(self, row: object) -> bool:
+        return any(row == own for own in self)
 
 
 def leading_columns(kind: str) -> Mapping[str, tuple[str, ...]]:
@@ -87,12 +109,15 @@ def workbook_sheets(answer: Result | Appraisal | Ranking, sheets: Sheets) -> She
     if isinstance(answer, Ranking):
         for name in [name for name, rows in sheets.items() if len(rows) > most]:
             note = f"This workbook has the first {most:,} rows of {name}. {name}.csv has all."
-            sheets |= {name: sheets[name][:most], "summary": [*sheets["summary"], {"name": "note", "value": note}]}
+            sheets |= {
+                name: list(islice(sheets[name], most)),
+                "summary": [*sheets["summary"], {"name": "note", "value": note}],
+            }
     elif isinstance(answer, Result) and len(answer.plans) > 1:
         tables, number = [name for name in sheets if name in TABLE_COLUMNS], answer.lead + 1
         if sum(len(sheets[name]) for name in tables) > most:
             note = f"This workbook has the tables of plan {number}. The CSV files have all plans."
-            sheets |= {name: [row for row in sheets[name] if row["plan"] == number] for name in tables}
+            sheets |= {name: _NumberedRows([answer.plans[answer.lead]], name, number) for name in tables}
             sheets["summary"] = [{"kind": "note", "value": note}, *sheets["summary"]]
     return {name: rows for name, rows in sheets.items() if rows}
 
@@ -120,6 +145,8 @@ def _tradeoff_tables(result: Result) -> Sheets:
     tables: Sheets = {}
     if result.plans and result.front:
         tables["front"] = list(_front_rows(result, result.front))
+        if "designs" in result.front:
+            tables["front_designs"] = list(_design_rows(result, result.front))
         tables["front_sites"] = list(_site_rows(result, result.front))
     if result.kind == "compromise" and result.plans and result.compromise:
         tables["compromise"] = list(_compromise_rows(result, result.compromise))
@@ -148,12 +175,26 @@ def _case_rows(result: Result) -> Iterator[Row]:
 
 def _front_rows(result: Result, front: FrontSummary) -> Iterator[Row]:
     steps = {step["to"]: step for step in front["steps"]}
-    first = result.objectives[0].name
+    first, designs, points = result.objectives[0].name, design_names(front), front.get("points")
+    rated = [f"{first} per {objective.name}" for objective in result.objectives[1:]]
     for place, plan in enumerate(result.plans):
         step = steps.get(place)
         keys = {"plan": place + 1, "knee": place == front["knee"], "neighbour": step and step["from"] + 1}
         rates = {f"{first} per {name}": rate for name, rate in step["rates"].items()} if step else {}
-        yield _joined(_joined(keys, plan.objectives), rates)
+        row = _joined(_joined(keys, plan.objectives), dict.fromkeys(rated) | rates)
+        standing = {"design": designs[place], **points[place]} if points else {}
+        yield row | {f"{name} (plan)" if name in row else name: v for name, v in standing.items() if v is not None}
+
+
+def _design_rows(result: Result, front: FrontSummary) -> Iterator[Row]:
+    for position, design in enumerate(front["designs"]):
+        opened, closed = ("; ".join(sites) or None for sites in site_differences(front, design))
+        cells = (design_name(position), len(design["plans"]), design["lead"] + 1, front["knee"] in design["plans"])
+        row: Row = dict(zip(_RESULT_COLUMNS["front_designs"], (*cells, opened, closed), strict=True))
+        for objective in result.objectives:
+            values = [result.plans[plan].objectives[objective.name] for plan in design["plans"]]
+            row |= {f"least {objective.name}": min(values), f"most {objective.name}": max(values)}
+        yield row
 
 
 def _site_rows(result: Result, front: FrontSummary) -> Iterator[Row]:
@@ -227,11 +268,10 @@ def _changed_site_rows(result: Result, network: Network | None) -> Iterator[Row]
             }
 
 
-def _plan_rows(result: Result, table: str) -> list[Row]:
+def _plan_rows(result: Result, table: str) -> Collection[Row]:
     if len(result.plans) == 1:
         return result.plans[0].tables.get(table, [])
-    plans = enumerate(result.plans, 1)
-    return [{**row, "plan": number} for number, plan in plans for row in plan.tables.get(table, ())]
+    return _NumberedRows(result.plans, table)
 
 
 def _summary_rows(result: Result) -> Iterator[Row]:

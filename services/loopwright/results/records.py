@@ -138,9 +138,34 @@ class FrontMetrics(TypedDict):
 
 
 FrontStep = TypedDict("FrontStep", {"from": int, "to": int, "rates": dict[str, float | None]})
-"""The marginal rates, by objective, between two positions in `plans`."""
+"""A move between two positions in `plans`, with the marginal rates of the front's convex hull there."""
 SiteUsage: TypeAlias = Literal["always", "sometimes", "never"]
 """In how many plans of a front a site is open."""
+
+
+class FrontPoint(TypedDict):
+    """How one plan stands in its front. A share is None where the study allows no shortfall."""
+
+    supported: bool
+    """Whether it lies on the front's convex hull, and so is the best buy at some prices."""
+    demand_met: float | None
+    returns_collected: float | None
+    serves_less: bool
+    """Than the cheapest plan, by enough to bar it from being recommended."""
+
+
+class FrontDesign(TypedDict):
+    """The `plans` that have the same sites, options and machines in every period, as positions."""
+
+    plans: list[int]
+    lead: int
+    """The one to look at first."""
+    sites: list[str]
+    """Those that it opens, besides the ones that all plans do."""
+
+
+class BoundCorner(TypedDict):
+    values: dict[str, float]
 
 
 class FrontSummary(TypedDict):
@@ -156,6 +181,11 @@ class FrontSummary(TypedDict):
     sites: dict[SiteUsage, list[str]]
     generations: NotRequired[int]
     """How many were bred, by `nsga2` or `nrga`."""
+    points: NotRequired[list[FrontPoint]]
+    """One for each plan. A result of release 0.1.0 lacks this and the next two."""
+    designs: NotRequired[list[FrontDesign]]
+    bound: NotRequired[list[BoundCorner]]
+    """With two objectives, a line beyond which there is proved to be no plan."""
 
 
 class SweepCase(TypedDict):

@@ -10,13 +10,14 @@ import json
 import math
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from datetime import date
-from itertools import chain, count
+from itertools import chain, count, islice
 from pathlib import Path
+from types import NoneType
 from typing import Any
 
 from loopwright.problems import InvalidInput, Problem
@@ -29,7 +30,8 @@ _NAME_LENGTH = 31
 _NOT_IN_NAMES = re.compile(r"[\[\]:*?/\\\x00-\x1f]|^'|'$")
 _MEASURED_ROWS = 500
 _WIDEST = 80
-Rows = Sequence[Mapping[str, object]]
+_ROWS_AT_ONCE = 2000
+Rows = Collection[Mapping[str, object]]
 Columns = Mapping[str, Sequence[str]]
 ByColumn = Mapping[str, Sequence[object]]
 """One table, as the cells under each heading."""
@@ -87,7 +89,9 @@ def write_csv(rows: Rows, path: str | os.PathLike[str], columns: Sequence[str] |
         writer = csv.writer(file)
         if header:
             writer.writerow(map(guard, header))
-        writer.writerows([_csv_cell(row.get(column)) for column in header] for row in rows)
+        waiting = iter(rows)
+        while block := list(islice(waiting, _ROWS_AT_ONCE)):
+            writer.writerows(zip(*(_csv_column([row.get(name) for row in block]) for name in header), strict=True))
 
 
 def row_count(table: ByColumn) -> int:
@@ -247,6 +251,18 @@ def _text(value: object) -> str:
     if isinstance(value, float):
         return repr(value + 0.0).removesuffix(".0")
     return "" if value is None else str(value)
+
+
+def _csv_column(cells: list[Any]) -> list[str]:
+    """Each distinct cell is worded once. That takes cells of one type, since 1 and True are the same key."""
+    kinds = set(map(type, cells))
+    if kinds == {float} and math.isfinite(sum(cells)):
+        texts = {cell: repr(cell + 0.0).removesuffix(".0") for cell in set(cells)}
+    elif len(kinds - {NoneType}) <= 1 and kinds <= {NoneType, str, int, float, bool}:
+        texts = {cell: _csv_cell(cell) for cell in set(cells)}
+    else:
+        return list(map(_csv_cell, cells))
+    return list(map(texts.__getitem__, cells))
 
 
 def _csv_cell(value: object) -> str:

@@ -65,6 +65,25 @@ def test_a_front_opens_on_its_knee_and_a_point_a_row_or_a_key_shows_another_plan
     assert (traces(page)[-1]["x"], traces(page)[-1]["y"]) == ([50], [1100])
 
 
+def test_a_front_draws_its_proved_bound_and_a_click_on_a_design_shows_its_plan(open_report):
+    result = many_plans.front()
+    point = {"supported": True, "demand_met": 1.0, "returns_collected": None, "serves_less": False}
+    summary = result.front | {
+        "points": [point, point, point | {"demand_met": 0.5, "serves_less": True}],
+        "designs": [{"plans": [0], "lead": 0, "sites": ["Lyon"]}, {"plans": [1, 2], "lead": 1, "sites": ["Lille"]}],
+        "bound": [{"values": {"cost": 990.0, "co2": 100.0}}, {"values": {"cost": 2000.0, "co2": 15.0}}],
+    }
+    page = open_report(replace(result, front=summary), small_loop.network(located=False))
+
+    drawn = {trace.get("name"): (trace["x"], trace["y"]) for trace in traces(page)}
+    assert drawn["proved bound"] == ([100, 15], [990, 2000])
+    assert (drawn["same design"], drawn["serves less"]) == (([50, 20], [1100, 2000]), ([20], [2000]))
+    assert table_rows(page, "#plan-list tbody")[2] == ["3", "B", "2,000", "20", "30", "50.0%", "serves less"]
+    assert table_rows(page, "#designs tbody")[0] == ["A", "1", "1,000", "100", "with Lyon; without Lille"]
+    page.click("#designs tbody tr")
+    wait_for_plan(page, 1)
+
+
 def test_four_objectives_have_parallel_axes_with_the_best_on_top_and_names_stay_text(open_report):
     markup = "<a href='#'>jobs</a>"
     objectives = (*many_plans.COST_AND_CO2, ResultObjective(markup, "max"), ResultObjective("water", "min"))

@@ -13,7 +13,8 @@ function merits({ values, sense }) {
 }
 
 class FrontChart {
-  constructor({ quantities, recommended }) {
+  constructor({ quantities, recommended, bound = [[]], designs = [], servingLess = [], notes = [] }) {
+    Object.assign(this, { bound, designs, servingLess, notes });
     this.objectives = quantities;
     this.recommended = recommended;
     this.plans = [...quantities[0].values.keys()];
@@ -28,7 +29,8 @@ class FrontChart {
   }
 
   label(plan) {
-    return `<b>Plan ${plan + 1}${plan === this.recommended ? ", recommended" : ""}</b>${valueLines(this.objectives, plan)}`;
+    const notes = (this.notes[plan] ?? []).map((note) => `<br>${note}`).join("");
+    return `<b>Plan ${plan + 1}${plan === this.recommended ? ", recommended" : ""}</b>${valueLines(this.objectives, plan)}${notes}`;
   }
 
   draw(selected) {
@@ -49,6 +51,20 @@ class FrontChart {
       hoverinfo: "text", hovertext: this.plans.map((plan) => this.label(plan)),
       marker: { size: this.plans.length > 40 && !third ? 8 : 11, color: ACCENT, line: { color: "#fff", width: 0.8 }, ...shading },
     }];
+    const marks = (plans, name, marker) => ({
+      x: plans.map((plan) => across.values[plan]), y: plans.map((plan) => up.values[plan]), name, marker, mode: "markers", hoverinfo: "skip",
+    });
+    if (this.bound[0].length) {
+      const [y, x] = this.bound;
+      traces.push({ x, y, name: "proved bound", mode: "lines", hoverinfo: "skip", line: { color: "#66737f", width: 1.5, dash: "dash" } });
+    }
+    const kin = this.designs.find((plans) => plans.includes(this.selected)) ?? [];
+    if (kin.length > 1 && this.designs.length > 1) {
+      traces.push(marks(kin, "same design", { symbol: "circle-open", size: traces[0].marker.size + 2, color: SELECTED, line: { width: 1.2 } }));
+    }
+    if (this.servingLess.length) {
+      traces.push(marks(this.servingLess, "serves less", { symbol: "x-thin", size: 10, line: { color: "#1c2733", width: 1.2 } }));
+    }
     if (this.recommended !== null) {
       const [x, y] = at(this.recommended);
       const marker = { symbol: "star", size: 17, color: RECOMMENDED, line: { color: "#75520a", width: 1 } };

@@ -47,7 +47,7 @@ function markSelected() {
   byId("previous-plan").disabled = selected === 0;
   byId("next-plan").disabled = selected === report.plans.length - 1;
   for (const row of document.querySelectorAll("tr[data-position]")) row.ariaCurrent = String(Number(row.dataset.position) === selected);
-  const [list, row] = [byId("plan-list"), document.querySelector("tr[aria-current=true]")];
+  const [list, row] = [byId("plan-list"), document.querySelector("#plan-list tr[aria-current=true]")];
   // Only the list scrolls: `scrollIntoView` would move the whole page as well.
   if (row && (row.offsetTop < list.scrollTop + 60 || row.offsetTop + row.offsetHeight > list.scrollTop + list.clientHeight)) {
     list.scrollTop = row.offsetTop - list.clientHeight / 2;

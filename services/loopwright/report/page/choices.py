@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from loopwright.report.narrative.fronts import design_names, service_columns
 from loopwright.report.narrative.wording import totals
-from loopwright.results.phrases import change_text, figure
+from loopwright.results.phrases import change_text, figure, share_text
 from loopwright.results.records import Row, SiteUsage
 from loopwright.results.result import PlanResult, Result, open_sites, unit_of
 
@@ -32,7 +33,7 @@ def chart_data(result: Result) -> Row | None:
         for name, values in compared_totals(result).items()
     ]
     if result.kind == "front":
-        return {"quantities": quantities, "recommended": _knee(result)}
+        return {"quantities": quantities, "recommended": _knee(result), **_front_marks(result)}
     varied = varied_names(result)
     factors = [name for name in varied if all(_FACTOR.fullmatch(str(c["varied"].get(name))) for c in result.cases)]
     cases = [
@@ -44,6 +45,22 @@ def chart_data(result: Result) -> Row | None:
         for case in result.cases
     ]
     return {"quantities": quantities, "varied": varied, "factors": factors, "cases": cases}
+
+
+def _front_marks(result: Result) -> Row:
+    """The proved bound by objective, the plans of each design, and what a plan's label adds to its objectives."""
+    if not (front := result.front):
+        return {}
+    names, shares = design_names(front), service_columns(front)
+    return {
+        "bound": [[corner["values"][each.name] for corner in front.get("bound", ())] for each in result.objectives],
+        "designs": [design["plans"] for design in front.get("designs", ())],
+        "servingLess": [at for at, point in enumerate(front.get("points", ())) if point["serves_less"]],
+        "notes": [
+            [f"design {names[at]}", *(f"{heading}: {share_text(own[at])}" for heading, own in shares.items())]
+            for at in sorted(names)
+        ],
+    }
 
 
 def compared_totals(result: Result) -> dict[str, list[float | None]]:
@@ -89,7 +106,9 @@ def advice(result: Result) -> str | None:
     first = result.objectives[0]
     sign = 1 if first.sense == "min" else -1
     best = min(range(len(result.plans)), key=lambda position: sign * result.plans[position].objectives[first.name])
-    start, other = f"Plan {knee + 1} is recommended, as the best balance of the objectives.", result.plans[best]
+    passed_over = result.front and any(point["serves_less"] for point in result.front.get("points", ()))
+    among = " among the plans that serve as well as the cheapest" if passed_over else ""
+    start, other = f"Plan {knee + 1} is recommended, as the best balance of the objectives{among}.", result.plans[best]
     if best == knee:
         return f"{start} It is also the best on {first.name}."
     changes = [

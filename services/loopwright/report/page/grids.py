@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from loopwright.plans.reporting.cash import in_cash
+from loopwright.report.narrative import fronts
 from loopwright.report.narrative.whatifs import (
     base_plan,
     compared_figures,
@@ -15,7 +16,7 @@ from loopwright.report.narrative.whatifs import (
 )
 from loopwright.report.narrative.wording import method_name
 from loopwright.report.page.choices import compared_totals, setting_text, varied_names
-from loopwright.results.phrases import amount_text, figure, listed, percentage, signed
+from loopwright.results.phrases import amount_text, counted, figure, listed, percentage, share_text, signed
 from loopwright.results.records import ComparisonRow, FrontSummary, ResultObjective
 from loopwright.results.result import Result, unit_of
 
@@ -68,6 +69,26 @@ def choices_grid(result: Result) -> PageTable | None:
     return _front(result, result.front) if result.front and len(result.plans) > 1 else None
 
 
+def designs_grid(result: Result) -> PageTable | None:
+    """The main designs of a front. A click on one shows its lead plan."""
+    if not (front := result.front) or len(designs := front.get("designs", [])) < 2:
+        return None
+    names, shown = [objective.name for objective in result.objectives], fronts.main_designs(front)
+    headings = [Heading("design", numeric=False), Heading("plans", numeric=False)]
+    headings += [Heading(name, unit_of(result, name)) for name in names]
+    lines = []
+    for at in shown:
+        design = designs[at]
+        name = fronts.design_name(at) + (" ★" if front["knee"] in design["plans"] else "")
+        ranges = [fronts.design_range(result, design, objective) for objective in names]
+        cells = [name, fronts.plan_numbers(design["plans"]), *ranges, fronts.design_difference(front, design)]
+        lines.append(PageRow(cells, design["lead"]))
+    note = "The plans of one design share their sites, options and machines, so you can move between them later."
+    if len(shown) < len(designs):
+        note += f" These are {len(shown)} of {counted(len(designs), 'design')}. The workbook has all."
+    return PageTable([*headings, Heading("against the recommended design", numeric=False)], lines, note)
+
+
 def payoff_grid(result: Result) -> PageTable | None:
     if not result.payoff:
         return None
@@ -105,21 +126,31 @@ def _front(result: Result, front: FrontSummary) -> PageTable:
     arrivals = [steps.get(position) for position in range(len(result.plans))]
     headings = [Heading("plan", numeric=False), *(Heading(name, unit_of(result, name)) for name in values)]
     columns = [column_figures(own) for own in values.values()]
-    if len(others) > 1:
-        headings.append(Heading("from plan"))
-        columns.append([str(step["from"] + 1) if step else "" for step in arrivals])
+    if designs := fronts.design_names(front):
+        headings.insert(1, Heading("design", numeric=False))
+        columns.insert(0, [designs[plan] for plan in range(len(result.plans))])
     for other in others:
         headings.append(_rate_heading(result, first, other))
         columns.append(column_figures([step["rates"].get(other.name) if step else None for step in arrivals]))
+    for heading, shares in fronts.service_columns(front).items():
+        headings.append(Heading(heading))
+        columns.append(list(map(share_text, shares)))
+    if remarks := fronts.plan_remarks(front):
+        headings.append(Heading("remark", numeric=False))
+        columns.append([remarks.get(plan, "") for plan in range(len(result.plans))])
     lines = [
         PageRow([f"{plan + 1} ★" if plan == front["knee"] else str(plan + 1), *cells], plan)
         for plan, cells in enumerate(zip(*columns, strict=True))
     ]
-    origin = "the nearest earlier plan" if len(others) > 1 else "the plan before"
-    note = f"A price is the {first.name} {'added' if first.sense == 'min' else 'lost'} for each unit gained on"
-    return PageTable(
-        headings, lines, f"{note} another objective, in the step from {origin}. {_distance(front['distance'])}"
-    )
+    notes = [
+        f"A price is the {first.name} {'added' if first.sense == 'min' else 'lost'} for each unit gained on another",
+        "objective, along the front's convex hull." if designs else "objective.",
+        *fronts.remark_notes(list(remarks.values())),
+        _distance(front["distance"]),
+    ]
+    if front.get("bound"):
+        notes.append("No plan lies beyond the dashed line.")
+    return PageTable(headings, lines, " ".join(notes))
 
 
 def _rate_heading(result: Result, first: ResultObjective, other: ResultObjective) -> Heading:

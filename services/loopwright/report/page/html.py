@@ -12,7 +12,14 @@ from loopwright.report.narrative.today import baseline_basis, breach_lines
 from loopwright.report.narrative.wording import caveat, explanation, headline
 from loopwright.report.page.choices import plan_names, site_groups
 from loopwright.report.page.data import page_data
-from loopwright.report.page.grids import choices_grid, comparison_grid, payoff_grid, satisfaction_grid, tornado
+from loopwright.report.page.grids import (
+    choices_grid,
+    comparison_grid,
+    designs_grid,
+    payoff_grid,
+    satisfaction_grid,
+    tornado,
+)
 from loopwright.report.page.recommendation import recommendation, recommendation_title
 from loopwright.results.appraisal import Appraisal
 from loopwright.results.phrases import figure
@@ -74,6 +81,7 @@ def _result_values(result: Result, network: Network | None) -> dict[str, object]
         "baseline_basis": result.baseline and baseline_basis(result.baseline),
         "breaches": breach_lines(result.baseline["breaches"]) if result.baseline else [],
         "choices": comparison_grid(result) or choices_grid(result),
+        "designs": designs_grid(result),
         "tornado": tornado(result),
         "plan_names": plan_names(result),
         "site_groups": site_groups(result),

@@ -1,7 +1,9 @@
 """The lines that a terminal shows of a Pareto front, a compromise or a sweep."""
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
+from loopwright.report.narrative import fronts
 from loopwright.report.narrative.wording import explanation, headline, method_name
 from loopwright.report.terminal.layout import (
     aligned,
@@ -14,7 +16,7 @@ from loopwright.report.terminal.layout import (
     verdict,
 )
 from loopwright.report.terminal.plan import plan_parts, total_lines
-from loopwright.results.phrases import counted, figure, harmless, percentage
+from loopwright.results.phrases import counted, figure, harmless, percentage, share_text
 from loopwright.results.records import CompromiseTerms, FrontSummary, SiteUsage, SweepCase
 from loopwright.results.result import PlanResult, Result, open_sites, unit_of
 from loopwright.study.network import Network
@@ -27,7 +29,7 @@ _STATUSES = {"feasible": "not proved", "no_solution": "no plan found", "cancelle
 
 
 def front_text(result: Result, front: FrontSummary, network: Network | None) -> str:
-    """The plans as a table, the sites that they share, and the knee's plan in full."""
+    """The designs and the plans as tables, the sites that they share, and the knee's plan in full."""
     knee = result.plans[front["knee"]]
     sites = [
         (label, f"{len(names):,}: {few(names)}") for use, label in _SITE_USE.items() if (names := front["sites"][use])
@@ -35,6 +37,7 @@ def front_text(result: Result, front: FrontSummary, network: Network | None) -> 
     return paragraphs(
         [
             _front_verdict(result, front),
+            _design_table(result, front),
             _plan_table(result, front),
             section("Sites that are open", sites) if len(result.plans) > 1 else [],
             [_recommendation(result, front["knee"]), *aligned(list(total_lines(result, knee)))],
@@ -90,35 +93,64 @@ def _recommendation(result: Result, knee: int) -> str:
     return f"Recommended: plan {knee + 1}, the knee. Against plan 1: {', '.join(changes)}."
 
 
+def _design_table(result: Result, front: FrontSummary) -> list[str]:
+    """Left out where it would only repeat a short list of plans."""
+    if not fronts.shares_plans(front) and len(result.plans) <= _MOST_ROWS:
+        return []
+    if len(designs := front.get("designs", [])) < 2:
+        return ["All plans share one design: the same sites, options and machines."] if designs else []
+    names, shown = [objective.name for objective in result.objectives], fronts.main_designs(front)
+    rows = [
+        [
+            fronts.design_name(at) + (" *" if front["knee"] in designs[at]["plans"] else ""),
+            fronts.plan_numbers(designs[at]["plans"]),
+            *(fronts.design_range(result, designs[at], name) for name in names),
+        ]
+        for at in shown
+    ]
+    lines = figure_table([["design", "plans", *(labelled(result, name) for name in names)], *rows])
+    differences = [
+        (fronts.design_name(at), fronts.design_difference(front, designs[at]))
+        for at in shown
+        if front["knee"] not in designs[at]["plans"]
+    ]
+    some = f"{len(shown)} of " if len(shown) < len(designs) else ""
+    title = f"{some}{counted(len(designs), 'design')}. The plans of one share their sites, options and machines."
+    return [title, *lines, "", *section(f"Against design {fronts.design_names(front)[front['knee']]}", differences)]
+
+
 def _plan_table(result: Result, front: FrontSummary) -> list[str]:
     count, knee = len(result.plans), front["knee"]
     if count == 1:
         return []
-    shown = sorted({knee, *(round(row * (count - 1) / (_MOST_ROWS - 1)) for row in range(_MOST_ROWS))})
-    names = [objective.name for objective in result.objectives]
-    header = ["plan", *(labelled(result, name) for name in names)]
-    rows = [
-        [
-            f"{place + 1}{' *' if place == knee else ''}",
-            *(_cell(result.plans[place].objectives, name) for name in names),
-        ]
-        for place in shown
-    ]
+    shown, names = _plans_to_show(front, count), [objective.name for objective in result.objectives]
+    columns = [("plan", [f"{place + 1}{' *' if place == knee else ''}" for place in shown])]
+    if designs := fronts.design_names(front) if fronts.shares_plans(front) or count > _MOST_ROWS else {}:
+        columns.append(("design", [designs[place] for place in shown]))
+    columns += [(labelled(result, name), [_cell(result.plans[at].objectives, name) for at in shown]) for name in names]
     notes = ["* is the knee."]
     if len(names) == 2:
-        header.append(f"{clipped(names[0])} per {clipped(unit_of(result, names[1]) or 'unit')}")
-        for row, before, place in zip(rows, [None, *shown], shown, strict=False):
-            row.append("" if before is None else _rate(result, before, place))
-        notes.append(f"The last column is the price of better {clipped(names[1])}, from the row above.")
-    lines = [*figure_table([header, *rows]), f"  {' '.join(notes)}"]
-    return lines if len(shown) == count else [*lines, f"  These are {len(shown)} of {counted(count, 'plan')}."]
+        rates = {step["to"]: step["rates"] for step in front["steps"]}
+        heading = f"{clipped(names[0])} per {clipped(unit_of(result, names[1]) or 'unit')}"
+        columns.append((heading, [_cell(rates.get(place, {}), names[1]) for place in shown]))
+        notes = [f'* is the knee. "{heading}" is the marginal price of better {clipped(names[1])}.']
+    for heading, shares in fronts.service_columns(front).items():
+        columns.append((heading, [share_text(shares[place]) for place in shown]))
+    remarks = fronts.plan_remarks(front)
+    columns.append(("", [remarks.get(place, "") for place in shown]))
+    notes += fronts.remark_notes(columns[-1][1])
+    if len(shown) < count:
+        notes.append(f"These are {len(shown)} of {counted(count, 'plan')}.")
+    rows = list(zip(*([heading, *cells] for heading, cells in columns), strict=True))
+    return [*figure_table(rows), *(f"  {note}" for note in notes)]
 
 
-def _rate(result: Result, start: int, end: int) -> str:
-    """Worked out here, since the rows shown need not be neighbours."""
-    before, after = result.plans[start].objectives, result.plans[end].objectives
-    lost, gained = (abs(after[objective.name] - before[objective.name]) for objective in result.objectives)
-    return figure(lost / gained) if gained else ""
+def _plans_to_show(front: FrontSummary, count: int) -> list[int]:
+    """The ends, the knee and a plan of each main design, and then always the plan in the middle of the widest gap."""
+    shown = {0, count - 1, front["knee"], *(front["designs"][at]["lead"] for at in fronts.main_designs(front))}
+    while len(shown) < min(count, _MOST_ROWS):
+        shown.add(sum(max(pairwise(sorted(shown)), key=lambda gap: gap[1] - gap[0])) // 2)
+    return sorted(shown)
 
 
 def _cell(values: Mapping[str, float | None], name: str) -> str:

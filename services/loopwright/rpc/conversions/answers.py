@@ -57,6 +57,10 @@ def result_from_message(message: result_pb2.Result) -> Result:
         del parts["baseline"]["options"]
     if parts["front"] and parts["front"]["generations"] is None:
         del parts["front"]["generations"]
+    if parts["front"] and not parts["front"]["points"]:
+        # It comes from a release that had none of these.
+        for name in ("points", "designs", "bound"):
+            del parts["front"][name]
     return Result(**parts)
 
 

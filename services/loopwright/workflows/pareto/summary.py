@@ -1,19 +1,22 @@
 """What a result says of its front: how good it is, which plan to look at first, and what the plans share."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
 from loopwright.arrays import Floats
 from loopwright.fronts import metrics
+from loopwright.fronts.boundary import proved_boundary
 from loopwright.fronts.distance import proved_distance
-from loopwright.fronts.selection import knee, marginal_rates
+from loopwright.fronts.hull import knee, marginal_rates, supported
+from loopwright.fronts.scaling import scaled
 from loopwright.plans.tolerance import rounded_figure
-from loopwright.results.records import FrontSummary, SiteUsage
+from loopwright.results.records import BoundCorner, FrontDesign, FrontPoint, FrontSummary, SiteUsage
 from loopwright.results.result import PlanResult, open_sites
 from loopwright.study.network import Network
 from loopwright.workflows.multiobjective.problem import Front, Instance
+from loopwright.workflows.pareto.service import ServiceShares, service_shares
 from loopwright.workflows.setup.results import rounded_or_none
 
 
@@ -34,10 +37,14 @@ def summarise(
     losses = losses_of(instance, plans)
     ideal, nadir = losses.min(axis=0), losses.max(axis=0)
     others = [objective.name for objective in instance.objectives[1:]]
+    service, sites = service_shares(instance, plans, losses), _site_use(instance.network, plans)
+    eligible = np.flatnonzero(~service.serves_less)
+    recommended = int(eligible[knee(losses[eligible])])
+    proofs = _proofs(front, len(instance.objectives))
     return {
         "method": method,
-        "knee": knee(losses),
-        "distance": 0.0 if whole else _distance(front, losses),
+        "knee": recommended,
+        "distance": 0.0 if whole else rounded_or_none(proved_distance(losses, *proofs, ideal, nadir)),
         "metrics": {
             "points": len(plans),
             "hypervolume": rounded_figure(metrics.hypervolume(losses, ideal, nadir)),
@@ -53,15 +60,56 @@ def summarise(
             }
             for step in marginal_rates(losses)
         ],
-        "sites": _site_use(instance.network, plans),
+        "sites": sites,
+        "points": _points(losses, service),
+        "designs": _designs(plans, losses, service, recommended, sites["sometimes"]),
+        "bound": _bound(instance, proved_boundary(*proofs, ideal, nadir)) if len(others) == 1 < len(plans) else [],
     }
 
 
-def _distance(front: Front, losses: Floats) -> float | None:
+def _proofs(front: Front, width: int) -> tuple[Floats, Floats, Floats]:
+    """Their weights, limits and bounds."""
     proofs = list(dict.fromkeys((*front.proofs, *(front.payoff.proofs if front.payoff else ()))))
-    weights, limits = np.array([proof.weights for proof in proofs]), np.array([proof.limits for proof in proofs])
-    bounds = np.array([proof.bound for proof in proofs])
-    return rounded_or_none(proved_distance(losses, weights, limits, bounds, losses.min(axis=0), losses.max(axis=0)))
+    return (
+        np.array([proof.weights for proof in proofs], dtype=float).reshape(-1, width),
+        np.array([proof.limits for proof in proofs], dtype=float).reshape(-1, width),
+        np.array([proof.bound for proof in proofs], dtype=float),
+    )
+
+
+def _bound(instance: Instance, corners: Floats) -> list[BoundCorner]:
+    names = [objective.name for objective in instance.objectives]
+    return [{"values": dict(zip(names, map(rounded_figure, row), strict=True))} for row in corners * instance.signs]
+
+
+def _points(losses: Floats, service: ServiceShares) -> list[FrontPoint]:
+    met, collected = service.demand_met, service.returns_collected
+    return [
+        {
+            "supported": bool(on_hull),
+            "demand_met": None if met is None else rounded_figure(met[at]),
+            "returns_collected": None if collected is None else rounded_figure(collected[at]),
+            "serves_less": bool(service.serves_less[at]),
+        }
+        for at, on_hull in enumerate(supported(losses))
+    ]
+
+
+def _designs(
+    plans: Sequence[PlanResult], losses: Floats, service: ServiceShares, recommended: int, disputed: Sequence[str]
+) -> list[FrontDesign]:
+    """In the order of their first plans."""
+    groups: dict[Hashable, list[int]] = {}
+    for at, plan in enumerate(plans):
+        sites = tuple((row["open"], *(row["options"] or {}).items()) for row in plan.tables["sites"])
+        machines = tuple((row["site"], row["machine"], row["period"], row["count"]) for row in plan.tables["machines"])
+        groups.setdefault((sites, machines), []).append(at)
+    sums, designs = scaled(losses).sum(axis=1), list[FrontDesign]()
+    for members in groups.values():
+        lead = min(members, key=lambda at: (at != recommended, service.serves_less[at], sums[at]))
+        opened = set(open_sites(plans[lead]))
+        designs.append({"plans": members, "lead": lead, "sites": [site for site in disputed if site in opened]})
+    return designs
 
 
 def _site_use(network: Network, plans: Sequence[PlanResult]) -> dict[SiteUsage, list[str]]:

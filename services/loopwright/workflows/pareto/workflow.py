@@ -5,21 +5,25 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from loopwright.evolver.settings import Evolution
-from loopwright.execution.clock import plans_within
+from loopwright.execution.clock import plans_in_memory, plans_within
 from loopwright.fronts.dominance import nondominated
-from loopwright.fronts.selection import thin
+from loopwright.fronts.selection import distinct, thin
 from loopwright.results.result import PlanResult
 from loopwright.workflows.multiobjective.problem import Front, Instance, Point
 from loopwright.workflows.multiobjective.setup import described, open_instance, payoff_rows, result_of, search_deadline
 from loopwright.workflows.options import EPSILON_POINTS, USUAL_POINTS, FrontOptions, Points, Request
+from loopwright.workflows.pareto.service import service_warnings
 from loopwright.workflows.pareto.summary import losses_of, summarise
 from loopwright.workflows.setup.context import Context
 from loopwright.workflows.setup.load import StudySource
 from loopwright.workflows.setup.results import Answer, unread_answer
 
-_SHARE_FOR_WRITING = 0.15
-"""Of the time limit, unless a number of points is asked for."""
 _MANY_POINTS = 1000
+_SHARES_FOR_WRITING = ((_MANY_POINTS, 0.1), (48, 0.2), (24, 0.3))
+"""Up to so many plans may take this share of the time limit, unless a number of points is asked for.
+
+Few plans leave gaps in a front, so the first ones are worth more of the search's time than the last.
+"""
 _EARLY = 0.8
 """A search that ends within this share of its time was not ended by the clock."""
 
@@ -53,6 +57,8 @@ def front_study(source: StudySource, request: Request, options: FrontOptions, co
     front = find_front(instance, options.method, options.points or expected, options.evolution)
     ended_early = time.monotonic() - began < _EARLY * (instance.deadline - began) and context.clock.remaining > 0
 
+    if options.points != "all":
+        front = replace(front, points=tuple(front.points[at] for at in distinct(instance.losses(front.points))))
     room = max(expected, plans_within(context.clock.remaining, instance.network, writes_files=context.writes_files))
     if len(front.points) > room:
         front, ended_early = _thinned(instance, front, room), False
@@ -60,15 +66,16 @@ def front_study(source: StudySource, request: Request, options: FrontOptions, co
     plans = _verified_plans(instance, front.points)
     complete = front.complete and bool(plans)
     whole = complete and options.points == "all"
+    summary = summarise(instance, front, plans, options.method, whole=whole) if plans else None
     result = result_of(
         instance,
         "front",
         ("optimal" if complete else "feasible") if plans else front.status,
-        front.warnings,
+        (*front.warnings, *(service_warnings(instance, summary) if summary else ())),
         plans=plans,
         complete=complete,
         payoff=payoff_rows(instance, front.payoff) if front.payoff else (),
-        front=summarise(instance, front, plans, options.method, whole=whole) if plans else None,
+        front=summary,
     )
     if result.front and front.generations is not None:
         result.front["generations"] = front.generations
@@ -82,10 +89,11 @@ def _expected_plans(instance: Instance, options: FrontOptions) -> int:
     if options.points is not None and options.points != "all":
         return int(options.points)
     usual = _MANY_POINTS if options.points == "all" else EPSILON_POINTS if options.method == "epsilon" else USUAL_POINTS
-    affordable = plans_within(
-        _SHARE_FOR_WRITING * context.clock.remaining, instance.network, writes_files=context.writes_files
+    affordable = max(
+        min(count, plans_within(share * context.clock.remaining, instance.network, writes_files=context.writes_files))
+        for count, share in _SHARES_FOR_WRITING
     )
-    return max(min(usual, affordable), len(instance.objectives) + 1)
+    return max(min(usual, affordable, plans_in_memory(instance.network)), len(instance.objectives) + 1)
 
 
 def _thinned(instance: Instance, front: Front, count: int) -> Front:

@@ -572,6 +572,9 @@ class FrontSummary(_message.Message):
     STEPS_FIELD_NUMBER: _builtins.int
     SITES_FIELD_NUMBER: _builtins.int
     GENERATIONS_FIELD_NUMBER: _builtins.int
+    POINTS_FIELD_NUMBER: _builtins.int
+    DESIGNS_FIELD_NUMBER: _builtins.int
+    BOUND_FIELD_NUMBER: _builtins.int
     method: _builtins.str
     knee: _builtins.int
     """The position in `plans`, from 0, of the one to look at first."""
@@ -585,6 +588,16 @@ class FrontSummary(_message.Message):
     def steps(self) -> _containers.RepeatedCompositeFieldContainer[Global___FrontStep]: ...
     @_builtins.property
     def sites(self) -> Global___SiteUse: ...
+    @_builtins.property
+    def points(self) -> _containers.RepeatedCompositeFieldContainer[Global___FrontPoint]:
+        """One for each plan."""
+
+    @_builtins.property
+    def designs(self) -> _containers.RepeatedCompositeFieldContainer[Global___FrontDesign]: ...
+    @_builtins.property
+    def bound(self) -> _containers.RepeatedCompositeFieldContainer[Global___BoundCorner]:
+        """With two objectives, a line beyond which there is proved to be no plan."""
+
     def __init__(
         self,
         *,
@@ -595,10 +608,13 @@ class FrontSummary(_message.Message):
         steps: _abc.Iterable[Global___FrontStep] | None = ...,
         sites: Global___SiteUse | None = ...,
         generations: _builtins.int | None = ...,
+        points: _abc.Iterable[Global___FrontPoint] | None = ...,
+        designs: _abc.Iterable[Global___FrontDesign] | None = ...,
+        bound: _abc.Iterable[Global___BoundCorner] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_distance", b"_distance", "_generations", b"_generations", "_knee", b"_knee", "distance", b"distance", "generations", b"generations", "knee", b"knee", "metrics", b"metrics", "sites", b"sites"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_distance", b"_distance", "_generations", b"_generations", "_knee", b"_knee", "distance", b"distance", "generations", b"generations", "knee", b"knee", "method", b"method", "metrics", b"metrics", "sites", b"sites", "steps", b"steps"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_distance", b"_distance", "_generations", b"_generations", "_knee", b"_knee", "bound", b"bound", "designs", b"designs", "distance", b"distance", "generations", b"generations", "knee", b"knee", "method", b"method", "metrics", b"metrics", "points", b"points", "sites", b"sites", "steps", b"steps"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__distance: _TypeAlias = _typing.Literal["distance"]  # noqa: Y015
     _WhichOneofArgType__distance: _TypeAlias = _typing.Literal["_distance", b"_distance"]  # noqa: Y015
@@ -614,6 +630,103 @@ class FrontSummary(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__knee) -> _WhichOneofReturnType__knee | None: ...
 
 Global___FrontSummary: _TypeAlias = FrontSummary  # noqa: Y015
+
+@_typing.final
+class FrontPoint(_message.Message):
+    """How one plan stands in its front. A share is unset where the study allows no shortfall."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SUPPORTED_FIELD_NUMBER: _builtins.int
+    DEMAND_MET_FIELD_NUMBER: _builtins.int
+    RETURNS_COLLECTED_FIELD_NUMBER: _builtins.int
+    SERVES_LESS_FIELD_NUMBER: _builtins.int
+    supported: _builtins.bool
+    """Whether it lies on the front's convex hull, and so is the best buy at some prices."""
+    demand_met: _builtins.float
+    returns_collected: _builtins.float
+    serves_less: _builtins.bool
+    """Than the cheapest plan, by enough to bar it from being recommended."""
+    def __init__(
+        self,
+        *,
+        supported: _builtins.bool = ...,
+        demand_met: _builtins.float | None = ...,
+        returns_collected: _builtins.float | None = ...,
+        serves_less: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_demand_met", b"_demand_met", "_returns_collected", b"_returns_collected", "demand_met", b"demand_met", "returns_collected", b"returns_collected"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_demand_met", b"_demand_met", "_returns_collected", b"_returns_collected", "demand_met", b"demand_met", "returns_collected", b"returns_collected", "serves_less", b"serves_less", "supported", b"supported"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__demand_met: _TypeAlias = _typing.Literal["demand_met"]  # noqa: Y015
+    _WhichOneofArgType__demand_met: _TypeAlias = _typing.Literal["_demand_met", b"_demand_met"]  # noqa: Y015
+    _WhichOneofReturnType__returns_collected: _TypeAlias = _typing.Literal["returns_collected"]  # noqa: Y015
+    _WhichOneofArgType__returns_collected: _TypeAlias = _typing.Literal["_returns_collected", b"_returns_collected"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__demand_met) -> _WhichOneofReturnType__demand_met | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__returns_collected) -> _WhichOneofReturnType__returns_collected | None: ...
+
+Global___FrontPoint: _TypeAlias = FrontPoint  # noqa: Y015
+
+@_typing.final
+class FrontDesign(_message.Message):
+    """The plans that have the same sites, options and machines in every period."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PLANS_FIELD_NUMBER: _builtins.int
+    LEAD_FIELD_NUMBER: _builtins.int
+    SITES_FIELD_NUMBER: _builtins.int
+    lead: _builtins.int
+    """The one to look at first."""
+    @_builtins.property
+    def plans(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Positions in `plans`, from 0."""
+
+    @_builtins.property
+    def sites(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Those that it opens, besides the ones that all plans do."""
+
+    def __init__(
+        self,
+        *,
+        plans: _abc.Iterable[_builtins.int] | None = ...,
+        lead: _builtins.int | None = ...,
+        sites: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_lead", b"_lead", "lead", b"lead"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_lead", b"_lead", "lead", b"lead", "plans", b"plans", "sites", b"sites"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__lead: _TypeAlias = _typing.Literal["lead"]  # noqa: Y015
+    _WhichOneofArgType__lead: _TypeAlias = _typing.Literal["_lead", b"_lead"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__lead) -> _WhichOneofReturnType__lead | None: ...
+
+Global___FrontDesign: _TypeAlias = FrontDesign  # noqa: Y015
+
+@_typing.final
+class BoundCorner(_message.Message):
+    """A corner of a front's proved bound."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    VALUES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def values(self) -> _containers.RepeatedCompositeFieldContainer[_figures_pb2.NamedNumber]: ...
+    def __init__(
+        self,
+        *,
+        values: _abc.Iterable[_figures_pb2.NamedNumber] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["values", b"values"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___BoundCorner: _TypeAlias = BoundCorner  # noqa: Y015
 
 @_typing.final
 class FrontMetrics(_message.Message):
@@ -669,7 +782,7 @@ Global___FrontMetrics: _TypeAlias = FrontMetrics  # noqa: Y015
 
 @_typing.final
 class FrontStep(_message.Message):
-    """The marginal rates, by objective, between two positions in `plans`."""
+    """A move between two positions in `plans`, with the marginal rates of the front's convex hull there."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
