@@ -10,7 +10,7 @@ from loopwright.fronts.scaling import spans
 
 _HAIR = 1e-9
 _LOW, _HIGH = -1.0, 1.02
-"""Scaled, the line is traced from a whole range below the ideal to just past the nadir, so as to turn round the ends."""
+"""Scaled, the line is traced from a whole range below the ideal to just past the nadir, to turn round the ends."""
 
 
 def proved_boundary(weights: Floats, limits: Floats, bounds: Floats, ideal: Floats, nadir: Floats) -> Floats:

@@ -78,7 +78,7 @@ def test_a_front_draws_its_proved_bound_and_a_click_on_a_design_shows_its_plan(o
     drawn = {trace.get("name"): (trace["x"], trace["y"]) for trace in traces(page)}
     assert drawn["proved bound"] == ([100, 15], [990, 2000])
     assert (drawn["same design"], drawn["serves less"]) == (([50, 20], [1100, 2000]), ([20], [2000]))
-    assert table_rows(page, "#plan-list tbody")[2] == ["3", "B", "2,000", "20", "30", "50.0%", "serves less"]
+    assert table_rows(page, "#plan-list tbody")[2] == ["3 ×", "B", "2,000", "20", "30", "50.0%"]
     assert table_rows(page, "#designs tbody")[0] == ["A", "1", "1,000", "100", "with Lyon; without Lille"]
     page.click("#designs tbody tr")
     wait_for_plan(page, 1)

@@ -10,6 +10,10 @@ from loopwright.results.phrases import figure_range, listed
 from loopwright.results.records import FrontDesign, FrontSummary
 from loopwright.results.result import Result
 
+REMARKS = {
+    "above the hull": "Above the hull: at any price, some other plan is a better buy.",
+    "serves less": "Serves less: it delivers or collects less than the cheapest plan, so it is not recommended.",
+}
 _MOST_DESIGNS = 8
 _MOST_NAMES = 3
 _MOST_RUNS = 3
@@ -94,11 +98,3 @@ def plan_remarks(front: FrontSummary) -> dict[int, str]:
         for at, point in enumerate(front.get("points", ()))
         if point["serves_less"] or not point["supported"]
     }
-
-
-def remark_notes(remarks: Sequence[str]) -> list[str]:
-    meanings = {
-        "above the hull": "Above the hull: at any price, some other plan is a better buy.",
-        "serves less": "Serves less: it delivers or collects less than the cheapest plan, so it is not recommended.",
-    }
-    return [meaning for remark, meaning in meanings.items() if remark in remarks]

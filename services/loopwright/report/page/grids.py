@@ -21,6 +21,7 @@ from loopwright.results.records import ComparisonRow, FrontSummary, ResultObject
 from loopwright.results.result import Result, unit_of
 
 _MOST_NAMES = 4
+_MARKS = {"above the hull": "†", "serves less": "×"}
 
 
 @dataclass(frozen=True)
@@ -135,17 +136,16 @@ def _front(result: Result, front: FrontSummary) -> PageTable:
     for heading, shares in fronts.service_columns(front).items():
         headings.append(Heading(heading))
         columns.append(list(map(share_text, shares)))
-    if remarks := fronts.plan_remarks(front):
-        headings.append(Heading("remark", numeric=False))
-        columns.append([remarks.get(plan, "") for plan in range(len(result.plans))])
+    remarks = fronts.plan_remarks(front)
+    marks = {plan: _MARKS[remark] for plan, remark in remarks.items()} | {front["knee"]: "★"}
     lines = [
-        PageRow([f"{plan + 1} ★" if plan == front["knee"] else str(plan + 1), *cells], plan)
+        PageRow([f"{plan + 1} {marks.get(plan, '')}".rstrip(), *cells], plan)
         for plan, cells in enumerate(zip(*columns, strict=True))
     ]
     notes = [
         f"A price is the {first.name} {'added' if first.sense == 'min' else 'lost'} for each unit gained on another",
         "objective, along the front's convex hull." if designs else "objective.",
-        *fronts.remark_notes(list(remarks.values())),
+        *(f"{mark} {fronts.REMARKS[remark]}" for remark, mark in _MARKS.items() if remark in remarks.values()),
         _distance(front["distance"]),
     ]
     if front.get("bound"):
@@ -161,7 +161,7 @@ def _rate_heading(result: Result, first: ResultObjective, other: ResultObjective
 
 def _distance(distance: float | None) -> str:
     if distance is None:
-        return "Nothing is proved about how far these plans are from the true front."
+        return "No distance from the true front is proved."
     return f"Proved distance from the true front: {percentage(distance)} of each objective's range, at most."
 
 

@@ -138,7 +138,7 @@ def _plan_table(result: Result, front: FrontSummary) -> list[str]:
         columns.append((heading, [share_text(shares[place]) for place in shown]))
     remarks = fronts.plan_remarks(front)
     columns.append(("", [remarks.get(place, "") for place in shown]))
-    notes += fronts.remark_notes(columns[-1][1])
+    notes += [meaning for remark, meaning in fronts.REMARKS.items() if remark in columns[-1][1]]
     if len(shown) < count:
         notes.append(f"These are {len(shown)} of {counted(count, 'plan')}.")
     rows = list(zip(*([heading, *cells] for heading, cells in columns), strict=True))
