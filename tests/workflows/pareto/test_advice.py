@@ -64,9 +64,8 @@ def test_plans_that_differ_only_in_their_flows_share_a_design():
     study["sites"][1] |= {"status": "candidate", "fixed_cost": 5}
     result = front(study, points=5)
     assert [(design["plans"], design["sites"]) for design in result.front["designs"]] == [
-        ([0], ["A"]),
-        ([1, 2, 3], ["A", "B"]),
-        ([4], ["B"]),
+        ([0], []),
+        ([1, 2, 3, 4], ["B"]),
     ]
     assert result.warnings == ()
     assert {point["demand_met"] for point in result.front["points"]} == {None}

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -37,7 +38,7 @@ def summarise(
     losses = losses_of(instance, plans)
     ideal, nadir = losses.min(axis=0), losses.max(axis=0)
     others = [objective.name for objective in instance.objectives[1:]]
-    service, sites = service_shares(instance, plans, losses), _site_use(instance.network, plans)
+    service = service_shares(instance, plans, losses)
     eligible = np.flatnonzero(~service.serves_less)
     recommended = int(eligible[knee(losses[eligible])])
     proofs = _proofs(front, len(instance.objectives))
@@ -60,9 +61,9 @@ def summarise(
             }
             for step in marginal_rates(losses)
         ],
-        "sites": sites,
+        "sites": _site_use(instance.network, plans),
         "points": _points(losses, service),
-        "designs": _designs(plans, losses, service, recommended, sites["sometimes"]),
+        "designs": _designs(instance.network, plans, losses, service, recommended),
         "bound": _bound(instance, proved_boundary(*proofs, ideal, nadir)) if len(others) == 1 < len(plans) else [],
     }
 
@@ -95,20 +96,33 @@ def _points(losses: Floats, service: ServiceShares) -> list[FrontPoint]:
     ]
 
 
+def _commitments(network: Network) -> set[str]:
+    """The sites whose opening is a decision. One that is free to open is open just where it has flow."""
+    if any(limit.what in ("open_sites", "changes") for limit in network.limits):
+        return set(network.sites.names)
+    sites = network.sites
+    decided = np.any([sites.fixed, sites.opening, sites.closing], axis=(0, 2, 3))
+    decided[network.options.site] = decided[network.machines.site] = True
+    return set(compress(sites.names, decided))
+
+
 def _designs(
-    plans: Sequence[PlanResult], losses: Floats, service: ServiceShares, recommended: int, disputed: Sequence[str]
+    network: Network, plans: Sequence[PlanResult], losses: Floats, service: ServiceShares, recommended: int
 ) -> list[FrontDesign]:
     """In the order of their first plans."""
+    decided = _commitments(network)
     groups: dict[Hashable, list[int]] = {}
     for at, plan in enumerate(plans):
-        sites = tuple((row["open"], *(row["options"] or {}).items()) for row in plan.tables["sites"])
+        rows = (row for row in plan.tables["sites"] if row["site"] in decided)
+        sites = tuple((row["open"], *(row["options"] or {}).items()) for row in rows)
         machines = tuple((row["site"], row["machine"], row["period"], row["count"]) for row in plan.tables["machines"])
         groups.setdefault((sites, machines), []).append(at)
+    always = decided.intersection(*map(open_sites, plans))
     sums, designs = scaled(losses).sum(axis=1), list[FrontDesign]()
     for members in groups.values():
         lead = min(members, key=lambda at: (at != recommended, service.serves_less[at], sums[at]))
-        opened = set(open_sites(plans[lead]))
-        designs.append({"plans": members, "lead": lead, "sites": [site for site in disputed if site in opened]})
+        opened = [site for site in open_sites(plans[lead]) if site in decided and site not in always]
+        designs.append({"plans": members, "lead": lead, "sites": opened})
     return designs
 
 
