@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Generic, Literal, Protocol, TypeAlias, TypeVar, cast
 
 from loopwright.execution.clock import LONGEST_LIMIT
-from loopwright.solver.task import Outcome, Progress, SolveStatus, Task
+from loopwright.solver.task import FrontOutcome, Outcome, Progress, SolveStatus, Task
 from loopwright.study.network import Network
 from loopwright.study.study import Study
 
@@ -108,6 +108,30 @@ class Solve:
 
 
 @dataclass(frozen=True)
+class SearchFront:
+    """Search for a Pareto front of the task's objectives, for its seconds at most. The task has no aim."""
+
+    network: Network
+    task: Task
+    points: int
+    """The most plans to answer with."""
+    hinted_losses: tuple[tuple[float, ...], ...] = ()
+    """By hint of the task, to tell which suits a direction."""
+    service: ClassVar[Service] = "solver"
+
+    @property
+    def light(self) -> bool:
+        return Solve(self.network, self.task).light
+
+    def perform(self, context: UnitContext[FrontOutcome]) -> FrontOutcome:
+        from loopwright.solver.fronts.search import FrontSearch
+
+        deadline = min(context.deadline, time.monotonic() + self.task.seconds)
+        search = FrontSearch(self.network, self.task, self.points, self.hinted_losses, deadline, context.stop)
+        return search.run(lambda: context.keep(search.outcome))
+
+
+@dataclass(frozen=True)
 class Defuzzify:
     """Make a fuzzy study crisp. Raises InvalidInput."""
 
@@ -148,6 +172,8 @@ def resumed(unit: Unit[A], draft: A | None) -> Unit[A]:
     """The unit, set to start from the draft if it can."""
     if isinstance(unit, Solve) and isinstance(draft, Outcome) and draft.solution is not None:
         return cast(Unit[A], replace(unit, task=replace(unit.task, starts=(draft.solution, *unit.task.starts))))
+    if isinstance(unit, SearchFront) and isinstance(draft, FrontOutcome):
+        return cast(Unit[A], replace(unit, task=replace(unit.task, starts=(*draft.solutions, *unit.task.starts))))
     return unit
 
 
@@ -171,6 +197,8 @@ def given_up(unit: Unit[A], draft: A | None, warning: str) -> A | None:
 
 def better(unit: Unit[A], draft: A | None, latest: A) -> A:
     """The latest answer, unless it is not final and the draft has a better plan."""
+    if isinstance(draft, FrontOutcome) and isinstance(latest, FrontOutcome) and not latest.solutions:
+        return cast(A, draft if draft.solutions and latest.status != "unbounded" else latest)
     if not (isinstance(unit, Solve) and isinstance(draft, Outcome) and isinstance(latest, Outcome)):
         return latest
     if latest.status not in SETTLED and is_worse(latest, draft, unit.task):

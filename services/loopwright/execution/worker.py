@@ -1,5 +1,7 @@
 """The main loop of a worker process, which handles one request after another until it is killed or its parent dies."""
 
+import ctypes
+import gc
 import logging
 import os
 import pickle
@@ -14,6 +16,9 @@ from typing import Any
 from loopwright.execution.process import HURRY, OUT_OF_MEMORY, Fault, MessageKind, trace_of
 from loopwright.execution.units import UnitContext
 from loopwright.problems import InvalidInput
+
+_LONG_ENOUGH_TO_TRIM = 3.0
+"""Seconds of work, beside which that costs little."""
 
 
 def serve(handle: Callable[[Any, UnitContext[Any]], object], warm: Iterable[str] = ()) -> None:
@@ -30,13 +35,24 @@ def serve(handle: Callable[[Any, UnitContext[Any]], object], warm: Iterable[str]
         network = getattr(request, "network", None)
         log.setLevel(level)
         try:
-            parent.end("answer", handle(request, parent.begin(deadline)))
+            started, answer = time.monotonic(), handle(request, parent.begin(deadline))
+            parent.end("answer", answer)
+            del answer
+            if time.monotonic() - started > _LONG_ENOUGH_TO_TRIM:
+                _give_memory_back()
         except MemoryError:
             os._exit(OUT_OF_MEMORY)
         except InvalidInput as error:
             parent.end("invalid", error)
         except Exception as error:
             parent.end("failed", Fault(type(error).__name__, str(error), trace_of(error)))
+
+
+def _give_memory_back() -> None:
+    """glibc keeps what a large search has freed, while the parent needs room to write the plans."""
+    gc.collect()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)) is not None:
+        trim(0)
 
 
 class _Parent(logging.Handler):
@@ -104,6 +120,8 @@ class _Parent(logging.Handler):
                 number, draft = self._drafts.get()
             started = time.thread_time()
             self.send("draft", draft(), number)
+            # It holds a whole search, which may have ended.
+            del draft
             self._hurried.wait(0.05 + 10 * (time.thread_time() - started))
 
 

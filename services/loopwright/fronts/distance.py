@@ -21,7 +21,7 @@ def proved_distance(
     if not len(losses) or not len(bounds):
         return None
     span = spans(ideal, nadir)
-    corners = _corners(np.asarray(losses, dtype=float))
+    corners = corners_of(np.asarray(losses, dtype=float))
     endless = np.isinf(corners)
     finite = np.where(endless, 0.0, corners)
     escape = np.full(len(corners), np.inf)
@@ -36,7 +36,7 @@ def proved_distance(
     return max(float(escape.max()), 0.0) if escape.max() < np.inf else None
 
 
-def _corners(losses: Floats) -> Floats:
+def corners_of(losses: Floats) -> Floats:
     """The local upper bounds (Klamroth, Lacour and Vanderpooten, 2015): all that is undominated lies below one."""
     width = losses.shape[1]
     corners = np.full((1, width), np.inf)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Generic, Literal, TypeVar
 
 from loopwright.execution.serialization import Unpackable, digest, edition, from_bytes, to_bytes, unit_key
-from loopwright.execution.units import UNWATCHED, Runner, Solve, Unit, Watch, better, resumed
+from loopwright.execution.units import UNWATCHED, Runner, SearchFront, Solve, Unit, Watch, better, resumed
 from loopwright.orchestrator.identity import identity
 from loopwright.orchestrator.orders import Order
 from loopwright.orchestrator.resume import Inherited, is_final
@@ -129,12 +129,12 @@ class JournalRunner:
 
 
 class _OpenUnit(Generic[A]):
-    """A unit without a final answer. Only a solve can go on from a draft, so only its drafts are kept."""
+    """A unit without a final answer. Only a search can go on from a draft, so only its drafts are kept."""
 
     def __init__(self, position: int, unit: Unit[A], key: str, journal: Journal) -> None:
         self.position, self.unit, self.ended = position, unit, False
         self.key, self._journal, self._lock = key, journal, threading.Lock()
-        self._drafted = isinstance(unit, Solve)
+        self._drafted = isinstance(unit, Solve | SearchFront)
         self.best: A | None = journal.read(key, "draft") if self._drafted else None
         self._offered: Callable[[], A] | None = None
         self._written: Callable[[], A] | None = None
@@ -162,7 +162,7 @@ class _OpenUnit(Generic[A]):
 
     def _keep(self, draft: A) -> None:
         self.best = better(self.unit, self.best, draft)
-        if getattr(self.best, "plan", None) is not None:
+        if getattr(self.best, "plan", None) is not None or getattr(self.best, "solutions", None):
             self._journal.write(self.key, "draft", self.best)
 
 

@@ -6,7 +6,7 @@ from typing import TypeVar, cast
 
 from loopwright.execution.migration import by_period
 from loopwright.execution.units import SETTLED, Solve, Unit, resumed
-from loopwright.solver.task import Outcome
+from loopwright.solver.task import FrontOutcome, Outcome
 
 A = TypeVar("A")
 
@@ -54,7 +54,7 @@ def is_final(unit: Unit[A], answer: A) -> bool:
     if isinstance(unit, Diagnose):
         # It may give up before its deadline, and only a plan that was found shows that it did not.
         return answer is True
-    if isinstance(answer, Outcome):
+    if isinstance(answer, Outcome | FrontOutcome):
         return answer.status in SETTLED
     if isinstance(answer, Enumerated):
         return answer.finished

@@ -68,9 +68,7 @@ class Attempt:
 
     def optimise(self) -> None:
         self.watcher.statistics.strategy = "warm start" if self.task.solver == "auto" else "direct"
-        if self.task.starts or self.task.hints:
-            with self.watcher.statistics.running("starts"):
-                self._try_starts()
+        self.try_starts()
         self._search(self.incumbent)
         if (mean := self._mean_cost()) < _FAINT and not self.watcher.stop.is_set():
             self._rescale(2.0 ** -np.floor(np.log2(mean)))
@@ -85,6 +83,11 @@ class Attempt:
     def value(self) -> float:
         """Of the first stage, in the study's units."""
         return self.incumbent.value / self.scale
+
+    @property
+    def is_sound(self) -> bool:
+        """Whether it has a plan, and the incumbent's bound holds for the study."""
+        return (best := self.incumbent.best) is not None and self._bounds_the_study(best)
 
     def may_be_cramped(self) -> bool:
         best = self.incumbent.best
@@ -168,6 +171,11 @@ class Attempt:
 
     def _strains(self, solution: Floats) -> bool:
         return self.formulation.has_estimates and self.formulation.strains_estimates(solution[: self.width])
+
+    def try_starts(self) -> None:
+        if self.task.starts or self.task.hints:
+            with self.watcher.statistics.running("starts"):
+                self._try_starts()
 
     def _try_starts(self) -> None:
         """Plan each start's flows for this aim, then repair each hint. None is begun after a fifth of the time."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, fields, replace
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -60,6 +61,13 @@ class Rows:
 
     def __len__(self) -> int:
         return len(self.lower)
+
+    @cached_property
+    def by_column(self) -> sparse.csc_array:
+        """All the LPs over these rows share it."""
+        matrix = self.matrix.tocsc()
+        matrix.sum_duplicates()
+        return matrix
 
     def take(self, rows: Ints) -> Rows:
         return Rows(self.matrix[rows], self.lower[rows], self.upper[rows])

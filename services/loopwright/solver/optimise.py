@@ -9,7 +9,7 @@ from loopwright.solver.statistics import log
 from loopwright.solver.task import Outcome, Task
 from loopwright.study.network import Network, Objective
 
-__all__ = ["Watcher", "optimise"]
+__all__ = ["Watcher", "is_vast", "kept_formulation", "optimise"]
 
 _MOST_WIDENINGS = 8
 _VAST = 1e10
@@ -51,10 +51,9 @@ def _at_a_smaller_size(
     network: Network, task: Task, whole: Formulation, deadline: float, watcher: Watcher
 ) -> Attempt | None:
     """Solvers go wrong where flows may be vast beside the typical one. A smaller plan can refute a false proof."""
-    largest = whole.reduction.milp.upper[whole.structure.layout.site >= 0].max(initial=0.0)
-    if largest <= _VAST:
+    if not is_vast(whole):
         return None
-    formulation = formulate(network, task.objectives, _VAST / largest / 100, task.design)
+    formulation = formulate(network, task.objectives, _VAST / _largest_flow(whole) / 100, task.design)
     attempt = Attempt(formulation, task, (time.monotonic() + deadline) / 2, watcher, shrunken=True)
     attempt.optimise()
     attempt.deadline = deadline
@@ -67,12 +66,26 @@ def _starting_from(attempt: Attempt, task: Task) -> Task:
     return replace(task, starts=(attempt.formulation.stored(attempt.solution[: attempt.width]), *task.starts))
 
 
+def is_vast(formulation: Formulation) -> bool:
+    return _largest_flow(formulation) > _VAST
+
+
+def _largest_flow(formulation: Formulation) -> float:
+    return float(formulation.reduction.milp.upper[formulation.structure.layout.site >= 0].max(initial=0.0))
+
+
 def _formulation(network: Network, task: Task) -> Formulation:
-    reusable = task.aim is not None and task.design is None
-    if reusable and (kept := [each for goals, of, each in _latest if of is network and goals == task.objectives]):
+    if task.aim is not None and task.design is None:
+        return kept_formulation(network, task.objectives)
+    _latest.clear()
+    return formulate(network, task.objectives, 1.0, task.design)
+
+
+def kept_formulation(network: Network, objectives: tuple[Objective, ...]) -> Formulation:
+    """The one that this process made last, if that was of the same."""
+    if kept := [each for goals, of, each in _latest if of is network and goals == objectives]:
         return kept[0]
     _latest.clear()
-    formulation = formulate(network, task.objectives, 1.0, task.design)
-    if reusable:
-        _latest[:] = [(task.objectives, network, formulation)]
+    formulation = formulate(network, objectives)
+    _latest[:] = [(objectives, network, formulation)]
     return formulation

@@ -85,6 +85,8 @@ class Parameters:
     """By how much it may understate the incumbent before a finer one is taken."""
     leap: float = 0.02
     """A gain on it that is worth planning the real flows for at once."""
+    plans_runners_up: bool = True
+    """Whether designs that are not its best get real flows too, since it understates some more than others."""
 
     # The root.
     share_for_linking_rows: float = 0.1

@@ -36,6 +36,8 @@ def scalarised(formulation: Formulation, aim: Scalarisation | None) -> Scalarise
 
     costs = spread(np.array(aim.stages, dtype=float))
     costs[0, ONE] += aim.constant
+    if not aim.rows and not own:
+        return Scalarised(milp, structure, costs)
     rows, upper = spread(np.array(aim.rows, dtype=float)), np.array(aim.upper, dtype=float)
     scale = np.array([cost_scale(row) for row in rows])
     scale *= np.minimum(1.0, 1e7 / np.maximum(np.abs(upper) * scale, 1.0))

@@ -107,3 +107,19 @@ class Outcome:
     warnings: tuple[str, ...] = ()
     solution: Solution | None = None
     statistics: tuple[MethodStatistics, ...] = ()
+
+
+@dataclass(frozen=True)
+class FrontOutcome:
+    """How a search for a Pareto front ended. It is `feasible` if it has any plan."""
+
+    status: SolveStatus
+    solutions: tuple[Solution, ...] = ()
+    losses: tuple[tuple[float, ...], ...] = ()
+    """By solution, of which none dominates another."""
+    weights: tuple[tuple[float, ...], ...] = ()
+    bounds: tuple[float, ...] = ()
+    """By row of the weights: no plan's weighted losses are less."""
+    empty: tuple[tuple[float, ...], ...] = ()
+    """Losses that no plan reaches on all objectives at once."""
+    statistics: tuple[MethodStatistics, ...] = ()

@@ -25,8 +25,7 @@ _LEEWAY = 50.0
 def search_in_bulk(incumbent: Incumbent, structure: Structure, search: Callable[[Incumbent, Structure], None]) -> None:
     """Run `search` on the incumbent's MILP, but first on its relaxation if it has whole units in bulk."""
     milp, layout = incumbent.milp, structure.layout
-    whole = milp.integer & (layout.role <= Role.LANE) & (layout.site >= 0) & (milp.upper > 1)
-    typical = float(np.median(milp.upper[whole])) if whole.any() else 0.0
+    whole, typical = _whole_units(milp, structure)
     if typical < _MANY:
         return search(incumbent, structure)
     bulk = whole & np.isin(layout.item, layout.item[whole & (milp.upper >= typical / 100)])
@@ -49,6 +48,16 @@ def search_in_bulk(incumbent: Incumbent, structure: Structure, search: Callable[
     search(split, replace(structure, links=tuple(by_column(pool, unit) for pool in structure.links)))
     if not incumbent.done() and typical < _TOO_MANY_TO_BRANCH_ON:
         search(incumbent, structure)
+
+
+def is_in_bulk(milp: Milp, structure: Structure) -> bool:
+    return _whole_units(milp, structure)[1] >= _MANY
+
+
+def _whole_units(milp: Milp, structure: Structure) -> tuple[Bools, float]:
+    """The columns that count them, and a typical one's bound."""
+    whole = milp.integer & (structure.layout.role <= Role.LANE) & (structure.layout.site >= 0) & (milp.upper > 1)
+    return whole, float(np.median(milp.upper[whole])) if whole.any() else 0.0
 
 
 def _make_whole(incumbent: Incumbent, values: Floats, bulk: Bools) -> None:

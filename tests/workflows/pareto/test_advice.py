@@ -29,6 +29,10 @@ def test_a_plan_that_is_greener_by_not_delivering_is_not_recommended(objectives,
     assert delivered[result.front["knee"]] == 1
     assert [point["demand_met"] for point in result.front["points"]] == pytest.approx(delivered)
     assert "meet 0% to 100% of demand" in result.warnings[-1]
+    assert result.front["points"][result.front["knee"]]["supported"]
+    assert {rate for step in result.front["steps"] if delivered[step["to"]] < 1 for rate in step["rates"].values()} <= {
+        None
+    }
     assert "demand met" in answer_text(result)
     with (tmp_path / "front.csv").open(newline="") as file:
         assert [float(row["demand_met"]) for row in csv.DictReader(file)] == pytest.approx(delivered)

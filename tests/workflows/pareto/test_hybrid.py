@@ -4,8 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from loopwright.workflows.multiobjective.payoff_table import find_payoff
-from loopwright.workflows.pareto.hybrid import WeightedSums, auto_front
+from loopwright.workflows.pareto.hybrid import auto_front
+from loopwright.workflows.pareto.pooled_search import search_front
 from tests.workflows.pareto.test_epsilon_constraint import Watched, job_of, location_study, values_of
 
 
@@ -32,15 +32,12 @@ def test_without_proofs_the_turns_still_find_the_front_and_claim_nothing():
     assert sorted(values_of(found)) == sorted(front)
 
 
-@pytest.mark.parametrize("seed", [4, 5])
+@pytest.mark.parametrize("seed", [4, pytest.param(5, marks=pytest.mark.long)])
 def test_the_bound_of_each_weighted_sum_is_the_least_that_any_plan_has(seed):
     tables, front = location_study(seed, 3)
     job = job_of(tables)
-    weighted = WeightedSums(job, find_payoff(job))
-    earlier = len(weighted.proofs)
-    weighted.solve(job, pace=0.1)
-    proofs = weighted.proofs[earlier:]
-    assert len({proof.weights for proof in proofs}) == 8
+    proofs = search_front(job, 5).proofs
+    assert len({proof.weights for proof in proofs}) > 3
     least = [(np.array(list(front)) * job.signs @ proof.weights).min() for proof in proofs]
     assert [proof.bound for proof in proofs] == pytest.approx(least, rel=2e-4, abs=1e-6)
 

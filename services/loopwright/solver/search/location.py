@@ -5,6 +5,7 @@ Designs are sought and bounded on a relaxation without hard traits, and each goo
 
 import threading
 import time
+from collections import deque
 from functools import cached_property
 
 import numpy as np
@@ -30,12 +31,16 @@ _SPARE = 0.04
 
 
 class LocationSearch:
-    def __init__(self, incumbent: Incumbent, structure: Structure, strategy: Strategy, seed: int) -> None:
+    def __init__(
+        self, incumbent: Incumbent, structure: Structure, strategy: Strategy, seed: int, like: Root | None = None
+    ) -> None:
         self.incumbent, self.structure, self.strategy, self.seed = incumbent, structure, strategy, seed
         self.general = GeneralSearch(incumbent, structure, seed)
         self.aggregation = strategy.relaxations[0]
-        self.root = self._root_of(self.aggregation)
+        self.root = self._root_of(self.aggregation, like)
         self.tree: BranchAndBound | None = None
+        self.hints: deque[Floats] = deque()
+        """Fractional designs to start afresh from."""
         self.constructed, self._planning = threading.Event(), threading.Lock()
         whole = Completion(incumbent, structure, self.general.lanes, seed)
         self._planner = Disaggregation(self.aggregation, self.root, whole, seed)
@@ -49,20 +54,20 @@ class LocationSearch:
         return Root(small, relaxation.structure, like)
 
     def alone(self) -> None:
-        self._first_plan()
-        member = _Member(self, self.seed)
+        self.first_plan()
+        member = Member(self, self.seed)
         member.construct()
         self._prove(member)
 
     def prove(self) -> None:
-        self._first_plan()
+        self.first_plan()
         self.root.rough()
         # Whether zones are worth their size depends on the gap.
         while not self.constructed.wait(0.02) and not self.incumbent.done():
             pass
         self._prove(None)
 
-    def _first_plan(self) -> None:
+    def first_plan(self) -> None:
         """From fixed costs alone, with nothing to wait for. It is given up once another core has a plan."""
         incumbent, first = self.incumbent, self.incumbent.nested()
         if incumbent.best is not None:
@@ -74,7 +79,7 @@ class LocationSearch:
                 self._planner.plan(design, hurried=True, into=first)
 
     def improve(self, number: int) -> None:
-        member = _Member(self, self.seed + number)
+        member = Member(self, self.seed + number)
         try:
             member.construct()
         finally:
@@ -83,7 +88,7 @@ class LocationSearch:
             if not member.step():
                 time.sleep(0.05)
 
-    def _prove(self, member: "_Member | None") -> None:
+    def _prove(self, member: "Member | None") -> None:
         """By the tree while it closes the gap. Then HiGHS, whose cuts do more where capacities must be packed.
 
         On a large MILP it would do nothing for long, so the core looks for plans for as long as that pays. When none
@@ -105,7 +110,7 @@ class LocationSearch:
             if (closing or stalled) and not alone:
                 self.grow_tree()
             else:
-                member = member or _Member(self, self.seed - 1)
+                member = member or Member(self, self.seed - 1)
                 if not member.step():
                     break
         self.general.hand_over()
@@ -113,6 +118,7 @@ class LocationSearch:
     def plant_tree(self) -> BranchAndBound:
         levels = [self.root, *(self._root_of(each, self.root) for each in self.strategy.relaxations[1:])]
         self.tree = BranchAndBound(self.incumbent, levels, self._plan)
+        self.hints = self.tree.hints
         return self.tree
 
     def _plan(self, design: Floats) -> float:
@@ -129,7 +135,7 @@ class LocationSearch:
         return True
 
 
-class _Member:
+class Member:
     """The heuristics of one core."""
 
     def __init__(self, search: LocationSearch, seed: int) -> None:
@@ -156,7 +162,7 @@ class _Member:
     def step(self) -> bool:
         """False if nothing is left to try."""
         self.designs = self.designs.successor(self.search.strategy.relaxations[-1])
-        self.designs.follow(self.search.root, () if self.search.tree is None else self.search.tree.hints)
+        self.designs.follow(self.search.root, self.search.hints)
         worked = take_turn(self.methods)
         return self.designs.catch_up(must=not worked) or worked
 

@@ -33,7 +33,7 @@ def search(incumbent: Incumbent, structure: Structure, threads: int, seed: int) 
             members = GeneralSearch(incumbent, structure, seed, strategy.kind == "decomposed", threads)
     if threads == 1:
         return members.alone()
-    _together(incumbent, members.prove, *(partial(members.improve, number) for number in range(threads - 1)))
+    side_by_side(incumbent, members.prove, *(partial(members.improve, number) for number in range(threads - 1)))
 
 
 def _solve_linear(incumbent: Incumbent, structure: Structure, seed: int) -> None:
@@ -46,7 +46,9 @@ def _solve_linear(incumbent: Incumbent, structure: Structure, seed: int) -> None
         hand_over(incumbent, incumbent.milp, "highs", seed)
 
 
-def _together(incumbent: Incumbent, *jobs: Callable[[], None]) -> None:
+def side_by_side(incumbent: Incumbent, *jobs: Callable[[], None]) -> None:
+    """A thread for each job. A fault in one closes the incumbent, which ends the others."""
+
     def guarded(job: Callable[[], None]) -> None:
         try:
             job()

@@ -13,7 +13,7 @@ from loopwright.solver.milp import Structure
 from loopwright.solver.parameters import Effort, beat
 from loopwright.solver.search.lp.first_order import FirstOrder, Iterate, Round
 from loopwright.solver.search.lp.lanes import LaneIndex
-from loopwright.solver.search.lp.multicommodity import multicommodity
+from loopwright.solver.search.lp.multicommodity import Multicommodity, multicommodity
 from loopwright.solver.search.lp.relaxation import Relaxed
 from loopwright.solver.search.regions import Counted, Peers, find_peers, with_counts
 
@@ -76,18 +76,31 @@ class Root:
                 self._publish(self._tight)
             return self._tight
 
+    def tighten_like(self, solver: FirstOrder, start: Iterate | None) -> None:
+        """By the zones of the root that this one is like, from a solve of that with other costs."""
+        with self._lock, self.incumbent.statistics.running("root LP"):
+            self._tight = self._converged(
+                solver.repriced(self.counted.milp.cost), start, self.incumbent.parameters.tight
+            )
+            self._publish(self._tight)
+
     def _with_zones(self) -> Round:
         assert self._rough is not None
         incumbent, parameters, counted = self.incumbent, self.incumbent.parameters, self.counted
         narrow = incumbent.value - incumbent.bound < parameters.gap_for_zones * abs(incumbent.bound)
         if not (incumbent.done() or (narrow and len(incumbent.milp) > parameters.small_enough_for_zones)):
-            customers = len(np.unique(self.structure.balance_place[self.structure.balance_place % 2 == 1]))
-            many = np.count_nonzero(incumbent.milp.integer) > parameters.decisions_for_more_zones
-            zones = max(round(parameters.zones * customers**0.75 * (1 + many)), _FEWEST_ZONES)
-            model = multicommodity(counted.milp, counted.structure, zones, parameters.columns_for_zones)
+            model = self.zoned()
             if len(model.milp) > len(counted.milp):
                 return self._converged(FirstOrder(model), None, parameters.tight)
         return self._converged(self._rough.solver, self._rough.iterate, parameters.tight)
+
+    def zoned(self) -> Multicommodity:
+        """The multicommodity formulation of `counted`, with as many zones as pay."""
+        parameters, counted = self.incumbent.parameters, self.counted
+        customers = len(np.unique(self.structure.balance_place[self.structure.balance_place % 2 == 1]))
+        many = np.count_nonzero(self.incumbent.milp.integer) > parameters.decisions_for_more_zones
+        zones = max(round(parameters.zones * customers**0.75 * (1 + many)), _FEWEST_ZONES)
+        return multicommodity(counted.milp, counted.structure, zones, parameters.columns_for_zones)
 
     def within(self, lower: Floats, upper: Floats, start: Round | None = None, rounds: int = 3) -> Round:
         """A quick solve within narrower bounds. Its values and reduced costs go on past the MILP's columns."""

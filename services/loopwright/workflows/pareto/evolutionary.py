@@ -20,12 +20,13 @@ from loopwright.execution.serialization import edition
 from loopwright.execution.units import Service, Solve, UnitContext, Watch, is_small
 from loopwright.fronts.dominance import nondominated
 from loopwright.fronts.selection import thin
-from loopwright.plans.plan import Hint, Plan
-from loopwright.solver.task import Progress, Solution, SolveStatus, Task
+from loopwright.plans.plan import Hint
+from loopwright.solver.task import Progress, SolveStatus, Task
 from loopwright.study.network import Network, Objective
 from loopwright.tables.atomic import clear_drafts
 from loopwright.workflows.multiobjective.payoff_table import payoff_aim
 from loopwright.workflows.multiobjective.problem import Front, Instance, Point
+from loopwright.workflows.pareto.decoding import decoded
 from loopwright.workflows.pareto.fingerprint import fingerprint
 
 
@@ -99,24 +100,6 @@ class Evolve:
             context.report(Progress(None, None, None))
 
 
-@dataclass(frozen=True)
-class Decode:
-    """Individuals as plans, with the width of their solutions."""
-
-    network: Network
-    objectives: tuple[Objective, ...]
-    individuals: tuple[Individual, ...]
-    light: bool
-    service: ClassVar[Service] = "evolver"
-
-    def perform(self, context: UnitContext[tuple[int, tuple[Plan, ...]]]) -> tuple[int, tuple[Plan, ...]]:
-        from loopwright.solver.formulate import formulate
-
-        formulation = formulate(self.network, self.objectives)
-        plans = tuple(formulation.plan(formulation.loaded(each.columns, each.values)) for each in self.individuals)
-        return len(formulation.reduction.milp), plans
-
-
 def fitting(network: Network, objectives: tuple[Objective, ...], individuals: Iterable[Individual]) -> list[bool]:
     """Whether each is a feasible plan with the losses that it claims. Columns may differ between releases."""
     from loopwright.solver.formulate import formulate
@@ -148,7 +131,6 @@ _TINY = 30
 _GIANT = 150_000
 """Lanes. Beyond this, a relaxation is too slow a way to a first plan."""
 _LANES_IN_MEMORY = 40_000_000
-_PATIENCE = 600.0
 
 
 class Milestone(str):
@@ -185,7 +167,10 @@ def evolve_front(
         return Front(status)
     archive = search.run.archive
     chosen = sorted((archive[each] for each in thin(losses_of(archive), count)), key=lambda each: tuple(each.losses))
-    return Front("feasible", search.points(chosen), warnings=tuple(search.warnings), generations=search.bred)
+    found = search.points(chosen)
+    return Front(
+        "feasible" if found else "no_solution", found, warnings=tuple(search.warnings), generations=search.bred
+    )
 
 
 class _Search:
@@ -239,16 +224,9 @@ class _Search:
         return "feasible" if self.run.archive else "cancelled" if instance.stopped else "no_solution"
 
     def points(self, chosen: Sequence[Individual]) -> tuple[Point, ...]:
-        instance = self.instance
-        new = tuple(each for each in chosen if each.losses.tobytes() not in self.known)
-        units = [Decode(instance.network, instance.objectives, new, light=True)] if new else []
-        # What was found is kept even after a stop.
-        for _, (width, plans) in replace(instance.context, stop=threading.Event()).run(
-            units, time.monotonic() + _PATIENCE
-        ):
-            for each, plan in zip(new, plans, strict=True):
-                values = tuple((each.losses * instance.signs + 0.0).tolist())
-                self.known[each.losses.tobytes()] = Point(values, plan, Solution(width, each.columns, each.values))
+        new = [each for each in chosen if each.losses.tobytes() not in self.known]
+        points = decoded(self.instance, new, light=True)
+        self.known |= {each.losses.tobytes(): point for each, point in zip(new, points, strict=False)}
         return tuple(self.known[key] for each in chosen if (key := each.losses.tobytes()) in self.known)
 
     def _drop_misfits(self) -> None:

@@ -1,164 +1,131 @@
-"""The best Pareto front that the time allows: exact if that can finish, else weighted sums and evolution in turns.
+"""The best Pareto front that the time allows: exact if that can finish, else by the pooled search and evolution."""
 
-A weighted sum adds no row to the MILP, so its search is as quick as one objective's, and its bound holds for all plans.
-"""
-
-import math
 import time
 from dataclasses import replace
-from itertools import combinations_with_replacement
 from typing import Literal
 
-import numpy as np
-
-from loopwright.arrays import Floats
 from loopwright.evolver.settings import Evolution
+from loopwright.execution.units import is_small
 from loopwright.fronts.dominance import nondominated
-from loopwright.fronts.scaling import spans
 from loopwright.fronts.selection import thin
-from loopwright.solver.task import Scalarisation
-from loopwright.workflows.multiobjective.batch import seconds_for_a_plan, solve_in_time, solve_of
-from loopwright.workflows.multiobjective.payoff_table import find_payoff, point_of
+from loopwright.workflows.multiobjective.batch import seconds_for_a_plan
+from loopwright.workflows.multiobjective.payoff_table import find_payoff
 from loopwright.workflows.multiobjective.problem import Front, Instance, Payoff, Point, Proof
 from loopwright.workflows.options import USUAL_POINTS
 from loopwright.workflows.pareto.epsilon_constraint import epsilon_front
 from loopwright.workflows.pareto.evolutionary import evolve_front
+from loopwright.workflows.pareto.pooled_search import search_front
 from loopwright.workflows.setup.starts import Starts
-
-_DIVISIONS = {2: 64, 3: 12}
-_LEAST_WEIGHT = 1e-3
-"""Keeps a plan for one objective from being needlessly bad on another."""
-_MOST_ROUNDS = 8
-_NOTICEABLE = 1e-3
-"""A gain, as a share of the objectives' ranges."""
-
-
-class WeightedSums:
-    """Keeps the plans and proofs of every method, and knows which directions have been searched."""
-
-    def __init__(self, instance: Instance, payoff: Payoff) -> None:
-        self.signs, self.payoff = instance.signs, payoff
-        self.points: list[Point] = []
-        self.proofs = list(payoff.proofs)
-        self.warnings: list[str] = []
-        count = len(instance.objectives)
-        divisions = _DIVISIONS.get(count, 6)
-        picks = combinations_with_replacement(range(count), divisions)
-        self._directions = np.array([np.bincount(pick, minlength=count) for pick in picks]) / divisions
-        self._tried = [end for end, row in zip(np.eye(count), payoff.rows, strict=True) if row is not None]
-        self._add([row for row in payoff.rows if row is not None])
-
-    @property
-    def losses(self) -> Floats:
-        return np.asarray(np.array([point.values for point in self.points]) * self.signs)
-
-    def take(self, front: Front) -> None:
-        self._add(list(front.points))
-        self.proofs += front.proofs
-        self.warnings += front.warnings
-
-    def solve(self, instance: Instance, pace: float) -> bool:
-        """Search the directions farthest from those tried, from the best plans for them. A solve takes about `pace`.
-
-        Returns whether any solve improved on its start or proved that nothing can.
-        """
-        seconds = max(pace / 2, seconds_for_a_plan(instance.network), 0.05)
-        rounds = int(np.clip((instance.deadline - time.monotonic()) / seconds / instance.cores, 1, _MOST_ROUNDS))
-        losses = self.losses
-        ranges = spans(losses.min(axis=0), losses.max(axis=0))
-        sums = [np.maximum(self._next_direction(), _LEAST_WEIGHT) / ranges for _ in range(rounds * instance.cores)]
-        sums = [weights / weights.max() for weights in sums]
-        starts = [self.points[int(np.argmin(losses @ weights))].solution for weights in sums]
-        solves = [
-            solve_of(instance, Scalarisation((tuple(weights.tolist()),)), [start], strict=False)
-            for weights, start in zip(sums, starts, strict=True)
-        ]
-        outcomes = solve_in_time(
-            instance, solves, lambda done: instance.tell(f"Improving the front: {done} of {len(solves)}")
-        )
-        self._add([point_of(outcome) for outcome in outcomes if outcome.plan is not None])
-        for weights, outcome in zip(sums, outcomes, strict=True):
-            if outcome.bound is not None:
-                self.proofs.append(Proof(tuple(weights.tolist()), (math.inf,) * len(weights), outcome.bound))
-        gains = [((losses @ weights).min() - (self.losses @ weights).min()) / (ranges @ weights) for weights in sums]
-        return max(gains) > _NOTICEABLE or any(outcome.status == "optimal" for outcome in outcomes)
-
-    def front(self, count: int) -> Front:
-        """A row of the payoff table gives way to a later plan that is better on its objective."""
-        losses = self.losses
-        rows = tuple(
-            row if row is not None and (row.values * self.signs)[first] <= losses[best, first] else self.points[best]
-            for first, (row, best) in enumerate(zip(self.payoff.rows, losses.argmin(axis=0), strict=True))
-        )
-        payoff = self.payoff if self.payoff.status == "optimal" else replace(self.payoff, rows=rows)
-        points = tuple(self.points[position] for position in thin(losses, count))
-        return Front(
-            status="feasible",
-            points=points,
-            complete=False,
-            proofs=tuple(self.proofs),
-            payoff=payoff,
-            warnings=tuple(dict.fromkeys(self.warnings)),
-        )
-
-    def _add(self, points: list[Point]) -> None:
-        self.points += points
-        self.points = [self.points[position] for position in nondominated(self.losses)]
-
-    def _next_direction(self) -> Floats:
-        distance = np.linalg.norm(self._directions[:, None] - np.array(self._tried), axis=2).min(axis=1)
-        self._tried.append(self._directions[np.argmax(distance)])
-        return self._tried[-1]
-
 
 _SHARE_FOR_ENDS = 0.3
 _SHARE_FOR_EXACT = 0.7
-_TURNS = (("evolve", 0.2), ("solve", 0.35), ("evolve", 0.25), ("solve", 0.65), ("evolve", 1.0))
-"""Each with its share of the time that is then left. Evolution comes last, to spread what the solves have found."""
+_POINTS_FOR_A_SOLVE = 4
+"""A front often has fewer points than were asked for, and solves from neighbours are quicker than the ends were."""
+_TURNS_IF_SMALL = (("evolve", 0.2), ("search", 0.6), ("evolve", 1.0))
+"""Each with its share of the time that is then left. Evolution comes last, to spread what the search has found."""
+_TURNS = (("search", 1.0), ("evolve", 1.0))
 _LEAST_TURN = 0.2
 _SPARE = 3
-"""The evolver hands back this many times the points asked for, to choose from at the end."""
+"""A turn before the last hands back this many times the points asked for, to choose from at the end."""
+
+
+class _Gathered:
+    """The plans and proofs of every method."""
+
+    def __init__(self, instance: Instance, payoff: Payoff) -> None:
+        self.instance, self.payoff = instance, payoff
+        self.points: list[Point] = []
+        self.proofs: list[Proof] = []
+        self.warnings: list[str] = []
+        self.take(Front(payoff.status, tuple(row for row in payoff.rows if row is not None), proofs=payoff.proofs))
+
+    def take(self, front: Front) -> None:
+        points = [*self.points, *front.points]
+        self.points = [points[position] for position in nondominated(self.instance.losses(points))]
+        self.proofs += front.proofs
+        self.warnings += front.warnings
+
+    def ends(self) -> Payoff:
+        """A row of the payoff table gives way to a later plan that is better on its objective."""
+        if self.payoff.status == "optimal":
+            return self.payoff
+        losses, signs = self.instance.losses(self.points), self.instance.signs
+        rows = tuple(
+            row if row is not None and (row.values * signs)[first] <= losses[best, first] else self.points[best]
+            for first, (row, best) in enumerate(zip(self.payoff.rows, losses.argmin(axis=0), strict=True))
+        )
+        return replace(self.payoff, status="feasible", rows=rows)
+
+    def front(self, count: int) -> Front:
+        return Front(
+            status="feasible",
+            points=tuple(self.points[position] for position in thin(self.instance.losses(self.points), count)),
+            proofs=tuple(self.proofs),
+            payoff=self.ends(),
+            warnings=tuple(dict.fromkeys(self.warnings)),
+        )
 
 
 def auto_front(instance: Instance, points: int | Literal["all"] | None = None) -> Front:
     if points == "all":
         return epsilon_front(instance, points)
     points, began = points or USUAL_POINTS, time.monotonic()
-    payoff = _ends(instance)
-    if payoff.status == "unbounded" or not any(payoff.rows):
+    payoff = _quick_ends(instance, points)
+    if payoff.status in ("unbounded", "infeasible", "cancelled"):
         return Front(payoff.status, payoff=payoff)
-    weighted = WeightedSums(instance, payoff)
-    pace = (time.monotonic() - began) / len(instance.objectives)
-    # A front often has fewer points than were asked for, and solves from neighbours are quicker than the ends were.
-    if payoff.status == "optimal" and (len(weighted.points) == 1 or pace * points / 4 < instance.seconds_left):
+    gathered, pace = _Gathered(instance, payoff), (time.monotonic() - began) / len(instance.objectives)
+    is_quick = len(gathered.points) == 1 or pace * points / _POINTS_FOR_A_SOLVE < instance.seconds_left
+    if payoff.status == "optimal" and is_quick:
         exact = epsilon_front(instance.part(_SHARE_FOR_EXACT), points, payoff)
         if exact.complete or not exact.points:
             return exact
-        weighted.take(exact)
-    solves_pay = True
-    for turn, (work, share) in enumerate(_TURNS):
-        part = replace(instance, seed=(instance.seed + turn) % 2**31).part(share)
-        if work == "solve" and solves_pay and _has_time(part, seconds_for_a_plan(instance.network)):
-            solves_pay = weighted.solve(part, pace)
-        elif work == "evolve" and _has_time(part, _LEAST_TURN):
-            weighted.take(evolve_front(part, Evolution(), weighted.points, points * _SPARE))
-            # What the earlier plans had to give is now among the points.
-            instance = replace(instance, starts=Starts())
-    # The evolver ends early when it finds nothing new. Then only the exact method can add to the front.
+        gathered.take(exact)
+    if (ending := _take_turns(instance, gathered, points)) is not None:
+        return ending
+    # Both end early when they find nothing new. Then only the exact method can add to the front.
     if _has_time(instance, max(1.0, 0.1 * (instance.deadline - began))):
-        exact = epsilon_front(instance, points, payoff, weighted.points)
+        exact = epsilon_front(instance, points, payoff if all(payoff.rows) else None, gathered.points)
         if exact.complete:
             return exact
-        weighted.take(exact)
-    return weighted.front(points)
+        gathered.take(exact)
+    return gathered.front(points)
 
 
-def _ends(instance: Instance) -> Payoff:
-    """The ends get all the time if their share yields no plan."""
-    needed = len(instance.objectives) * seconds_for_a_plan(instance.network)
-    payoff = find_payoff(instance.part(min(1.0, max(_SHARE_FOR_ENDS, 3 * needed / max(instance.seconds_left, 1e-9)))))
-    return find_payoff(instance) if payoff.status == "no_solution" and instance.seconds_left > 0 else payoff
+def _quick_ends(instance: Instance, points: int) -> Payoff:
+    """The payoff table, in the time within which it must be proved for the exact method to have a chance."""
+    count, left = len(instance.objectives), max(instance.seconds_left, 1e-9)
+    share = (
+        _SHARE_FOR_ENDS if is_small(instance.network) else min(_SHARE_FOR_ENDS, _POINTS_FOR_A_SOLVE * count / points)
+    )
+    if is_small(instance.network) or share * left > 3 * count * seconds_for_a_plan(instance.network):
+        return find_payoff(instance.part(share))
+    return Payoff("no_solution", (None,) * count)
+
+
+def _take_turns(instance: Instance, gathered: _Gathered, points: int) -> Front | None:
+    """Returns a front only to say why there is no plan."""
+    began, turns = time.monotonic(), _TURNS_IF_SMALL if is_small(instance.network) and gathered.points else _TURNS
+    for turn, (work, share) in enumerate(turns):
+        part = replace(instance, seed=(instance.seed + turn) % 2**31).part(share)
+        if gathered.points and not _has_time(part, 0.05 * (instance.deadline - began)):
+            continue
+        if work == "search":
+            found = search_front(part, points * (1 if share == 1 else _SPARE), gathered.points)
+        else:
+            found = evolve_front(part, Evolution(), gathered.points, points * _SPARE)
+        gathered.take(found)
+        if found.status == "unbounded" or (not gathered.points and not _may_go_on(instance, found)):
+            return Front(found.status, payoff=gathered.payoff)
+        # What the earlier plans had to give is now among the points.
+        instance = replace(instance, starts=Starts()) if gathered.points else instance
+    return None if gathered.points else Front("no_solution", payoff=gathered.payoff)
+
+
+def _may_go_on(instance: Instance, found: Front) -> bool:
+    """After a turn without a plan, which the runner may have given up."""
+    return found.status == "no_solution" and _has_time(instance, 0.0)
 
 
 def _has_time(instance: Instance, seconds: float) -> bool:
-    return not instance.stopped and instance.seconds_left > max(seconds, _LEAST_TURN)
+    least = max(_LEAST_TURN, seconds_for_a_plan(instance.network))
+    return not instance.stopped and instance.seconds_left > max(seconds, least)

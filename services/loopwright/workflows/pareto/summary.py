@@ -6,14 +6,14 @@ from itertools import compress
 
 import numpy as np
 
-from loopwright.arrays import Floats
+from loopwright.arrays import Floats, Ints
 from loopwright.fronts import metrics
 from loopwright.fronts.boundary import proved_boundary
 from loopwright.fronts.distance import proved_distance
 from loopwright.fronts.hull import knee, marginal_rates, supported
 from loopwright.fronts.scaling import scaled
 from loopwright.plans.tolerance import rounded_figure
-from loopwright.results.records import BoundCorner, FrontDesign, FrontPoint, FrontSummary, SiteUsage
+from loopwright.results.records import BoundCorner, FrontDesign, FrontPoint, FrontStep, FrontSummary, SiteUsage
 from loopwright.results.result import PlanResult, open_sites
 from loopwright.study.network import Network
 from loopwright.workflows.multiobjective.problem import Front, Instance
@@ -53,19 +53,25 @@ def summarise(
             "mean_ideal_distance": rounded_figure(metrics.mean_ideal_distance(losses)),
             "diversity": rounded_figure(metrics.diversity(losses)),
         },
-        "steps": [
-            {
-                "from": step.start,
-                "to": step.end,
-                "rates": dict(zip(others, map(rounded_or_none, step.rates[1:]), strict=True)),
-            }
-            for step in marginal_rates(losses)
-        ],
+        "steps": _steps(losses, eligible, others),
         "sites": _site_use(instance.network, plans),
         "points": _points(losses, service),
         "designs": _designs(instance.network, plans, losses, service, recommended),
         "bound": _bound(instance, proved_boundary(*proofs, ideal, nadir)) if len(others) == 1 < len(plans) else [],
     }
+
+
+def _steps(losses: Floats, eligible: Ints, others: Sequence[str]) -> list[FrontStep]:
+    """Prices are like for like, so a step to a plan that serves less has none."""
+    priced = {
+        int(eligible[step.end]): (int(eligible[step.start]), step.rates[1:])
+        for step in marginal_rates(losses[eligible])
+    }
+    steps = [(step.end, *priced.get(step.end, (step.start, (None,) * len(others)))) for step in marginal_rates(losses)]
+    return [
+        {"from": start, "to": end, "rates": dict(zip(others, map(rounded_or_none, rates), strict=True))}
+        for end, start, rates in steps
+    ]
 
 
 def _proofs(front: Front, width: int) -> tuple[Floats, Floats, Floats]:
@@ -85,6 +91,8 @@ def _bound(instance: Instance, corners: Floats) -> list[BoundCorner]:
 
 def _points(losses: Floats, service: ServiceShares) -> list[FrontPoint]:
     met, collected = service.demand_met, service.returns_collected
+    hull = np.zeros(len(losses), dtype=bool)
+    hull[~service.serves_less] = supported(losses[~service.serves_less])
     return [
         {
             "supported": bool(on_hull),
@@ -92,7 +100,7 @@ def _points(losses: Floats, service: ServiceShares) -> list[FrontPoint]:
             "returns_collected": None if collected is None else rounded_figure(collected[at]),
             "serves_less": bool(service.serves_less[at]),
         }
-        for at, on_hull in enumerate(supported(losses))
+        for at, on_hull in enumerate(hull)
     ]
 
 

@@ -8,7 +8,7 @@ from typing import TypeVar, cast
 from loopwright.execution.clock import Clock, finish_within
 from loopwright.execution.units import UNWATCHED, Runner, Unit, Watch, crisp
 from loopwright.results.records import SearchRow
-from loopwright.solver.task import MethodStatistics, Outcome, Progress
+from loopwright.solver.task import FrontOutcome, MethodStatistics, Outcome, Progress
 from loopwright.study.study import Study
 
 A = TypeVar("A")
@@ -30,7 +30,7 @@ class Context:
     def run(self, units: Sequence[Unit[A]], deadline: float, watch: Watch = UNWATCHED) -> Iterator[tuple[int, A]]:
         """As `Runner.run`. The answer of every search passes here."""
         for position, answer in self.runner.run(units, deadline, self.stop, watch):
-            if isinstance(answer, Outcome):
+            if isinstance(answer, Outcome | FrontOutcome):
                 self.statistics.extend(answer.statistics)
             yield position, answer
 

@@ -41,7 +41,7 @@ class Disaggregation:
     def swaps(self) -> Swaps:
         return Swaps(self.lns.completion, self.root.peers, self.lns.random)
 
-    def follow(self, root: Root, hints: deque[Floats] | tuple[()]) -> None:
+    def follow(self, root: Root, hints: deque[Floats]) -> None:
         """Take the latest guide of the coarsest relaxation, the tree's fractional designs, and any better design."""
         guide, design = root.relaxed, self.root.incumbent.milp.integer
         if root is self.root:
@@ -52,7 +52,7 @@ class Disaggregation:
                 each[root.incumbent.milp.integer] for each in (guide.values, guide.reduced)
             )
             self.lns.guide = Relaxed(guide.bound, values, reduced)
-        self.swaps.follow(self.lns.guide, hints or deque())
+        self.swaps.follow(self.lns.guide, hints)
         self.adopt()
 
     def adopt(self) -> None:
@@ -125,7 +125,8 @@ class Disaggregation:
         started, incumbent, small = time.monotonic(), self.whole.incumbent, self.root.incumbent
         decided, incumbents = small.milp.integer, (small, self.lns.current)
         found = [each.best for each in incumbents if each.best is not None and each.value < incumbent.value]
-        for values in chain(found, self.swaps.runners_up(incumbent.value)):
+        others = self.swaps.runners_up(incumbent.value) if small.parameters.plans_runners_up else ()
+        for values in chain(found, others):
             if (key := design_key(values[decided])) not in self._tried:
                 self._tried.add(key)
                 self._planned = small.value

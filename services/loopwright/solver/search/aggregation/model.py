@@ -4,6 +4,7 @@ Adding rows together keeps every solution, and columns that thereby become alike
 aggregated MILP's bound holds for the whole. It keeps every design decision, and its best designs are good ones.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -29,6 +30,8 @@ class Aggregation:
     merged: Ints
     """For each column of the whole, the one that holds it."""
     upper: Floats
+    repriced: Callable[[Floats], Floats]
+    """From other costs of the whole MILP to this one's. It must have been made for `common_cost` of them."""
 
     def aggregate(self, values: Floats) -> Floats:
         """Exact for the design, and a hint for the flows."""
@@ -51,7 +54,17 @@ def split(milp: Milp, structure: Structure) -> Aggregation:
     found = without_hard_traits(milp, structure)
     merged = np.full(len(milp), ZERO)
     merged[found.kept] = np.arange(len(found.kept))
-    return Aggregation(found.milp, found.structure, merged, np.where(merged == ZERO, 0.0, milp.upper))
+    return Aggregation(found.milp, found.structure, merged, np.where(merged == ZERO, 0.0, milp.upper), found.repriced)
+
+
+def common_cost(costs: Floats, layout: Layout) -> Floats:
+    """Costs whose relaxations hold for any mix of the given rows of costs.
+
+    Columns that cost alike in a random mix do so in each row. A switch that earns in any row must not be spread.
+    """
+    sizes = [np.median(np.abs(row[row != 0])) if row.any() else 1.0 for row in costs]
+    mix = (np.random.default_rng(2).uniform(1, 2, len(costs)) / sizes) @ costs
+    return np.where((layout.role > Role.DESIGN) & (costs < 0).any(axis=0), -np.abs(mix), mix)
 
 
 def aggregate(fine: Aggregation, parameters: Parameters, room: int | None = None) -> Aggregation | None:
@@ -73,7 +86,10 @@ def aggregate(fine: Aggregation, parameters: Parameters, room: int | None = None
         coarse = _aggregated(milp, structure, _seasons(milp, structure, slices, count))
     if len(coarse.milp) * parameters.least_shrinkage > len(milp):
         return None
-    return replace(coarse, merged=coarse.merged[fine.merged], upper=fine.upper)
+    merge = coarse.repriced
+    return replace(
+        coarse, merged=coarse.merged[fine.merged], upper=fine.upper, repriced=lambda cost: merge(fine.repriced(cost))
+    )
 
 
 def _each_travels_alone(milp: Milp, layout: Layout) -> bool:
@@ -169,7 +185,7 @@ def _aggregated(milp: Milp, structure: Structure, seasons: Ints) -> Aggregation:
         opens=merged[structure.opens],
         closes=merged[structure.closes],
     )
-    return Aggregation(aggregated, structure, merged, milp.upper)
+    return Aggregation(aggregated, structure, merged, milp.upper, lambda cost: cost[first])
 
 
 def _sum_rows(milp: Milp, structure: Structure, decision: Bools, seasons: Ints) -> tuple[Ints, sparse.csr_array]:

@@ -3,12 +3,13 @@
 Only the design stays whole. Every plan is still a solution, at no greater cost, so the bound holds for the study.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
-from loopwright.arrays import Bools, Ints
+from loopwright.arrays import Bools, Floats, Ints
 from loopwright.solver.formulation.model import matrix_of
 from loopwright.solver.milp import Milp, Role, Rows, Structure
 
@@ -19,6 +20,8 @@ class Split:
     structure: Structure
     kept: Ints
     """The whole MILP's column that each of these is."""
+    repriced: Callable[[Floats], Floats] = lambda cost: cost
+    """From other costs of the whole MILP, which must not be negative at a switch whose own cost is not."""
 
 
 def without_hard_traits(milp: Milp, structure: Structure) -> Split:
@@ -53,7 +56,7 @@ def without_hard_traits(milp: Milp, structure: Structure) -> Split:
         sparse.csr_array(pool[np.flatnonzero(abs(pool) @ spread == 0)][:, kept]) for pool in structure.links
     )
     links = (sparse.csr_array(sparse.vstack([coarse, matrix[np.flatnonzero(linking)]], format="csr")), *finer)
-    return Split(relaxed, replace(structure.part(kept, stated), links=links), kept)
+    return Split(relaxed, replace(structure.part(kept, stated), links=links), kept, lambda cost: substitution.T @ cost)
 
 
 def _spread(milp: Milp, switches: Bools) -> tuple[Ints, sparse.csr_array, Bools]:

@@ -7,7 +7,7 @@ rounded relaxations. Otherwise it takes a move that loses little, bars its undoi
 
 import time
 from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from itertools import chain
 
 import numpy as np
@@ -32,6 +32,8 @@ class Swaps:
         self.designs = Designs(self.incumbent.milp, completion.structure, peers, random)
         self.hints: deque[Floats] = deque()
         """Fractional designs to start afresh from, the best last."""
+        self.judge: Callable[[Floats, float], float] = lambda _, value: value
+        """What a design counts for, from its solution and its value. It may not be less than the value."""
         self.losses: dict[Move, float] = {}
         self._guide: Floats = np.zeros(len(self.designs.columns))
         self._least: Floats = np.full(len(self._guide), -np.inf)
@@ -72,6 +74,18 @@ class Swaps:
                 return
         self._steps, self._best = chain(self._descend_afresh(fractional, set()), self._wander()), self.incumbent.value
         self.search(deadline)
+
+    def descend_once(self, design: Floats, guide: Floats) -> None:
+        """To a local optimum, by the moves that lead towards the guide first."""
+        if self._settle(design):
+            for _ in self._descend(self.incumbent.parameters.patience, set(), guide):
+                if self.incumbent.done():
+                    return
+
+    def offer(self, design: Floats) -> None:
+        """Plan the flows of a design from elsewhere, unless they are sure to cost more than the incumbent's."""
+        if design_key(design) not in self._known and self._settle(design, self.incumbent.value):
+            self._steps = self._wander()
 
     def search(self, deadline: float) -> None:
         """Goes on where it left off, or from the incumbent's plan if another search has bettered that."""
@@ -190,7 +204,10 @@ class Swaps:
         self._known[design_key(design)] = relaxed.bound
         if relaxed.values is None:
             return False
-        self._design, self._value, self._start = design, relaxed.bound, lp.start(relaxed)
+        value = self._known[design_key(design)] = self.judge(relaxed.values, relaxed.bound)
+        if value > max(cutoff, relaxed.bound):
+            return False
+        self._design, self._value, self._start = design, value, lp.start(relaxed)
         if relaxed.bound < incumbent.value:
             incumbent.offer(relaxed.values)
             self._best = incumbent.value

@@ -6,7 +6,8 @@ worked out from the duals for all columns, so it holds however rough they are.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -85,6 +86,14 @@ class FirstOrder:
         asking = ((milp.rows.lower > 0) | (milp.rows.upper < 0)) & (model.sign == 0)
         self._asking = abs(milp.rows.matrix[np.flatnonzero(asking)])
         self._ceiling = np.isinf(milp.rows.lower) & (milp.rows.upper >= 0)
+
+    def repriced(self, cost: Floats, keeps_steps: bool = False) -> "FirstOrder":
+        """For other costs of the original MILP. If they are like the present ones, the sizes of its steps may stay."""
+        twin = copy(self)
+        twin.model = replace(self.model, milp=replace(self.model.milp, cost=cost[self.model.original]))
+        if not keeps_steps:
+            twin._dearness = self._span / _stakes(twin.model)
+        return twin
 
     def rounds(self, lower: Floats, upper: Floats, start: Iterate | None = None) -> Iterator[Round]:
         """One after each restart, without end, within these bounds on the columns of the original MILP."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -93,7 +93,7 @@ class Relaxation:
         self.milp, self.lanes = milp, lanes
         self.lower, self.upper = milp.lower.copy(), milp.upper.copy()
         self.row_upper = milp.rows.upper
-        self._by_column = milp.rows.matrix.tocsc()
+        self._by_column = milp.rows.by_column
         self._across = self._by_column.T
         self._fresh = columns is None
         columns = np.flatnonzero(~lanes.is_lane) if columns is None else columns
@@ -153,6 +153,11 @@ class Relaxation:
         chosen[best] = chosen[open_[np.argsort(guide.reduced[open_], kind="stable")[: len(best)]]] = True
         self._fresh = False
         self._load(np.flatnonzero(chosen | lanes.cheapest(usable & ~lanes.is_last_leg, 4 * _FIRST_LANES)), Cuts())
+
+    def reprice(self, cost: Floats) -> None:
+        """The basis stays feasible, so the next solve takes few steps."""
+        self.milp = replace(self.milp, cost=cost)
+        self._highs.changeColsCost(len(self.columns), np.arange(len(self.columns), dtype=np.int32), cost[self.columns])
 
     def duals(self) -> Floats:
         """Of the MILP's own rows, at the last solve."""
