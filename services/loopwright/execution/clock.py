@@ -30,8 +30,8 @@ _SECONDS_TO_LIST_A_ROW = 1.2e-5
 _SECONDS_TO_WRITE_A_ROW = 5e-5
 _SECONDS_TO_START_WRITING = 0.2
 _WORKBOOK_ROWS = 20_000
-_MOST_ROWS = 2_500_000
-"""Of all plans together. They take about 1 GB of memory, and 400 MB of `result.json`."""
+_MOST_ROWS = 2_100_000
+"""Of all plans together. They take nearly 1 GB of memory, and 350 MB of `result.json`."""
 
 
 @dataclass(frozen=True)

@@ -141,6 +141,7 @@ def _for_directions(usual: parameters.Parameters) -> parameters.Parameters:
         usual,
         priorities=replace(usual.priorities, swaps=2 * usual.priorities.swaps),
         misleading=4 * usual.misleading,
+        bytes_for_nodes=usual.bytes_for_nodes / 4,
         rough=replace(usual.rough, share=usual.rough.share / 3),
         tight=replace(usual.tight, share=usual.tight.share / 3, stalled=usual.rough.stalled / 3),
     )

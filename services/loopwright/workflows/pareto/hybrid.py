@@ -21,9 +21,10 @@ _SHARE_FOR_ENDS = 0.3
 _SHARE_FOR_EXACT = 0.7
 _POINTS_FOR_A_SOLVE = 4
 """A front often has fewer points than were asked for, and solves from neighbours are quicker than the ends were."""
-_TURNS_IF_SMALL = (("evolve", 0.2), ("search", 0.6), ("evolve", 1.0))
+_TURNS_WITH_EVOLUTION = (("evolve", 0.3), ("search", 0.3), ("evolve", 1.0))
 """Each with its share of the time that is then left. Evolution comes last, to spread what the search has found."""
 _TURNS = (("search", 1.0), ("evolve", 1.0))
+_MOST_LANES_TO_BREED = 150_000
 _LEAST_TURN = 0.2
 _SPARE = 3
 """A turn before the last hands back this many times the points asked for, to choose from at the end."""
@@ -91,12 +92,16 @@ def auto_front(instance: Instance, points: int | Literal["all"] | None = None) -
     return gathered.front(points)
 
 
+def _breeds(instance: Instance) -> bool:
+    """Evolution is quick on a small study, and covers a front of many objectives better than a few directions do."""
+    has_many = len(instance.objectives) > 2 and len(instance.network.lanes) <= _MOST_LANES_TO_BREED
+    return has_many or is_small(instance.network)
+
+
 def _quick_ends(instance: Instance, points: int) -> Payoff:
     """The payoff table, in the time within which it must be proved for the exact method to have a chance."""
     count, left = len(instance.objectives), max(instance.seconds_left, 1e-9)
-    share = (
-        _SHARE_FOR_ENDS if is_small(instance.network) else min(_SHARE_FOR_ENDS, _POINTS_FOR_A_SOLVE * count / points)
-    )
+    share = min(_SHARE_FOR_ENDS, 1.0 if _breeds(instance) else _POINTS_FOR_A_SOLVE * count / points)
     if is_small(instance.network) or share * left > 3 * count * seconds_for_a_plan(instance.network):
         return find_payoff(instance.part(share))
     return Payoff("no_solution", (None,) * count)
@@ -104,7 +109,7 @@ def _quick_ends(instance: Instance, points: int) -> Payoff:
 
 def _take_turns(instance: Instance, gathered: _Gathered, points: int) -> Front | None:
     """Returns a front only to say why there is no plan."""
-    began, turns = time.monotonic(), _TURNS_IF_SMALL if is_small(instance.network) and gathered.points else _TURNS
+    began, turns = time.monotonic(), _TURNS_WITH_EVOLUTION if _breeds(instance) and gathered.points else _TURNS
     for turn, (work, share) in enumerate(turns):
         part = replace(instance, seed=(instance.seed + turn) % 2**31).part(share)
         if gathered.points and not _has_time(part, 0.05 * (instance.deadline - began)):
