@@ -25,7 +25,7 @@ _NEAR = 0.05
 """Of the ranges, like the next."""
 _LEAST_DEPTH = 0.01
 """A corner on the convex hull is searched as if it lay this far within."""
-_MOST_TRIES = 4
+_MOST_TRIES = 8
 _SHARE_OF_THE_SUM = 0.3
 """In the achievement, so that a gain on the better side counts too."""
 _SHARE_OF_THE_ROOT = 0.3

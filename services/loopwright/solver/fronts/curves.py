@@ -1,6 +1,7 @@
 """Each design's own curve: its best flows for one set of weights after another."""
 
 import threading
+import time
 from collections import defaultdict
 
 import numpy as np
@@ -28,26 +29,37 @@ class Curves:
         self.pool, self._lock = pool, threading.Lock()
         self._tried: dict[bytes, list[tuple[Floats, Floats]]] = defaultdict(list)
         """By design: weights, and the losses that they gave."""
+        self._seconds: dict[bytes, float] = {}
+        """By design: what its last LP took, or infinity while one is under way."""
 
-    def take(self, preferred: bytes | None) -> tuple[PooledPlan, Floats] | None:
-        """A plan, and the weights to plan its design for: those farthest from any that it has had."""
+    def take(self, preferred: bytes | None, seconds_left: float) -> tuple[PooledPlan, Floats] | None:
+        """A plan, and the weights to plan its design for: those farthest from any that it has had.
+
+        An LP that the deadline would cut short is not begun, since it would give nothing.
+        """
         if (now := self.pool.now) is None:
             return None
         by_design = defaultdict(list)
         for position in now.front:
             by_design[now.plans[position].design].append(now.plans[position])
         with self._lock:
-            steps = [self._step(now, plans) for plans in by_design.values()]
-            length, plan, weights = max(steps, key=lambda step: step[0] * (1 + (step[1].design == preferred)))
-            if length <= 0:
+            quickest = min(self._seconds.values(), default=0.0)
+            quickest = 0.0 if quickest == np.inf else quickest
+            steps = [
+                self._step(now, plans)
+                for design, plans in by_design.items()
+                if self._seconds.get(design, quickest) < seconds_left
+            ]
+            best = max(steps, key=lambda step: step[0] * (1 + (step[1].design == preferred)), default=None)
+            if best is None or best[0] <= 0:
                 return None
-            self._tried[plan.design].append((weights, np.full(len(weights), np.inf)))
-        return plan, weights
+            self._seconds[best[1].design] = np.inf
+        return best[1:]
 
-    def record(self, plan: PooledPlan, weights: Floats, losses: Floats) -> None:
+    def record(self, plan: PooledPlan, weights: Floats, found: PooledPlan | None, seconds: float) -> None:
         with self._lock:
-            tried = self._tried[plan.design]
-            tried[:] = [(each, losses if each is weights else found) for each, found in tried]
+            self._tried[plan.design].append((weights, weights + np.inf if found is None else found.losses))
+            self._seconds[plan.design] = seconds
 
     def _step(self, now: Snapshot, plans: list[PooledPlan]) -> tuple[float, PooledPlan, Floats]:
         candidates, tried = lattice(len(now.span)), self._tried[plans[0].design]
@@ -95,11 +107,11 @@ class CurveTracer:
         return True
 
     def _extend_curve(self) -> bool:
-        if (taken := self.curves.take(self._design)) is None:
+        if (taken := self.curves.take(self._design, self._flows.terms.seconds_left)) is None:
             return False
-        plan, weights = taken
-        if (found := self._replanned(self.pool.values(plan), weights)) is not None:
-            self.curves.record(plan, weights, found.losses)
+        (plan, weights), started = taken, time.monotonic()
+        found = self._replanned(self.pool.values(plan), weights)
+        self.curves.record(plan, weights, found, time.monotonic() - started)
         return True
 
     def _replanned(self, values: Floats, weights: Floats) -> PooledPlan | None:

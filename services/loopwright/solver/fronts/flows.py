@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from loopwright.arrays import Floats
+from loopwright.arrays import Bools, Floats
 from loopwright.solver.backends.highs import Status, load, run_until
 from loopwright.solver.incumbent import Incumbent
-from loopwright.solver.milp import Structure
+from loopwright.solver.milp import Milp, Structure
 from loopwright.solver.parameters import beat
 from loopwright.solver.scaling import cost_scale
 from loopwright.solver.search.heuristics.completion import Completion
@@ -53,15 +53,24 @@ class FlowPlanner:
 
 
 class InteriorFlowPlanner(FlowPlanner):
-    """For a MILP too large for simplex. It holds every whole decision, and presolve removes what they rule out."""
+    """For a MILP too large for simplex. It holds every whole decision, and leaves out what they rule out."""
 
     def _plan(self, incumbent: Incumbent, values: Floats) -> None:
         milp, layout = incumbent.milp, self.structure.layout
         allowed = np.where(milp.integer, values, milp.upper) > 0
-        free = np.flatnonzero(~milp.integer & allowed & allowed[layout.tail_gate] & allowed[layout.head_gate])
+        is_free = ~milp.integer & allowed & allowed[layout.tail_gate] & allowed[layout.head_gate]
+        free = np.flatnonzero(_without_idle(milp, is_free, values))
         highs = load(milp.restricted(free, values))
         highs.setOptionValue("solver", "ipx")
         if run_until(highs, incumbent.deadline) == Status.kOptimal:
             values = values.copy()
             values[free] = highs.getSolution().col_value
             incumbent.offer(values)
+
+
+def _without_idle(milp: Milp, is_free: Bools, values: Floats) -> Bools:
+    """A full row keeps at zero the empty columns that could only add to it. HiGHS would take gigabytes to see that."""
+    rows, is_empty = milp.rows, (values == 0) & (milp.lower == 0)
+    is_full = rows.matrix @ values >= rows.upper
+    is_full &= (rows.matrix.minimum(0) @ is_free == 0) & (abs(rows.matrix) @ (is_free & ~is_empty) == 0)
+    return np.asarray(is_free & (rows.matrix.maximum(0).T @ is_full == 0))

@@ -60,8 +60,6 @@ class FrontSearch:
         self._curves, self._lock = Curves(self.pool), threading.Lock()
         self._spent = dict.fromkeys(_SHARES, 0.0)
         """Each method's seconds, over its share."""
-        self._latest = dict.fromkeys(_SHARES, 0.0)
-        """The seconds of each method's last turn."""
         self._working, self._turns = 0, 0
         self._chosen: tuple[Snapshot | None, FrontOutcome] = None, FrontOutcome("no_solution")
 
@@ -125,13 +123,9 @@ class FrontSearch:
         return sorted(_SHARES, key=lambda name: -1.0 if is_late and name == "curves" else self._spent[name])
 
     def _timed(self, name: str, step: Callable[[], bool]) -> bool:
-        """A curve's LP that the deadline would cut short is not begun, since it would give nothing."""
-        if name == "curves" and self.terms.seconds_left < self._latest[name]:
-            return False
         started, worked = time.monotonic(), step()
-        self._latest[name] = time.monotonic() - started
         is_slow = name == "tree" and self.tree is not None and not self.tree.is_closing
-        self._spent[name] += self._latest[name] / (_SHARE_FOR_A_SLOW_TREE if is_slow else _SHARES[name])
+        self._spent[name] += (time.monotonic() - started) / (_SHARE_FOR_A_SLOW_TREE if is_slow else _SHARES[name])
         return worked
 
 

@@ -78,7 +78,7 @@ class Swaps:
     def descend_once(self, design: Floats, guide: Floats) -> None:
         """To a local optimum, by the moves that lead towards the guide first."""
         if self._settle(design):
-            for _ in self._descend(self.incumbent.parameters.patience, set(), guide):
+            for _ in self._descend(2 * self.incumbent.parameters.patience, set(), guide):
                 if self.incumbent.done():
                     return
 
