@@ -73,10 +73,11 @@ class Curves:
         distances = np.abs(candidates[:, None] - in_ranges(weights, now.span)).max(axis=2)
         nearest, length = distances.argmin(axis=1), distances.min(axis=1)
         length[(now.lag(losses)[nearest] > _ON_THE_FRONT) | (length > _REACH) | (length < candidates[1, 1] * 0.6)] = 0.0
+        # A design that holds an end of the front is planned for that end first, which also breaks its ties.
         for objective in np.flatnonzero(own.min(axis=0) <= ideal):
             end = int(candidates[:, objective].argmax())
             if distances[end, : len(tried)].min(initial=1.0) > 1e-3:
-                length[end] = _REACH / 2
+                length[end] = 1.0
         chosen = np.maximum(candidates[length.argmax()], _LEAST_WEIGHT) / now.span
         return float(length.max()), plans[int(np.argmin(own @ chosen))], chosen / chosen.max()
 

@@ -47,7 +47,10 @@ class Portfolio:
         self._seconds, self._beginning, self._longest_beginning = terms.seconds_left, 0.0, 0.0
 
     def open(self, tree: FrontTree | None, decomposes: bool) -> None:
-        """With a tree the directions stay warm. Those of a MILP that `decomposes` have all threads, one at a time."""
+        """With a tree the directions stay warm. Those of a MILP that `decomposes` run one at a time.
+
+        They plan scenarios side by side. A thread for the bound would take gigabytes, and bound one direction only.
+        """
         self._tree, self._decomposes = tree, decomposes
         for end in np.eye(len(self.pool.costs)):
             self._add(end)
@@ -59,7 +62,7 @@ class Portfolio:
     @property
     def is_exclusive(self) -> bool:
         """Whether a direction has all threads."""
-        return self._decomposes and any(each.is_taken for each in self.directions)
+        return any(each.is_taken and each.task.threads > 1 for each in self.directions)
 
     def begin(self) -> bool:
         """The first turn of a direction. False if none is due."""
@@ -93,7 +96,7 @@ class Portfolio:
 
     def _to_begin(self, free: list[Direction]) -> Direction | None:
         has_time = self.terms.seconds_left > 2 * self._longest_beginning
-        if self._decomposes and (self.is_exclusive or not (has_time or self.pool.now is None)):
+        if self._decomposes and (len(free) < len(self.directions) or not (has_time or self.pool.now is None)):
             return None
         if waiting := [direction for direction in free if not direction.is_begun]:
             return waiting[0]
@@ -141,7 +144,7 @@ class Portfolio:
         task = replace(
             task,
             seconds=self._seconds * task.threads / _FIRST_TURNS / len(weights),
-            threads=task.threads if self._decomposes else 1,
+            threads=task.threads if self._decomposes and len(self.pool.formulation.structure.probability) > 1 else 1,
             seed=task.seed + 1000 * len(self.directions),
             starts=(),
             hints=(task.hints[int(np.argmin(self._hinted @ weights))],) if task.hints else (),
