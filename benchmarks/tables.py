@@ -11,8 +11,6 @@ from benchmarks import cases
 from benchmarks.bench import AS_GOOD, Bench, Race
 from benchmarks.cases import NETWORKS, REDRAWN, Case
 from benchmarks.figures import figure, markdown, megabytes
-from benchmarks.fronts.runs import Bench as FrontBench
-from benchmarks.fronts.scores import front_of, hypervolume_share
 from benchmarks.process import run_python
 from benchmarks.runs import run_auto, succeeded, time_command
 from benchmarks.trace import first_reaching, known_at
@@ -20,7 +18,6 @@ from loopwright.examples.catalog import write_example
 from loopwright.workflows.setup.load import load_network
 
 _BASELINE_SECONDS, _AUTO_SECONDS = 300.0, 30.0
-_FRONT_POINTS = 10
 _BRIEF_SECONDS, _EARLY_SECONDS, _NIGHT_SECONDS = 10.0, 5.0, 60.0
 
 
@@ -156,24 +153,6 @@ def _proofs(bench: Bench, chosen: Sequence[Case]) -> str:
     return markdown(header, [*rows, ("total", "", *(f"{total:.1f}" for total in totals))])
 
 
-def _front(bench: Bench, chosen: Sequence[Case]) -> str:
-    (case,), limit = chosen, bench.seconds(_BASELINE_SECONDS)
-    fronts = FrontBench(bench.keep, bench.threads, 8e9, ["auto"] * bench.again, points=_FRONT_POINTS)
-    timed = (("epsilon-loop", limit), ("auto", limit / 10))
-    runs = [fronts.run(bench.study(case), case.name, method, seconds) for method, seconds in timed]
-    bench.failures += fronts.failures
-    rows = [
-        (
-            run.method,
-            f"{run.seconds:.0f}",
-            str(len(front := front_of([run]))),
-            figure(hypervolume_share(front, front_of(runs)), ".1%"),
-        )
-        for run in runs
-    ]
-    return markdown(("Method", "Seconds", "Plans", "Share of the joint hypervolume"), rows)
-
-
 def _scaling(bench: Bench, chosen: Sequence[Case]) -> str:
     figures = []
     for case in chosen:
@@ -214,6 +193,5 @@ TABLES = {
     "traits": Table("At equal time", _equal_time, list(_EQUAL_TIME), ("single", "everything")),
     "warm": Table("From last night's plan", _warm_starts, _NIGHTLY, None),
     "holmberg": Table("Single sourcing, to a proof", _proofs, cases.HOLMBERG, ("holmberg-p13", "holmberg-p25")),
-    "front": Table(f"A front of {_FRONT_POINTS} plans", _front, (NETWORKS["medium"],), None),
     "scaling": Table("Ten times the lanes, without the search", _scaling, (_TENTH, NETWORKS["huge"]), None),
 }

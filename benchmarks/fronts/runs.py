@@ -49,8 +49,6 @@ class Bench:
     """The methods whose kept runs are not to be used."""
     standard_seconds: float | None = None
     """For each run that sets the standard: an exact front, or one objective alone."""
-    points: int | None = None
-    """The most plans in a front of Loopwright's, in place of the usual number."""
     failures: list[str] = field(default_factory=list)
     _made: dict[Path, Run] = field(default_factory=dict)
 
@@ -83,7 +81,7 @@ class Bench:
         if method == "all":
             return self._command(method, ["front", study, "--points", "all"], seconds)
         if method not in ("solve", "first"):
-            most = self.points or (_EXACT_POINTS if method == "epsilon" else None)
+            most = _EXACT_POINTS if method == "epsilon" else None
             arguments = ["front", study, "--method", method, *(["--points", most] if most else [])]
             return (self._evolved if method in EVOLVERS else self._command)(method, arguments, seconds)
         names = [objective.name for objective in load_network(study).objectives]

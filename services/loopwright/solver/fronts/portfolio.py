@@ -95,7 +95,8 @@ class Portfolio:
         return worth * min(direction.promise(), 2 * _WIDEST_GAP) / (direction.idle + 0.3 * direction.improving + 0.5)
 
     def _to_begin(self, free: list[Direction]) -> Direction | None:
-        has_time = self.terms.seconds_left > 2 * self._longest_beginning
+        # A plan in slices may take twice as long in another direction, and its curve needs time after it.
+        has_time = self.terms.seconds_left > (3 if self._decomposes else 2) * self._longest_beginning
         if self._decomposes and (len(free) < len(self.directions) or not (has_time or self.pool.now is None)):
             return None
         if waiting := [direction for direction in free if not direction.is_begun]:
