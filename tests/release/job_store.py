@@ -50,6 +50,7 @@ def dump(client):
     readers = {
         "string": lambda key: _text(client.get(key)),
         "hash": lambda key: {_text(name): _text(value) for name, value in client.hgetall(key).items()},
+        "set": lambda key: sorted(map(_text, client.smembers(key))),
         "list": lambda key: list(map(_text, client.lrange(key, 0, -1))),
         "zset": lambda key: {_text(name): score for name, score in client.zrange(key, 0, -1, withscores=True)},
     }
@@ -65,6 +66,8 @@ def restore(client, dumped):
             client.set(key, content.encode("latin-1"))
         elif kind == "hash":
             client.hset(key, mapping={name: value.encode("latin-1") for name, value in content.items()})
+        elif kind == "set":
+            client.sadd(key, *content)
         elif kind == "list":
             client.rpush(key, *content)
         else:

@@ -69,7 +69,10 @@ local function close(id, state, failure)
   set_state(id, state)
   call('HSET', key(id), 'ended', now, 'failure', failure)
   call('ZADD', P .. 'expiries', now + field(id, 'retention'), id)
-  call('LPUSH', P .. 'endings', field(id, 'workflow') .. ' ' .. state .. ' ' .. (now - field(id, 'created')))
+  call('SREM', P .. 'unfinished:' .. field(id, 'owner'), id)
+  if field(id, 'notify') then call('ZADD', P .. 'notices', now, id) end
+  local ending = {field(id, 'workflow'), state, now - field(id, 'created'), field(id, 'status') or 'none'}
+  call('LPUSH', P .. 'endings', table.concat(ending, ' '))
   call('LTRIM', P .. 'endings', 0, 9999)
   changed(id)
 end
@@ -96,14 +99,24 @@ local function crashed(piece, most, failure)
   return 1
 end
 
-function steps.submit(id, format, owner, request_id, workflow, brief, retention, most, order)
+-- The last fifth of Redis's memory is kept for the jobs that it has accepted. A user without INFO cannot tell.
+local function is_nearly_full(more)
+  local info = redis.pcall('INFO', 'memory')
+  if type(info) ~= 'string' then return false end
+  local most = tonumber(string.match(info, '\nmaxmemory:(%d+)') or 0)
+  return most > 0 and string.match(info, 'used_memory:(%d+)') + more > 0.8 * most
+end
+
+function steps.submit(id, owner, request_id, most, quota, order, ...)
   if field(id, 'state') then return id end
   local earlier = request_id ~= '' and call('HGET', P .. 'requests', owner .. '|' .. request_id)
   if earlier then return earlier end
-  if tonumber(call('HGET', P .. 'states', 'queued') or 0) >= tonumber(most) then return false end
+  if quota ~= '0' and call('SCARD', P .. 'unfinished:' .. owner) >= tonumber(quota) then return 'quota' end
+  if tonumber(call('HGET', P .. 'states', 'queued') or 0) >= tonumber(most) then return 'queue' end
+  if is_nearly_full(#order) then return 'memory' end
   local number = call('INCR', P .. 'number')
-  call('HSET', key(id), 'format', format, 'number', number, 'owner', owner, 'request_id', request_id,
-    'workflow', workflow, 'brief', brief, 'retention', retention, 'created', now)
+  call('HSET', key(id), 'number', number, 'owner', owner, 'request_id', request_id, 'created', now, ...)
+  call('SADD', P .. 'unfinished:' .. owner, id)
   call('SET', key(id, 'order'), order)
   call('ZADD', P .. 'jobs:' .. owner, number, id)
   if request_id ~= '' then call('HSET', P .. 'requests', request_key(id), id) end

@@ -80,6 +80,8 @@ class Census:
     longest_wait: float
     workers: int
     slots: int
+    queues: dict[str, int]
+    """How many wait in each queue: `jobs`, `solver` and so on."""
 
 
 @dataclass(frozen=True)
@@ -119,7 +121,14 @@ class Schedule:
         now = seconds + micros / 1e6
         live = [int(slots[worker]) for worker, until in workers if until > now]
         jobs = {state: int(states.get(state.encode(), 0)) for state in STATES}
-        return Census(jobs, waiting, max(now - oldest[0][1], 0.0) if oldest else 0.0, len(live), sum(live))
+        return Census(
+            jobs,
+            waiting,
+            max(now - oldest[0][1], 0.0) if oldest else 0.0,
+            len(live),
+            sum(live),
+            {"jobs": jobs["queued"]},
+        )
 
     def _claim(self, *scope: str) -> Lease | None:
         token = uuid.uuid4().hex

@@ -3,8 +3,9 @@
 import json
 import uuid
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
-from typing import Literal, Self, cast, get_args
+from dataclasses import asdict, dataclass, field
+from itertools import chain
+from typing import Any, Literal, Self, cast, get_args
 
 from loopwright.platform.jobs.database import PREFIX, Database, job_key
 from loopwright.problems import Problem
@@ -67,6 +68,10 @@ class JobRecord:
     cores: int | None
     """What the workflow first planned for. A replay plans for the same, so that it asks for the same units."""
     failure: Failure | None
+    labels: Mapping[str, str] = field(default_factory=dict)
+    order_digest: str = ""
+    trace: str = ""
+    """The W3C traceparent of the call that submitted it."""
 
     @classmethod
     def read(cls, job_id: str, stored: Mapping[bytes, bytes]) -> Self:
@@ -96,11 +101,22 @@ class JobRecord:
             retries=int(fields.get("retries", 0)),
             cores=int(fields["cores"]) if "cores" in fields else None,
             failure=Failure.read(fields["failure"]) if fields.get("failure") else None,
+            labels=json.loads(fields.get("labels", "{}")),
+            order_digest=fields.get("order_digest", ""),
+            trace=fields.get("trace", ""),
         )
 
 
 class QueueFull(Exception):
-    pass
+    """No job is accepted just now."""
+
+
+class QuotaExceeded(QueueFull):
+    """The client has as many unfinished jobs as it may."""
+
+
+class StoreFull(QueueFull):
+    """What is left of Redis's memory is kept for the jobs that it has accepted."""
 
 
 @dataclass(frozen=True)
@@ -110,21 +126,48 @@ class Submission:
     order: bytes
     request_id: str = ""
     brief: bool = False
+    labels: Mapping[str, str] = field(default_factory=dict)
+    order_digest: str = ""
+    trace: str = ""
+    notify: bool = False
+    """Its end adds its id to the sorted set `notices`."""
 
 
 @dataclass(frozen=True)
 class Store:
     database: Database
 
-    def submit(self, submission: Submission, *, max_queue: int, retention_hours: float) -> tuple[str, bool]:
-        """The job's id, and whether it is new: an owner's repeated request id gives the earlier job."""
+    def submit(
+        self, submission: Submission, *, max_queue: int, retention_hours: float, max_client_jobs: int | None = None
+    ) -> tuple[str, bool]:
+        """The job's id, and whether it is new: an owner's repeated request id gives the earlier job.
+
+        Raises QueueFull, which may be QuotaExceeded or StoreFull.
+        """
         fresh = uuid.uuid4().hex
-        about = (submission.owner, submission.request_id, submission.workflow, int(submission.brief))
-        job_id = self.database.change(
-            "submit", fresh, FORMAT, *about, retention_hours * 3600, max_queue, submission.order
-        )
-        if not job_id:
+        optional = {
+            "brief": int(submission.brief),
+            "labels": json.dumps(dict(submission.labels)) if submission.labels else "",
+            "order_digest": submission.order_digest,
+            "trace": submission.trace,
+            "notify": int(submission.notify),
+        }
+        fields: dict[str, Any] = {
+            "format": FORMAT,
+            "workflow": submission.workflow,
+            "retention": retention_hours * 3600,
+        }
+        fields |= {name: value for name, value in optional.items() if value}
+        about = (submission.owner, submission.request_id, max_queue, max_client_jobs or 0, submission.order)
+        job_id = self.database.change("submit", fresh, *about, *chain.from_iterable(fields.items()))
+        if job_id == b"queue":
             raise QueueFull(f"The queue is full, with {max_queue:,} waiting. Try again later.")
+        if job_id == b"quota":
+            raise QuotaExceeded(
+                f"You have reached your quota of {max_client_jobs:,} unfinished jobs. Wait, or cancel one."
+            )
+        if job_id == b"memory":
+            raise StoreFull("The job store is nearly full. Delete some jobs, or try again later.")
         return job_id.decode(), job_id.decode() == fresh
 
     def requested(self, owner: str, request_id: str) -> JobRecord | None:

@@ -48,6 +48,6 @@ def _report(database: Database) -> None:
     metrics.WORKER_SLOTS.set(census.slots)
     # A job may end in any process, or by the death of one. Each ending is taken by one orchestrator.
     for ending in database.ask(lambda redis: redis.rpop(f"{PREFIX}endings", 10_000)) or ():
-        workflow, ended_as, seconds = ending.decode().split()
+        workflow, ended_as, seconds, *_ = ending.decode().split()
         metrics.JOBS_FINISHED.labels(workflow, ended_as).inc()
         metrics.JOB_SECONDS.labels(workflow).observe(float(seconds))

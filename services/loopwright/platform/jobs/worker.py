@@ -1,6 +1,5 @@
 """A worker's slots, the units performed in them, and the heartbeat that keeps leases and takes up those of the dead."""
 
-import json
 import logging
 import math
 import threading
@@ -8,72 +7,21 @@ import time
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import asdict
-from typing import Any
 
 from redis import RedisError
 
-from loopwright.execution.units import better, resumed
 from loopwright.platform.jobs.conducting import conduct
 from loopwright.platform.jobs.database import AWAY, Database, job_key
+from loopwright.platform.jobs.performing import perform_unit
 from loopwright.platform.jobs.scheduling import LEASE_SECONDS, SHORT_WORKFLOWS, Lease, Schedule
 from loopwright.platform.jobs.store import Failure, Store, UnknownFormat
-from loopwright.platform.jobs.unit_store import UnitStore, Withdrawn, is_ours
-from loopwright.platform.services.calls import Crashed, Failed, Unreachable, perform_remotely
+from loopwright.platform.jobs.unit_store import Withdrawn
 from loopwright.problems import InvalidInput
 from loopwright.rpc.logs import about_job
 from loopwright.rpc.metrics import RETRIES
 from loopwright.rpc.settings import PlatformSettings
-from loopwright.solver.task import Progress
 
 _log = logging.getLogger(__name__)
-_PAUSE = 0.25
-
-
-def _perform_unit(lease: Lease, settings: PlatformSettings) -> None:
-    """An attempt starts from the last one's draft, and never leaves a worse one. Raises InvalidInput and Withdrawn."""
-    if not is_ours(lease.unit):
-        # Left by another release. The job's next conductor asks anew for what it needs.
-        lease.change("drop")
-        return
-    store = UnitStore(lease)
-    assignment = store.assignment()
-    unit, draft = assignment.unit, store.drafts([lease.unit]).get(lease.unit)
-
-    def keep(latest: Any) -> None:
-        nonlocal draft
-        draft = better(unit, draft, latest)
-        store.keep(draft)
-
-    def report(progress: Progress) -> None:
-        if assignment.watched:
-            lease.change("note", "progress", json.dumps(asdict(progress)))
-
-    answer, reached = None, True
-    while not lease.stop.is_set() and (began := time.monotonic()) < assignment.deadline:
-        try:
-            answer = perform_remotely(resumed(unit, draft), settings, assignment.deadline, lease.stop, keep, report)
-            break
-        except Unreachable:
-            if reached:
-                RETRIES.labels("unreachable").inc()
-                _log.warning("Waiting for a service", extra={"service": unit.service})
-            reached = False
-            lease.stop.wait(_PAUSE)
-            lease.change("delay", time.monotonic() - began)
-        except Crashed as crash:
-            RETRIES.labels("crashed").inc()
-            _log.warning("A unit crashed", extra={"service": unit.service})
-            return lease.crash(str(crash))
-        except Failed as failure:
-            _log.error("A unit failed", extra={"service": unit.service})
-            return lease.fail(Failure(str(failure)))
-    if answer is None:
-        lease.change("drop")
-    else:
-        store.answer(better(unit, draft, answer))
-
-
 _BEAT = 0.5
 
 
@@ -131,7 +79,7 @@ class Worker:
                 if self._closed.is_set():
                     lease.release()
                 elif lease.unit:
-                    _perform_unit(lease, self._settings)
+                    perform_unit(lease, self._settings)
                 else:
                     conduct(lease, self)
             except (Withdrawn, *AWAY):
