@@ -22,58 +22,114 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from google.protobuf import struct_pb2 as google_dot_protobuf_dot_struct__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 from loopwright.rpc.generated.v1 import appraisal_pb2 as loopwright_dot_v1_dot_appraisal__pb2
 from loopwright.rpc.generated.v1 import figures_pb2 as loopwright_dot_v1_dot_figures__pb2
+from loopwright.rpc.generated.v1 import http_pb2 as loopwright_dot_v1_dot_http__pb2
 from loopwright.rpc.generated.v1 import order_pb2 as loopwright_dot_v1_dot_order__pb2
 from loopwright.rpc.generated.v1 import ranking_pb2 as loopwright_dot_v1_dot_ranking__pb2
 from loopwright.rpc.generated.v1 import result_pb2 as loopwright_dot_v1_dot_result__pb2
 from loopwright.rpc.generated.v1 import tables_pb2 as loopwright_dot_v1_dot_tables__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n loopwright/v1/orchestrator.proto\x12\rloopwright.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1dloopwright/v1/appraisal.proto\x1a\x1bloopwright/v1/figures.proto\x1a\x19loopwright/v1/order.proto\x1a\x1bloopwright/v1/ranking.proto\x1a\x1aloopwright/v1/result.proto\x1a\x1aloopwright/v1/tables.proto\"\xfb\x03\n\x03Job\x12\n\n\x02id\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x10\n\x08workflow\x18\x03 \x01(\t\x12&\n\x05state\x18\x04 \x01(\x0e\x32\x17.loopwright.v1.JobState\x12\x0c\n\x04\x64one\x18\x05 \x01(\x08\x12\x18\n\x10\x63\x61ncel_requested\x18\x06 \x01(\x08\x12/\n\x0b\x63reate_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\nstart_time\x18\x08 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\t \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x0b\x65xpire_time\x18\n \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12)\n\x08progress\x18\x0b \x01(\x0b\x32\x17.loopwright.v1.Progress\x12\x12\n\nunits_done\x18\x0c \x01(\x05\x12\x13\n\x0bunits_total\x18\r \x01(\x05\x12%\n\x06status\x18\x0e \x01(\x0e\x32\x15.loopwright.v1.Status\x12\r\n\x05\x65rror\x18\x0f \x01(\t\x12(\n\x08problems\x18\x10 \x03(\x0b\x32\x16.loopwright.v1.Problem\"K\n\x10SubmitJobRequest\x12#\n\x05order\x18\x01 \x01(\x0b\x32\x14.loopwright.v1.Order\x12\x12\n\nrequest_id\x18\x02 \x01(\t\"4\n\x11SubmitJobResponse\x12\x1f\n\x03job\x18\x01 \x01(\x0b\x32\x12.loopwright.v1.Job\"8\n\x11\x43heckOrderRequest\x12#\n\x05order\x18\x01 \x01(\x0b\x32\x14.loopwright.v1.Order\">\n\x12\x43heckOrderResponse\x12(\n\x08problems\x18\x01 \x03(\x0b\x32\x16.loopwright.v1.Problem\"\x1b\n\rGetJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"1\n\x0eGetJobResponse\x12\x1f\n\x03job\x18\x01 \x01(\x0b\x32\x12.loopwright.v1.Job\"8\n\x0fListJobsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"M\n\x10ListJobsResponse\x12 \n\x04jobs\x18\x01 \x03(\x0b\x32\x12.loopwright.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x1d\n\x0fWatchJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"3\n\x10WatchJobResponse\x12\x1f\n\x03job\x18\x01 \x01(\x0b\x32\x12.loopwright.v1.Job\"\x1e\n\x10\x43\x61ncelJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"4\n\x11\x43\x61ncelJobResponse\x12\x1f\n\x03job\x18\x01 \x01(\x0b\x32\x12.loopwright.v1.Job\"\x1e\n\x10\x44\x65leteJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteJobResponse\"!\n\x13GetJobResultRequest\x12\n\n\x02id\x18\x01 \x01(\t\"\xa3\x01\n\x14GetJobResultResponse\x12\'\n\x06result\x18\x01 \x01(\x0b\x32\x15.loopwright.v1.ResultH\x00\x12-\n\tappraisal\x18\x02 \x01(\x0b\x32\x18.loopwright.v1.AppraisalH\x00\x12)\n\x07ranking\x18\x03 \x01(\x0b\x32\x16.loopwright.v1.RankingH\x00\x42\x08\n\x06\x61nswer*\x9a\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x17\n\x13JOB_STATE_SUCCEEDED\x10\x03\x12\x14\n\x10JOB_STATE_FAILED\x10\x04\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x05\x32\x94\x05\n\x13OrchestratorService\x12N\n\tSubmitJob\x12\x1f.loopwright.v1.SubmitJobRequest\x1a .loopwright.v1.SubmitJobResponse\x12Q\n\nCheckOrder\x12 .loopwright.v1.CheckOrderRequest\x1a!.loopwright.v1.CheckOrderResponse\x12\x45\n\x06GetJob\x12\x1c.loopwright.v1.GetJobRequest\x1a\x1d.loopwright.v1.GetJobResponse\x12K\n\x08ListJobs\x12\x1e.loopwright.v1.ListJobsRequest\x1a\x1f.loopwright.v1.ListJobsResponse\x12M\n\x08WatchJob\x12\x1e.loopwright.v1.WatchJobRequest\x1a\x1f.loopwright.v1.WatchJobResponse0\x01\x12N\n\tCancelJob\x12\x1f.loopwright.v1.CancelJobRequest\x1a .loopwright.v1.CancelJobResponse\x12N\n\tDeleteJob\x12\x1f.loopwright.v1.DeleteJobRequest\x1a .loopwright.v1.DeleteJobResponse\x12W\n\x0cGetJobResult\x12\".loopwright.v1.GetJobResultRequest\x1a#.loopwright.v1.GetJobResultResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n loopwright/v1/orchestrator.proto\x12\rloopwright.v1\x1a\x1cgoogle/protobuf/struct.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1dloopwright/v1/appraisal.proto\x1a\x1bloopwright/v1/figures.proto\x1a\x18loopwright/v1/http.proto\x1a\x19loopwright/v1/order.proto\x1a\x1bloopwright/v1/ranking.proto\x1a\x1aloopwright/v1/result.proto\x1a\x1aloopwright/v1/tables.proto\"\xda\x04\n\x03Job\x12\n\n\x02id\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x10\n\x08workflow\x18\x03 \x01(\t\x12&\n\x05state\x18\x04 \x01(\x0e\x32\x17.loopwright.v1.JobState\x12\x0c\n\x04\x64one\x18\x05 \x01(\x08\x12\x18\n\x10\x63\x61ncel_requested\x18\x06 \x01(\x08\x12/\n\x0b\x63reate_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\nstart_time\x18\x08 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\t \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x0b\x65xpire_time\x18\n \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12)\n\x08progress\x18\x0b \x01(\x0b\x32\x17.loopwright.v1.Progress\x12\x12\n\nunits_done\x18\x0c \x01(\x05\x12\x13\n\x0bunits_total\x18\r \x01(\x05\x12%\n\x06status\x18\x0e \x01(\x0e\x32\x15.loopwright.v1.Status\x12\r\n\x05\x65rror\x18\x0f \x01(\t\x12(\n\x08problems\x18\x10 \x03(\x0b\x32\x16.loopwright.v1.Problem\x12.\n\x06labels\x18\x11 \x03(\x0b\x32\x1e.loopwright.v1.Job.LabelsEntry\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\xb7\x01\n\x10SubmitJobRequest\x12#\n\x05order\x18\x01 \x01(\x0b\x32\x14.loopwright.v1.Order\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12;\n\x06labels\x18\x03 \x03(\x0b\x32+.loopwright.v1.SubmitJobRequest.LabelsEntry\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"4\n\x11SubmitJobResponse\x12\x1f\n\x03job\x18\x01 \x01(\x0b\x32\x12.loopwright.v1.Job\"8\n\x11\x43heckOrderRequest\x12#\n\x05order\x18\x01 \x01(\x0b\x32\x14.loopwright.v1.Order\"h\n\x12\x43heckOrderResponse\x12(\n\x08problems\x18\x01 \x03(\x0b\x32\x16.loopwright.v1.Problem\x12(\n\x08warnings\x18\x02 \x03(\x0b\x32\x16.loopwright.v1.Problem\"\x1b\n\rGetJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"1\n\x0eGetJobResponse\x12\x1f\n\x03job\x18\x01 \x01(\x0b\x32\x12.loopwright.v1.Job\"\xdd\x01\n\x0fListJobsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12&\n\x05state\x18\x03 \x01(\x0e\x32\x17.loopwright.v1.JobState\x12\x10\n\x08workflow\x18\x04 \x01(\t\x12:\n\x06labels\x18\x05 \x03(\x0b\x32*.loopwright.v1.ListJobsRequest.LabelsEntry\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"M\n\x10ListJobsResponse\x12 \n\x04jobs\x18\x01 \x03(\x0b\x32\x12.loopwright.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x1d\n\x0fWatchJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"3\n\x10WatchJobResponse\x12\x1f\n\x03job\x18\x01 \x01(\x0b\x32\x12.loopwright.v1.Job\"\x1e\n\x10\x43\x61ncelJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"4\n\x11\x43\x61ncelJobResponse\x12\x1f\n\x03job\x18\x01 \x01(\x0b\x32\x12.loopwright.v1.Job\"\x1e\n\x10\x44\x65leteJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteJobResponse\"!\n\x13GetJobResultRequest\x12\n\n\x02id\x18\x01 \x01(\t\"\xa3\x01\n\x14GetJobResultResponse\x12\'\n\x06result\x18\x01 \x01(\x0b\x32\x15.loopwright.v1.ResultH\x00\x12-\n\tappraisal\x18\x02 \x01(\x0b\x32\x18.loopwright.v1.AppraisalH\x00\x12)\n\x07ranking\x18\x03 \x01(\x0b\x32\x16.loopwright.v1.RankingH\x00\x42\x08\n\x06\x61nswer\">\n\x14ListJobTablesRequest\x12\n\n\x02id\x18\x01 \x01(\t\x12\x11\n\x04plan\x18\x02 \x01(\x05H\x00\x88\x01\x01\x42\x07\n\x05_plan\"S\n\x15ListJobTablesResponse\x12+\n\x06tables\x18\x01 \x03(\x0b\x32\x1b.loopwright.v1.TableSummary\x12\r\n\x05plans\x18\x02 \x01(\x05\"@\n\x0cTableSummary\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06header\x18\x02 \x03(\t\x12\x12\n\ntotal_rows\x18\x03 \x01(\x05\"r\n\x12GetJobTableRequest\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05table\x18\x02 \x01(\t\x12\x11\n\x04plan\x18\x03 \x01(\x05H\x00\x88\x01\x01\x12\x11\n\tpage_size\x18\x04 \x01(\x05\x12\x12\n\npage_token\x18\x05 \x01(\tB\x07\n\x05_plan\"|\n\x13GetJobTableResponse\x12\x0e\n\x06header\x18\x01 \x03(\t\x12(\n\x04rows\x18\x02 \x03(\x0b\x32\x1a.google.protobuf.ListValue\x12\x17\n\x0fnext_page_token\x18\x03 \x01(\t\x12\x12\n\ntotal_rows\x18\x04 \x01(\x05\"!\n\x13GetJobReportRequest\x12\n\n\x02id\x18\x01 \x01(\t\"O\n\x14GetJobReportResponse\x12\x0f\n\x07\x63ontent\x18\x01 \x01(\x0c\x12\x14\n\x0c\x63ontent_type\x18\x02 \x01(\t\x12\x10\n\x08\x66ilename\x18\x03 \x01(\t\"#\n\x15GetJobWorkbookRequest\x12\n\n\x02id\x18\x01 \x01(\t\"Q\n\x16GetJobWorkbookResponse\x12\x0f\n\x07\x63ontent\x18\x01 \x01(\x0c\x12\x14\n\x0c\x63ontent_type\x18\x02 \x01(\t\x12\x10\n\x08\x66ilename\x18\x03 \x01(\t*\x9a\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x17\n\x13JOB_STATE_SUCCEEDED\x10\x03\x12\x14\n\x10JOB_STATE_FAILED\x10\x04\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x05\x32\xb1\n\n\x13OrchestratorService\x12\x61\n\tSubmitJob\x12\x1f.loopwright.v1.SubmitJobRequest\x1a .loopwright.v1.SubmitJobResponse\"\x11\x9a\xb8\x18\r\"\x08/v1/jobs:\x01*\x12j\n\nCheckOrder\x12 .loopwright.v1.CheckOrderRequest\x1a!.loopwright.v1.CheckOrderResponse\"\x17\x9a\xb8\x18\x13\"\x0e/v1/jobs:check:\x01*\x12Z\n\x06GetJob\x12\x1c.loopwright.v1.GetJobRequest\x1a\x1d.loopwright.v1.GetJobResponse\"\x13\x9a\xb8\x18\x0f\x12\r/v1/jobs/{id}\x12[\n\x08ListJobs\x12\x1e.loopwright.v1.ListJobsRequest\x1a\x1f.loopwright.v1.ListJobsResponse\"\x0e\x9a\xb8\x18\n\x12\x08/v1/jobs\x12h\n\x08WatchJob\x12\x1e.loopwright.v1.WatchJobRequest\x1a\x1f.loopwright.v1.WatchJobResponse\"\x19\x9a\xb8\x18\x15\x12\x13/v1/jobs/{id}:watch0\x01\x12j\n\tCancelJob\x12\x1f.loopwright.v1.CancelJobRequest\x1a .loopwright.v1.CancelJobResponse\"\x1a\x9a\xb8\x18\x16\"\x14/v1/jobs/{id}:cancel\x12\x63\n\tDeleteJob\x12\x1f.loopwright.v1.DeleteJobRequest\x1a .loopwright.v1.DeleteJobResponse\"\x13\x9a\xb8\x18\x0f*\r/v1/jobs/{id}\x12s\n\x0cGetJobResult\x12\".loopwright.v1.GetJobResultRequest\x1a#.loopwright.v1.GetJobResultResponse\"\x1a\x9a\xb8\x18\x16\x12\x14/v1/jobs/{id}/result\x12v\n\rListJobTables\x12#.loopwright.v1.ListJobTablesRequest\x1a$.loopwright.v1.ListJobTablesResponse\"\x1a\x9a\xb8\x18\x16\x12\x14/v1/jobs/{id}/tables\x12x\n\x0bGetJobTable\x12!.loopwright.v1.GetJobTableRequest\x1a\".loopwright.v1.GetJobTableResponse\"\"\x9a\xb8\x18\x1e\x12\x1c/v1/jobs/{id}/tables/{table}\x12s\n\x0cGetJobReport\x12\".loopwright.v1.GetJobReportRequest\x1a#.loopwright.v1.GetJobReportResponse\"\x1a\x9a\xb8\x18\x16\x12\x14/v1/jobs/{id}/report\x12{\n\x0eGetJobWorkbook\x12$.loopwright.v1.GetJobWorkbookRequest\x1a%.loopwright.v1.GetJobWorkbookResponse\"\x1c\x9a\xb8\x18\x18\x12\x16/v1/jobs/{id}/workbookb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'loopwright.rpc.generated.v1.orchestrator_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_JOBSTATE']._serialized_start=1661
-  _globals['_JOBSTATE']._serialized_end=1815
-  _globals['_JOB']._serialized_start=257
-  _globals['_JOB']._serialized_end=764
-  _globals['_SUBMITJOBREQUEST']._serialized_start=766
-  _globals['_SUBMITJOBREQUEST']._serialized_end=841
-  _globals['_SUBMITJOBRESPONSE']._serialized_start=843
-  _globals['_SUBMITJOBRESPONSE']._serialized_end=895
-  _globals['_CHECKORDERREQUEST']._serialized_start=897
-  _globals['_CHECKORDERREQUEST']._serialized_end=953
-  _globals['_CHECKORDERRESPONSE']._serialized_start=955
-  _globals['_CHECKORDERRESPONSE']._serialized_end=1017
-  _globals['_GETJOBREQUEST']._serialized_start=1019
-  _globals['_GETJOBREQUEST']._serialized_end=1046
-  _globals['_GETJOBRESPONSE']._serialized_start=1048
-  _globals['_GETJOBRESPONSE']._serialized_end=1097
-  _globals['_LISTJOBSREQUEST']._serialized_start=1099
-  _globals['_LISTJOBSREQUEST']._serialized_end=1155
-  _globals['_LISTJOBSRESPONSE']._serialized_start=1157
-  _globals['_LISTJOBSRESPONSE']._serialized_end=1234
-  _globals['_WATCHJOBREQUEST']._serialized_start=1236
-  _globals['_WATCHJOBREQUEST']._serialized_end=1265
-  _globals['_WATCHJOBRESPONSE']._serialized_start=1267
-  _globals['_WATCHJOBRESPONSE']._serialized_end=1318
-  _globals['_CANCELJOBREQUEST']._serialized_start=1320
-  _globals['_CANCELJOBREQUEST']._serialized_end=1350
-  _globals['_CANCELJOBRESPONSE']._serialized_start=1352
-  _globals['_CANCELJOBRESPONSE']._serialized_end=1404
-  _globals['_DELETEJOBREQUEST']._serialized_start=1406
-  _globals['_DELETEJOBREQUEST']._serialized_end=1436
-  _globals['_DELETEJOBRESPONSE']._serialized_start=1438
-  _globals['_DELETEJOBRESPONSE']._serialized_end=1457
-  _globals['_GETJOBRESULTREQUEST']._serialized_start=1459
-  _globals['_GETJOBRESULTREQUEST']._serialized_end=1492
-  _globals['_GETJOBRESULTRESPONSE']._serialized_start=1495
-  _globals['_GETJOBRESULTRESPONSE']._serialized_end=1658
-  _globals['_ORCHESTRATORSERVICE']._serialized_start=1818
-  _globals['_ORCHESTRATORSERVICE']._serialized_end=2478
+  _globals['_JOB_LABELSENTRY']._loaded_options = None
+  _globals['_JOB_LABELSENTRY']._serialized_options = b'8\001'
+  _globals['_SUBMITJOBREQUEST_LABELSENTRY']._loaded_options = None
+  _globals['_SUBMITJOBREQUEST_LABELSENTRY']._serialized_options = b'8\001'
+  _globals['_LISTJOBSREQUEST_LABELSENTRY']._loaded_options = None
+  _globals['_LISTJOBSREQUEST_LABELSENTRY']._serialized_options = b'8\001'
+  _globals['_ORCHESTRATORSERVICE'].methods_by_name['SubmitJob']._loaded_options = None
+  _globals['_ORCHESTRATORSERVICE'].methods_by_name['SubmitJob']._serialized_options = b'\232\270\030\r\"\010/v1/jobs:\001*'
+  _globals['_ORCHESTRATORSERVICE'].methods_by_name['CheckOrder']._loaded_options = None
+  _globals['_ORCHESTRATORSERVICE'].methods_by_name['CheckOrder']._serialized_options = b'\232\270\030\023\"\016/v1/jobs:check:\001*'
+  _globals['_ORCHESTRATORSERVICE'].methods_by_name['GetJob']._loaded_options = None
+  _globals['_ORCHESTRATORSERVICE'].methods_by_name['GetJob']._serialized_options = b'\232\270\030\017\022\r/v1/jobs/{id}'
+  _globals['_ORCHESTRATORSERVICE'].methods_by_name['ListJobs']._loaded_options = None
+  _globals['_ORCHESTRATORSERVICE'].methods_by_name['ListJobs']._serialized_options = b'\232\270\030\n\022\010/v1/jobs'
+  _globals['_ORCHESTRATORSERVICE'].methods_by_name['WatchJob']._loaded_options = None
+  _globals['_ORCHESTRATORSERVICE'].methods_by_name['WatchJob']._serialized_options = b'\232\270\030\025\022\023/v1/jobs/{id}:watch'
+  _globals['_ORCHESTRATORSERVICE'].methods_by_name['CancelJob']._loaded_options = None
+  _globals['_ORCHESTRATORSERVICE'].methods_by_name['CancelJob']._serialized_options = b'\232\270\030\026\"\024/v1/jobs/{id}:cancel'
+  _globals['_ORCHESTRATORSERVICE'].methods_by_name['DeleteJob']._loaded_options = None
+  _globals['_ORCHESTRATORSERVICE'].methods_by_name['DeleteJob']._serialized_options = b'\232\270\030\017*\r/v1/jobs/{id}'
+  _globals['_ORCHESTRATORSERVICE'].methods_by_name['GetJobResult']._loaded_options = None
+  _globals['_ORCHESTRATORSERVICE'].methods_by_name['GetJobResult']._serialized_options = b'\232\270\030\026\022\024/v1/jobs/{id}/result'
+  _globals['_ORCHESTRATORSERVICE'].methods_by_name['ListJobTables']._loaded_options = None
+  _globals['_ORCHESTRATORSERVICE'].methods_by_name['ListJobTables']._serialized_options = b'\232\270\030\026\022\024/v1/jobs/{id}/tables'
+  _globals['_ORCHESTRATORSERVICE'].methods_by_name['GetJobTable']._loaded_options = None
+  _globals['_ORCHESTRATORSERVICE'].methods_by_name['GetJobTable']._serialized_options = b'\232\270\030\036\022\034/v1/jobs/{id}/tables/{table}'
+  _globals['_ORCHESTRATORSERVICE'].methods_by_name['GetJobReport']._loaded_options = None
+  _globals['_ORCHESTRATORSERVICE'].methods_by_name['GetJobReport']._serialized_options = b'\232\270\030\026\022\024/v1/jobs/{id}/report'
+  _globals['_ORCHESTRATORSERVICE'].methods_by_name['GetJobWorkbook']._loaded_options = None
+  _globals['_ORCHESTRATORSERVICE'].methods_by_name['GetJobWorkbook']._serialized_options = b'\232\270\030\030\022\026/v1/jobs/{id}/workbook'
+  _globals['_JOBSTATE']._serialized_start=2822
+  _globals['_JOBSTATE']._serialized_end=2976
+  _globals['_JOB']._serialized_start=313
+  _globals['_JOB']._serialized_end=915
+  _globals['_JOB_LABELSENTRY']._serialized_start=870
+  _globals['_JOB_LABELSENTRY']._serialized_end=915
+  _globals['_SUBMITJOBREQUEST']._serialized_start=918
+  _globals['_SUBMITJOBREQUEST']._serialized_end=1101
+  _globals['_SUBMITJOBREQUEST_LABELSENTRY']._serialized_start=870
+  _globals['_SUBMITJOBREQUEST_LABELSENTRY']._serialized_end=915
+  _globals['_SUBMITJOBRESPONSE']._serialized_start=1103
+  _globals['_SUBMITJOBRESPONSE']._serialized_end=1155
+  _globals['_CHECKORDERREQUEST']._serialized_start=1157
+  _globals['_CHECKORDERREQUEST']._serialized_end=1213
+  _globals['_CHECKORDERRESPONSE']._serialized_start=1215
+  _globals['_CHECKORDERRESPONSE']._serialized_end=1319
+  _globals['_GETJOBREQUEST']._serialized_start=1321
+  _globals['_GETJOBREQUEST']._serialized_end=1348
+  _globals['_GETJOBRESPONSE']._serialized_start=1350
+  _globals['_GETJOBRESPONSE']._serialized_end=1399
+  _globals['_LISTJOBSREQUEST']._serialized_start=1402
+  _globals['_LISTJOBSREQUEST']._serialized_end=1623
+  _globals['_LISTJOBSREQUEST_LABELSENTRY']._serialized_start=870
+  _globals['_LISTJOBSREQUEST_LABELSENTRY']._serialized_end=915
+  _globals['_LISTJOBSRESPONSE']._serialized_start=1625
+  _globals['_LISTJOBSRESPONSE']._serialized_end=1702
+  _globals['_WATCHJOBREQUEST']._serialized_start=1704
+  _globals['_WATCHJOBREQUEST']._serialized_end=1733
+  _globals['_WATCHJOBRESPONSE']._serialized_start=1735
+  _globals['_WATCHJOBRESPONSE']._serialized_end=1786
+  _globals['_CANCELJOBREQUEST']._serialized_start=1788
+  _globals['_CANCELJOBREQUEST']._serialized_end=1818
+  _globals['_CANCELJOBRESPONSE']._serialized_start=1820
+  _globals['_CANCELJOBRESPONSE']._serialized_end=1872
+  _globals['_DELETEJOBREQUEST']._serialized_start=1874
+  _globals['_DELETEJOBREQUEST']._serialized_end=1904
+  _globals['_DELETEJOBRESPONSE']._serialized_start=1906
+  _globals['_DELETEJOBRESPONSE']._serialized_end=1925
+  _globals['_GETJOBRESULTREQUEST']._serialized_start=1927
+  _globals['_GETJOBRESULTREQUEST']._serialized_end=1960
+  _globals['_GETJOBRESULTRESPONSE']._serialized_start=1963
+  _globals['_GETJOBRESULTRESPONSE']._serialized_end=2126
+  _globals['_LISTJOBTABLESREQUEST']._serialized_start=2128
+  _globals['_LISTJOBTABLESREQUEST']._serialized_end=2190
+  _globals['_LISTJOBTABLESRESPONSE']._serialized_start=2192
+  _globals['_LISTJOBTABLESRESPONSE']._serialized_end=2275
+  _globals['_TABLESUMMARY']._serialized_start=2277
+  _globals['_TABLESUMMARY']._serialized_end=2341
+  _globals['_GETJOBTABLEREQUEST']._serialized_start=2343
+  _globals['_GETJOBTABLEREQUEST']._serialized_end=2457
+  _globals['_GETJOBTABLERESPONSE']._serialized_start=2459
+  _globals['_GETJOBTABLERESPONSE']._serialized_end=2583
+  _globals['_GETJOBREPORTREQUEST']._serialized_start=2585
+  _globals['_GETJOBREPORTREQUEST']._serialized_end=2618
+  _globals['_GETJOBREPORTRESPONSE']._serialized_start=2620
+  _globals['_GETJOBREPORTRESPONSE']._serialized_end=2699
+  _globals['_GETJOBWORKBOOKREQUEST']._serialized_start=2701
+  _globals['_GETJOBWORKBOOKREQUEST']._serialized_end=2736
+  _globals['_GETJOBWORKBOOKRESPONSE']._serialized_start=2738
+  _globals['_GETJOBWORKBOOKRESPONSE']._serialized_end=2819
+  _globals['_ORCHESTRATORSERVICE']._serialized_start=2979
+  _globals['_ORCHESTRATORSERVICE']._serialized_end=4308
 # @@protoc_insertion_point(module_scope)

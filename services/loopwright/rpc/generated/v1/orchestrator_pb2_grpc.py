@@ -27,6 +27,7 @@ if _version_not_supported:
 
 class OrchestratorServiceStub:
     """Runs any workflow as a job that outlives the call. A client sees only its own jobs: another's is NOT_FOUND.
+    Each method's route over HTTP is its option `(http)`, which http.proto defines.
     """
 
     def __init__(self, channel):
@@ -75,21 +76,42 @@ class OrchestratorServiceStub:
                 request_serializer=loopwright_dot_v1_dot_orchestrator__pb2.GetJobResultRequest.SerializeToString,
                 response_deserializer=loopwright_dot_v1_dot_orchestrator__pb2.GetJobResultResponse.FromString,
                 _registered_method=True)
+        self.ListJobTables = channel.unary_unary(
+                '/loopwright.v1.OrchestratorService/ListJobTables',
+                request_serializer=loopwright_dot_v1_dot_orchestrator__pb2.ListJobTablesRequest.SerializeToString,
+                response_deserializer=loopwright_dot_v1_dot_orchestrator__pb2.ListJobTablesResponse.FromString,
+                _registered_method=True)
+        self.GetJobTable = channel.unary_unary(
+                '/loopwright.v1.OrchestratorService/GetJobTable',
+                request_serializer=loopwright_dot_v1_dot_orchestrator__pb2.GetJobTableRequest.SerializeToString,
+                response_deserializer=loopwright_dot_v1_dot_orchestrator__pb2.GetJobTableResponse.FromString,
+                _registered_method=True)
+        self.GetJobReport = channel.unary_unary(
+                '/loopwright.v1.OrchestratorService/GetJobReport',
+                request_serializer=loopwright_dot_v1_dot_orchestrator__pb2.GetJobReportRequest.SerializeToString,
+                response_deserializer=loopwright_dot_v1_dot_orchestrator__pb2.GetJobReportResponse.FromString,
+                _registered_method=True)
+        self.GetJobWorkbook = channel.unary_unary(
+                '/loopwright.v1.OrchestratorService/GetJobWorkbook',
+                request_serializer=loopwright_dot_v1_dot_orchestrator__pb2.GetJobWorkbookRequest.SerializeToString,
+                response_deserializer=loopwright_dot_v1_dot_orchestrator__pb2.GetJobWorkbookResponse.FromString,
+                _registered_method=True)
 
 
 class OrchestratorServiceServicer:
     """Runs any workflow as a job that outlives the call. A client sees only its own jobs: another's is NOT_FOUND.
+    Each method's route over HTTP is its option `(http)`, which http.proto defines.
     """
 
     def SubmitJob(self, request, context):
-        """Accepts a job and returns at once. Bad input is INVALID_ARGUMENT, and a full queue RESOURCE_EXHAUSTED.
+        """Accepts a job and returns at once. Bad input is INVALID_ARGUMENT, and a full queue or quota RESOURCE_EXHAUSTED.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def CheckOrder(self, request, context):
-        """Lists every problem for which SubmitJob would refuse an order.
+        """Lists every problem for which SubmitJob would refuse an order, and the warnings about its tables.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -132,6 +154,34 @@ class OrchestratorServiceServicer:
 
     def GetJobResult(self, request, context):
         """Returns a job's answer, or FAILED_PRECONDITION if it has none.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListJobTables(self, request, context):
+        """Names the tables of a job's answer.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetJobTable(self, request, context):
+        """Returns a page of the rows of one of them.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetJobReport(self, request, context):
+        """Returns the page of HTML that the command writes.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetJobWorkbook(self, request, context):
+        """Returns the workbook that the command writes.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -180,6 +230,26 @@ def add_OrchestratorServiceServicer_to_server(servicer, server):
                     request_deserializer=loopwright_dot_v1_dot_orchestrator__pb2.GetJobResultRequest.FromString,
                     response_serializer=loopwright_dot_v1_dot_orchestrator__pb2.GetJobResultResponse.SerializeToString,
             ),
+            'ListJobTables': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListJobTables,
+                    request_deserializer=loopwright_dot_v1_dot_orchestrator__pb2.ListJobTablesRequest.FromString,
+                    response_serializer=loopwright_dot_v1_dot_orchestrator__pb2.ListJobTablesResponse.SerializeToString,
+            ),
+            'GetJobTable': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetJobTable,
+                    request_deserializer=loopwright_dot_v1_dot_orchestrator__pb2.GetJobTableRequest.FromString,
+                    response_serializer=loopwright_dot_v1_dot_orchestrator__pb2.GetJobTableResponse.SerializeToString,
+            ),
+            'GetJobReport': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetJobReport,
+                    request_deserializer=loopwright_dot_v1_dot_orchestrator__pb2.GetJobReportRequest.FromString,
+                    response_serializer=loopwright_dot_v1_dot_orchestrator__pb2.GetJobReportResponse.SerializeToString,
+            ),
+            'GetJobWorkbook': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetJobWorkbook,
+                    request_deserializer=loopwright_dot_v1_dot_orchestrator__pb2.GetJobWorkbookRequest.FromString,
+                    response_serializer=loopwright_dot_v1_dot_orchestrator__pb2.GetJobWorkbookResponse.SerializeToString,
+            ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
             'loopwright.v1.OrchestratorService', rpc_method_handlers)
@@ -190,6 +260,7 @@ def add_OrchestratorServiceServicer_to_server(servicer, server):
  # This class is part of an EXPERIMENTAL API.
 class OrchestratorService:
     """Runs any workflow as a job that outlives the call. A client sees only its own jobs: another's is NOT_FOUND.
+    Each method's route over HTTP is its option `(http)`, which http.proto defines.
     """
 
     @staticmethod
@@ -398,6 +469,114 @@ class OrchestratorService:
             '/loopwright.v1.OrchestratorService/GetJobResult',
             loopwright_dot_v1_dot_orchestrator__pb2.GetJobResultRequest.SerializeToString,
             loopwright_dot_v1_dot_orchestrator__pb2.GetJobResultResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListJobTables(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/loopwright.v1.OrchestratorService/ListJobTables',
+            loopwright_dot_v1_dot_orchestrator__pb2.ListJobTablesRequest.SerializeToString,
+            loopwright_dot_v1_dot_orchestrator__pb2.ListJobTablesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetJobTable(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/loopwright.v1.OrchestratorService/GetJobTable',
+            loopwright_dot_v1_dot_orchestrator__pb2.GetJobTableRequest.SerializeToString,
+            loopwright_dot_v1_dot_orchestrator__pb2.GetJobTableResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetJobReport(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/loopwright.v1.OrchestratorService/GetJobReport',
+            loopwright_dot_v1_dot_orchestrator__pb2.GetJobReportRequest.SerializeToString,
+            loopwright_dot_v1_dot_orchestrator__pb2.GetJobReportResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetJobWorkbook(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/loopwright.v1.OrchestratorService/GetJobWorkbook',
+            loopwright_dot_v1_dot_orchestrator__pb2.GetJobWorkbookRequest.SerializeToString,
+            loopwright_dot_v1_dot_orchestrator__pb2.GetJobWorkbookResponse.FromString,
             options,
             channel_credentials,
             insecure,

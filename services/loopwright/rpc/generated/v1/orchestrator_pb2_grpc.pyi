@@ -27,16 +27,18 @@ GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
 
 class OrchestratorServiceStub:
-    """Runs any workflow as a job that outlives the call. A client sees only its own jobs: another's is NOT_FOUND."""
+    """Runs any workflow as a job that outlives the call. A client sees only its own jobs: another's is NOT_FOUND.
+    Each method's route over HTTP is its option `(http)`, which http.proto defines.
+    """
 
     @_typing.overload
     def __new__(cls, channel: _grpc.Channel) -> _Self: ...
     @_typing.overload
     def __new__(cls, channel: _aio.Channel) -> OrchestratorServiceAsyncStub: ...
     SubmitJob: _grpc.UnaryUnaryMultiCallable[_orchestrator_pb2.SubmitJobRequest, _orchestrator_pb2.SubmitJobResponse]
-    """Accepts a job and returns at once. Bad input is INVALID_ARGUMENT, and a full queue RESOURCE_EXHAUSTED."""
+    """Accepts a job and returns at once. Bad input is INVALID_ARGUMENT, and a full queue or quota RESOURCE_EXHAUSTED."""
     CheckOrder: _grpc.UnaryUnaryMultiCallable[_orchestrator_pb2.CheckOrderRequest, _orchestrator_pb2.CheckOrderResponse]
-    """Lists every problem for which SubmitJob would refuse an order."""
+    """Lists every problem for which SubmitJob would refuse an order, and the warnings about its tables."""
     GetJob: _grpc.UnaryUnaryMultiCallable[_orchestrator_pb2.GetJobRequest, _orchestrator_pb2.GetJobResponse]
     """Returns a job as it stands."""
     ListJobs: _grpc.UnaryUnaryMultiCallable[_orchestrator_pb2.ListJobsRequest, _orchestrator_pb2.ListJobsResponse]
@@ -49,16 +51,26 @@ class OrchestratorServiceStub:
     """Forgets a job and its answer."""
     GetJobResult: _grpc.UnaryUnaryMultiCallable[_orchestrator_pb2.GetJobResultRequest, _orchestrator_pb2.GetJobResultResponse]
     """Returns a job's answer, or FAILED_PRECONDITION if it has none."""
+    ListJobTables: _grpc.UnaryUnaryMultiCallable[_orchestrator_pb2.ListJobTablesRequest, _orchestrator_pb2.ListJobTablesResponse]
+    """Names the tables of a job's answer."""
+    GetJobTable: _grpc.UnaryUnaryMultiCallable[_orchestrator_pb2.GetJobTableRequest, _orchestrator_pb2.GetJobTableResponse]
+    """Returns a page of the rows of one of them."""
+    GetJobReport: _grpc.UnaryUnaryMultiCallable[_orchestrator_pb2.GetJobReportRequest, _orchestrator_pb2.GetJobReportResponse]
+    """Returns the page of HTML that the command writes."""
+    GetJobWorkbook: _grpc.UnaryUnaryMultiCallable[_orchestrator_pb2.GetJobWorkbookRequest, _orchestrator_pb2.GetJobWorkbookResponse]
+    """Returns the workbook that the command writes."""
 
 @_typing.type_check_only
 class OrchestratorServiceAsyncStub(OrchestratorServiceStub):
-    """Runs any workflow as a job that outlives the call. A client sees only its own jobs: another's is NOT_FOUND."""
+    """Runs any workflow as a job that outlives the call. A client sees only its own jobs: another's is NOT_FOUND.
+    Each method's route over HTTP is its option `(http)`, which http.proto defines.
+    """
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     SubmitJob: _aio.UnaryUnaryMultiCallable[_orchestrator_pb2.SubmitJobRequest, _orchestrator_pb2.SubmitJobResponse]  # type: ignore[assignment]
-    """Accepts a job and returns at once. Bad input is INVALID_ARGUMENT, and a full queue RESOURCE_EXHAUSTED."""
+    """Accepts a job and returns at once. Bad input is INVALID_ARGUMENT, and a full queue or quota RESOURCE_EXHAUSTED."""
     CheckOrder: _aio.UnaryUnaryMultiCallable[_orchestrator_pb2.CheckOrderRequest, _orchestrator_pb2.CheckOrderResponse]  # type: ignore[assignment]
-    """Lists every problem for which SubmitJob would refuse an order."""
+    """Lists every problem for which SubmitJob would refuse an order, and the warnings about its tables."""
     GetJob: _aio.UnaryUnaryMultiCallable[_orchestrator_pb2.GetJobRequest, _orchestrator_pb2.GetJobResponse]  # type: ignore[assignment]
     """Returns a job as it stands."""
     ListJobs: _aio.UnaryUnaryMultiCallable[_orchestrator_pb2.ListJobsRequest, _orchestrator_pb2.ListJobsResponse]  # type: ignore[assignment]
@@ -71,9 +83,19 @@ class OrchestratorServiceAsyncStub(OrchestratorServiceStub):
     """Forgets a job and its answer."""
     GetJobResult: _aio.UnaryUnaryMultiCallable[_orchestrator_pb2.GetJobResultRequest, _orchestrator_pb2.GetJobResultResponse]  # type: ignore[assignment]
     """Returns a job's answer, or FAILED_PRECONDITION if it has none."""
+    ListJobTables: _aio.UnaryUnaryMultiCallable[_orchestrator_pb2.ListJobTablesRequest, _orchestrator_pb2.ListJobTablesResponse]  # type: ignore[assignment]
+    """Names the tables of a job's answer."""
+    GetJobTable: _aio.UnaryUnaryMultiCallable[_orchestrator_pb2.GetJobTableRequest, _orchestrator_pb2.GetJobTableResponse]  # type: ignore[assignment]
+    """Returns a page of the rows of one of them."""
+    GetJobReport: _aio.UnaryUnaryMultiCallable[_orchestrator_pb2.GetJobReportRequest, _orchestrator_pb2.GetJobReportResponse]  # type: ignore[assignment]
+    """Returns the page of HTML that the command writes."""
+    GetJobWorkbook: _aio.UnaryUnaryMultiCallable[_orchestrator_pb2.GetJobWorkbookRequest, _orchestrator_pb2.GetJobWorkbookResponse]  # type: ignore[assignment]
+    """Returns the workbook that the command writes."""
 
 class OrchestratorServiceServicer(metaclass=_abc_1.ABCMeta):
-    """Runs any workflow as a job that outlives the call. A client sees only its own jobs: another's is NOT_FOUND."""
+    """Runs any workflow as a job that outlives the call. A client sees only its own jobs: another's is NOT_FOUND.
+    Each method's route over HTTP is its option `(http)`, which http.proto defines.
+    """
 
     @_abc_1.abstractmethod
     def SubmitJob(
@@ -81,7 +103,7 @@ class OrchestratorServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _orchestrator_pb2.SubmitJobRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_orchestrator_pb2.SubmitJobResponse, _abc.Awaitable[_orchestrator_pb2.SubmitJobResponse]]:
-        """Accepts a job and returns at once. Bad input is INVALID_ARGUMENT, and a full queue RESOURCE_EXHAUSTED."""
+        """Accepts a job and returns at once. Bad input is INVALID_ARGUMENT, and a full queue or quota RESOURCE_EXHAUSTED."""
 
     @_abc_1.abstractmethod
     def CheckOrder(
@@ -89,7 +111,7 @@ class OrchestratorServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _orchestrator_pb2.CheckOrderRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_orchestrator_pb2.CheckOrderResponse, _abc.Awaitable[_orchestrator_pb2.CheckOrderResponse]]:
-        """Lists every problem for which SubmitJob would refuse an order."""
+        """Lists every problem for which SubmitJob would refuse an order, and the warnings about its tables."""
 
     @_abc_1.abstractmethod
     def GetJob(
@@ -138,5 +160,37 @@ class OrchestratorServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_orchestrator_pb2.GetJobResultResponse, _abc.Awaitable[_orchestrator_pb2.GetJobResultResponse]]:
         """Returns a job's answer, or FAILED_PRECONDITION if it has none."""
+
+    @_abc_1.abstractmethod
+    def ListJobTables(
+        self,
+        request: _orchestrator_pb2.ListJobTablesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_orchestrator_pb2.ListJobTablesResponse, _abc.Awaitable[_orchestrator_pb2.ListJobTablesResponse]]:
+        """Names the tables of a job's answer."""
+
+    @_abc_1.abstractmethod
+    def GetJobTable(
+        self,
+        request: _orchestrator_pb2.GetJobTableRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_orchestrator_pb2.GetJobTableResponse, _abc.Awaitable[_orchestrator_pb2.GetJobTableResponse]]:
+        """Returns a page of the rows of one of them."""
+
+    @_abc_1.abstractmethod
+    def GetJobReport(
+        self,
+        request: _orchestrator_pb2.GetJobReportRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_orchestrator_pb2.GetJobReportResponse, _abc.Awaitable[_orchestrator_pb2.GetJobReportResponse]]:
+        """Returns the page of HTML that the command writes."""
+
+    @_abc_1.abstractmethod
+    def GetJobWorkbook(
+        self,
+        request: _orchestrator_pb2.GetJobWorkbookRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_orchestrator_pb2.GetJobWorkbookResponse, _abc.Awaitable[_orchestrator_pb2.GetJobWorkbookResponse]]:
+        """Returns the workbook that the command writes."""
 
 def add_OrchestratorServiceServicer_to_server(servicer: OrchestratorServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

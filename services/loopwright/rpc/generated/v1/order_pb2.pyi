@@ -44,6 +44,7 @@ class Order(_message.Message):
     EXPLAIN_FIELD_NUMBER: _builtins.int
     GREENFIELD_FIELD_NUMBER: _builtins.int
     AGAINST_FIELD_NUMBER: _builtins.int
+    FILES_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def study(self) -> _tables_pb2.Study: ...
     @_builtins.property
@@ -78,6 +79,10 @@ class Order(_message.Message):
     def against(self) -> Global___Against:
         """With it, each plan of a solve, a compromise or a front has its `savings`. The baseline workflow costs it alone."""
 
+    @_builtins.property
+    def files(self) -> _containers.RepeatedCompositeFieldContainer[Global___File]:
+        """In place of `study`: one workbook, one JSON file, or the files of a study's folder."""
+
     def __init__(
         self,
         *,
@@ -97,10 +102,11 @@ class Order(_message.Message):
         explain: Global___ExplainWorkflow | None = ...,
         greenfield: Global___GreenfieldWorkflow | None = ...,
         against: Global___Against | None = ...,
+        files: _abc.Iterable[Global___File] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["against", b"against", "baseline", b"baseline", "compare", b"compare", "compromise", b"compromise", "explain", b"explain", "front", b"front", "greenfield", b"greenfield", "options", b"options", "rank", b"rank", "solve", b"solve", "stress", b"stress", "study", b"study", "sweep", b"sweep", "tune", b"tune", "value", b"value", "whatif", b"whatif", "workflow", b"workflow"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["against", b"against", "baseline", b"baseline", "compare", b"compare", "compromise", b"compromise", "explain", b"explain", "front", b"front", "greenfield", b"greenfield", "options", b"options", "rank", b"rank", "solve", b"solve", "stress", b"stress", "study", b"study", "sweep", b"sweep", "tune", b"tune", "value", b"value", "whatif", b"whatif", "workflow", b"workflow"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["against", b"against", "baseline", b"baseline", "compare", b"compare", "compromise", b"compromise", "explain", b"explain", "files", b"files", "front", b"front", "greenfield", b"greenfield", "options", b"options", "rank", b"rank", "solve", b"solve", "stress", b"stress", "study", b"study", "sweep", b"sweep", "tune", b"tune", "value", b"value", "whatif", b"whatif", "workflow", b"workflow"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_workflow: _TypeAlias = _typing.Literal["solve", "compromise", "front", "sweep", "stress", "value", "compare", "tune", "rank", "baseline", "whatif", "explain", "greenfield"]  # noqa: Y015
     _WhichOneofArgType_workflow: _TypeAlias = _typing.Literal["workflow", b"workflow"]  # noqa: Y015
@@ -109,12 +115,41 @@ class Order(_message.Message):
 Global___Order: _TypeAlias = Order  # noqa: Y015
 
 @_typing.final
+class File(_message.Message):
+    """An uploaded file."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    CONTENT_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Such as "demand.csv". It tells the format and the table, and is never used as a path."""
+    content: _builtins.bytes
+    """At most 200 MB."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        content: _builtins.bytes = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["content", b"content", "name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___File: _TypeAlias = File  # noqa: Y015
+
+@_typing.final
 class Against(_message.Message):
     """Today's network. Left empty, it is the study's own: the sites that start open, and the table baseline."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     RESULT_FIELD_NUMBER: _builtins.int
+    JOB_ID_FIELD_NUMBER: _builtins.int
+    job_id: _builtins.str
+    """In place of `result`: the id of an earlier job of the caller's, whose result is meant."""
     @_builtins.property
     def result(self) -> _result_pb2.Result:
         """Its recommended plan's sites, options and machines."""
@@ -123,10 +158,11 @@ class Against(_message.Message):
         self,
         *,
         result: _result_pb2.Result | None = ...,
+        job_id: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["result", b"result"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["result", b"result"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["job_id", b"job_id", "result", b"result"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -149,6 +185,7 @@ class Options(_message.Message):
     OBJECTIVES_FIELD_NUMBER: _builtins.int
     STRICT_FIELD_NUMBER: _builtins.int
     START_FIELD_NUMBER: _builtins.int
+    START_JOB_ID_FIELD_NUMBER: _builtins.int
     objective: _builtins.str
     """The one to optimise first."""
     solver: _builtins.str
@@ -165,6 +202,8 @@ class Options(_message.Message):
     """From 0 to 1."""
     strict: _builtins.bool
     """A warning about the tables is an error, and nothing is solved."""
+    start_job_id: _builtins.str
+    """In place of `start`: the id of an earlier job of the caller's, whose result is meant."""
     @_builtins.property
     def objectives(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Those to trade off, in place of the study's own."""
@@ -187,10 +226,11 @@ class Options(_message.Message):
         objectives: _abc.Iterable[_builtins.str] | None = ...,
         strict: _builtins.bool = ...,
         start: _result_pb2.Result | None = ...,
+        start_job_id: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_alpha", b"_alpha", "_fuzzy_method", b"_fuzzy_method", "_gap", b"_gap", "_objective", b"_objective", "_seed", b"_seed", "_solver", b"_solver", "_threads", b"_threads", "_time_limit", b"_time_limit", "alpha", b"alpha", "fuzzy_method", b"fuzzy_method", "gap", b"gap", "objective", b"objective", "seed", b"seed", "solver", b"solver", "start", b"start", "threads", b"threads", "time_limit", b"time_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_alpha", b"_alpha", "_fuzzy_method", b"_fuzzy_method", "_gap", b"_gap", "_objective", b"_objective", "_seed", b"_seed", "_solver", b"_solver", "_threads", b"_threads", "_time_limit", b"_time_limit", "alpha", b"alpha", "fuzzy_method", b"fuzzy_method", "gap", b"gap", "objective", b"objective", "objectives", b"objectives", "seed", b"seed", "solver", b"solver", "start", b"start", "strict", b"strict", "threads", b"threads", "time_limit", b"time_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_alpha", b"_alpha", "_fuzzy_method", b"_fuzzy_method", "_gap", b"_gap", "_objective", b"_objective", "_seed", b"_seed", "_solver", b"_solver", "_threads", b"_threads", "_time_limit", b"_time_limit", "alpha", b"alpha", "fuzzy_method", b"fuzzy_method", "gap", b"gap", "objective", b"objective", "objectives", b"objectives", "seed", b"seed", "solver", b"solver", "start", b"start", "start_job_id", b"start_job_id", "strict", b"strict", "threads", b"threads", "time_limit", b"time_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__alpha: _TypeAlias = _typing.Literal["alpha"]  # noqa: Y015
     _WhichOneofArgType__alpha: _TypeAlias = _typing.Literal["_alpha", b"_alpha"]  # noqa: Y015
@@ -488,8 +528,11 @@ class StressWorkflow(_message.Message):
 
     RESULT_FIELD_NUMBER: _builtins.int
     DRAWS_FIELD_NUMBER: _builtins.int
+    JOB_ID_FIELD_NUMBER: _builtins.int
     draws: _builtins.int
     """200."""
+    job_id: _builtins.str
+    """In place of `result`: the id of an earlier job of the caller's, whose result is meant."""
     @_builtins.property
     def result(self) -> _result_pb2.Result:
         """Of the same study."""
@@ -499,10 +542,11 @@ class StressWorkflow(_message.Message):
         *,
         result: _result_pb2.Result | None = ...,
         draws: _builtins.int | None = ...,
+        job_id: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_draws", b"_draws", "draws", b"draws", "result", b"result"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_draws", b"_draws", "draws", b"draws", "result", b"result"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_draws", b"_draws", "draws", b"draws", "job_id", b"job_id", "result", b"result"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__draws: _TypeAlias = _typing.Literal["draws"]  # noqa: Y015
     _WhichOneofArgType__draws: _TypeAlias = _typing.Literal["_draws", b"_draws"]  # noqa: Y015
@@ -730,8 +774,11 @@ class ExplainWorkflow(_message.Message):
 
     RESULT_FIELD_NUMBER: _builtins.int
     PLAN_FIELD_NUMBER: _builtins.int
+    JOB_ID_FIELD_NUMBER: _builtins.int
     plan: _builtins.int
     """From 1. Unset: the recommended one."""
+    job_id: _builtins.str
+    """In place of `result`: the id of an earlier job of the caller's, whose result is meant."""
     @_builtins.property
     def result(self) -> _result_pb2.Result:
         """Of the same study."""
@@ -741,10 +788,11 @@ class ExplainWorkflow(_message.Message):
         *,
         result: _result_pb2.Result | None = ...,
         plan: _builtins.int | None = ...,
+        job_id: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_plan", b"_plan", "plan", b"plan", "result", b"result"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_plan", b"_plan", "plan", b"plan", "result", b"result"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_plan", b"_plan", "job_id", b"job_id", "plan", b"plan", "result", b"result"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__plan: _TypeAlias = _typing.Literal["plan"]  # noqa: Y015
     _WhichOneofArgType__plan: _TypeAlias = _typing.Literal["_plan", b"_plan"]  # noqa: Y015
