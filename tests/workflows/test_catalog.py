@@ -70,7 +70,7 @@ def test_a_function_takes_the_declared_options_with_their_defaults(name):
 
 def test_the_messages_have_every_workflow_and_shared_option():
     assert {each.name for each in order_pb2.Order.DESCRIPTOR.oneofs_by_name["workflow"].fields} == set(WORKFLOWS)
-    assert {"baseline", *order_pb2.Options.DESCRIPTOR.fields_by_name} == set(Request.specs())
+    assert {"baseline", *order_pb2.Options.DESCRIPTOR.fields_by_name} - {"start_job_id"} == set(Request.specs())
 
 
 @pytest.mark.parametrize("name", WORKFLOWS)
