@@ -1,0 +1,1 @@
+"""HTTP and JSON, derived from the protos. It imports neither Redis nor Celery."""
