@@ -16,5 +16,5 @@ def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
 @pytest.fixture(scope="session")
 def platform(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Platform]:
     """Two workers, no tokens. It holds other tests' jobs too, and parts of it may have been restarted."""
-    with serving(tmp_path_factory.mktemp("platform"), "--workers=2") as running:
+    with serving(tmp_path_factory.mktemp("platform"), "--workers=2", "--http-port=0") as running:
         yield running

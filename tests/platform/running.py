@@ -27,6 +27,7 @@ class Platform:
     """The orchestrator's, as `--server` takes it."""
     metrics_address: str
     log: Path
+    http_address: str | None = None
 
     def pid(self, part: str) -> int:
         """Of "redis", "orchestrator", "solver", "worker-1" and so on, as the supervisor last logged it."""
@@ -74,7 +75,7 @@ def serving(folder: Path, *flags: str, environment: Mapping[str, str] | None = N
             ready = json.loads(process.stdout.readline() or "{}")
             if "address" not in ready:
                 raise RuntimeError(f"The platform did not start:\n{log.read_text()}")
-            yield Platform(process, ready["address"], ready["metrics_address"], log)
+            yield Platform(process, ready["address"], ready["metrics_address"], log, ready["http_address"])
         finally:
             process.terminate()
             try:

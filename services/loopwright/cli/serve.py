@@ -19,6 +19,7 @@ _PARTS = ("orchestrator", "defuzzifier", "solver", "evolver", "ranker")
 _VARIABLES = {
     "host": "LOOPWRIGHT_HOST",
     "port": "LOOPWRIGHT_PORT",
+    "http_port": "LOOPWRIGHT_HTTP_PORT",
     "metrics_port": "LOOPWRIGHT_METRICS_PORT",
     "redis": "LOOPWRIGHT_REDIS_URL",
     "data": "LOOPWRIGHT_DATA_DIR",
@@ -33,6 +34,7 @@ def serve(command: ArgumentParser) -> Action:
         "part", metavar="NAME", nargs="?", choices=_PARTS, help=f"one part alone: {', '.join(_PARTS)} (default: all)"
     )
     command.add_argument("--port", metavar="N", help="for gRPC; 0 takes any that is free (default: 50051 and up)")
+    command.add_argument("--http-port", metavar="N", help="for HTTP and JSON, at the orchestrator (default: off)")
     _add_shared(command)
     whole = command.add_argument_group("without NAME")
     whole.add_argument(
@@ -72,6 +74,8 @@ def _serve(given: Namespace) -> ExitCode:
         from loopwright.platform.services.orchestrator import run_orchestrator
 
         run_orchestrator(settings)
+    elif given.http_port is not None:
+        raise InvalidInput([Problem("--http-port is for the whole platform or the orchestrator.")])
     else:
         from loopwright.platform.services.servicers import run_service
 
@@ -125,7 +129,10 @@ def _serve_everything(given: Namespace, settings: "PlatformSettings") -> None:
             answer_json(asdict(doors))
         else:
             scraped = f", with metrics on {doors.metrics_address}" if doors.metrics_address else ""
-            answer(f"Loopwright listens on {doors.address}{scraped}", "Ctrl-C stops it. Jobs go on when it is back.")
+            web = f", for HTTP on {doors.http_address}" if doors.http_address else ""
+            answer(
+                f"Loopwright listens on {doors.address}{web}{scraped}", "Ctrl-C stops it. Jobs go on when it is back."
+            )
 
     with stop_on_signals() as stop:
         # A terminal that closes is a request to stop, except under nohup.

@@ -5,9 +5,10 @@ import signal
 import socket
 import ssl
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from typing import Any, Protocol
 
 import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
@@ -35,6 +36,16 @@ _LISTENING = (
 )
 
 
+class Companion(Protocol):
+    """Another way in to the same servicer, which starts and drains with the gRPC server."""
+
+    address: str
+
+    def start(self) -> None: ...
+    def drain(self) -> None: ...
+    def stop(self, grace: float = 0.0) -> None: ...
+
+
 class Server:
     """Make it, `add` servicers, then `run`. Making it takes the port, and raises InvalidInput if that cannot be."""
 
@@ -49,6 +60,7 @@ class Server:
         )
         self._health = health.HealthServicer()
         self._names: list[str] = []
+        self.http: Companion | None = None
         self.draining = threading.Event()
         """Set when the server begins to stop. A call that only watches should end then, as UNAVAILABLE."""
         self.port = self._listen(PORTS[part] if settings.port is None else settings.port)
@@ -70,13 +82,20 @@ class Server:
         public = [name for name in self._names if ".internal." not in name]
         reflection.enable_server_reflection([*public, health.SERVICE_NAME, reflection.SERVICE_NAME], self._server)
         self.set_ready(True)
+        if self.http:
+            self.http.start()
         self._server.start()
 
     def stop(self, grace: float = 0.0) -> None:
         """Refuses new calls at once, and cancels those that outlast `grace` seconds."""
         self._health.enter_graceful_shutdown()
         self.draining.set()
+        deadline = time.monotonic() + grace
+        if self.http:
+            self.http.drain()
         self._server.stop(grace).wait()
+        if self.http:
+            self.http.stop(max(0.0, deadline - time.monotonic()))
 
     def run(self) -> None:
         """As the process's main work: logs and metrics too, until SIGTERM or Ctrl-C. A second signal ends the drain."""
@@ -87,7 +106,7 @@ class Server:
 
         def on_signal(*_: object) -> None:
             if asked.is_set():
-                threading.Thread(target=self._server.stop, args=(0,)).start()
+                threading.Thread(target=self.stop).start()
             asked.set()
 
         for number in (signal.SIGTERM, signal.SIGINT):
@@ -97,7 +116,8 @@ class Server:
             _log.warning("Calls and tokens cross the network unencrypted. Set LOOPWRIGHT_TLS_CERT and _TLS_KEY.")
         _log.info("Listening", extra={"address": self.address, "metrics_port": metrics_port})
         scraped = "" if metrics_port is None else f", with metrics on {join_address(settings.host, metrics_port)}"
-        print(f"The {self._part} listens on {self.address}{scraped}", flush=True)
+        web = f", for HTTP on {self.http.address}" if self.http else ""
+        print(f"The {self._part} listens on {self.address}{web}{scraped}", flush=True)
         # A signal that reaches one of gRPC's threads does not wake this one.
         while not asked.wait(0.2):
             pass

@@ -36,6 +36,8 @@ class PlatformSettings:
     """None is the part's own, from PORTS. 0 is any that is free."""
     metrics_port: int | None = None
     """Likewise, from METRICS_PORTS. The variable may be `off`, which is -1 here."""
+    http_port: int | None = None
+    """Where the orchestrator serves HTTP. None, or the variable `off`, is nowhere."""
     redis_url: str | None = field(default=None, repr=False)
     data_dir: Path | None = None
     tokens: tuple[Credential, ...] = ()
@@ -152,6 +154,7 @@ _READERS: dict[str, Callable[[str], object]] = {
     "host": _matching(r"[\w.-]+|\[?[0-9a-fA-F]*:[0-9a-fA-F.]*:[0-9a-fA-F:.]*\]?", "a host name or an IP address"),
     "port": _port,
     "metrics_port": lambda text: -1 if text.lower() == "off" else _port(text),
+    "http_port": lambda text: None if text.lower() == "off" else _port(text),
     "redis_url": _matching(r"(rediss?|unix)://\S+", "a redis://, rediss:// or unix:// URL"),
     "data_dir": Path,
     "tokens": _credentials,

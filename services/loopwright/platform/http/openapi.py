@@ -47,10 +47,7 @@ def describe(routes: Sequence[Route]) -> Schema:
     schemas: Schema = {}
     paths: Schema = {}
     for route in routes:
-        operation = _operation(route, schemas)
-        if repeats := sum(each.method is route.method for each in routes[: routes.index(route)]):
-            operation["operationId"] += str(repeats + 1)
-        paths.setdefault(route.path, {})[route.verb.lower()] = operation
+        paths.setdefault(route.path, {})[route.verb.lower()] = _operation(route, schemas)
     details = {field.name: _field(field, schemas) for field in tables_pb2.InvalidInput.DESCRIPTOR.fields}
     details |= {"code": {"type": "string", "examples": list(STATUSES)}, "message": {"type": "string"}}
     error = {"type": "object", "properties": details, "required": list(details)}

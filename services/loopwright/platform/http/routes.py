@@ -1,4 +1,4 @@
-"""The routes of a service, as the `google.api.http` options of its RPCs declare them."""
+"""The routes of a service, as the `(http)` options of its RPCs declare them."""
 
 import re
 from collections.abc import Iterator
@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeAlias
 
-from google.api import annotations_pb2
 from google.protobuf.descriptor import FieldDescriptor
+
+from loopwright.rpc.generated.v1 import http_pb2
 
 Descriptor: TypeAlias = Any
 """Of a service, a method, a message or a field. Protobuf's back ends have no class in common."""
@@ -54,12 +55,10 @@ class Route:
 def routes_of(service: Descriptor) -> list[Route]:
     routes = []
     for method in service.methods:
-        first = method.GetOptions().Extensions[annotations_pb2.http]
-        for rule in (first, *first.additional_bindings):
-            verb = rule.WhichOneof("pattern")
-            if verb in (None, "custom") or rule.body not in ("", "*") or rule.response_body or method.client_streaming:
-                raise TypeError(f'{method.full_name} needs a google.api.http option, with the body "*" or none.')
-            routes.append(Route(method, verb.upper(), getattr(rule, verb), bool(rule.body)))
+        rule = method.GetOptions().Extensions[http_pb2.http]
+        if (verb := rule.WhichOneof("pattern")) is None or rule.body not in ("", "*") or method.client_streaming:
+            raise TypeError(f'{method.full_name} needs the option (http), with the body "*" or none.')
+        routes.append(Route(method, verb.upper(), getattr(rule, verb), bool(rule.body)))
     return routes
 
 

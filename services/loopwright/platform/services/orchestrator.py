@@ -74,7 +74,13 @@ def open_orchestrator(settings: PlatformSettings) -> Server:
     url, server = redis_url(settings), Server("orchestrator", settings)
     warm_up()
     name = api.DESCRIPTOR.services_by_name["OrchestratorService"].full_name
-    server.add(name, add_OrchestratorServiceServicer_to_server, _Orchestrator(url, settings, server.draining))
+    servicer = _Orchestrator(url, settings, server.draining)
+    server.add(name, add_OrchestratorServiceServicer_to_server, servicer)
+    if settings.http_port is not None:
+        from loopwright.platform.http.app import create_app
+        from loopwright.platform.http.server import HttpServer
+
+        server.http = HttpServer(create_app(servicer, settings), settings)
     threading.Thread(target=keep_up, args=(Database(url), server.draining, server.set_ready), daemon=True).start()
     return server
 

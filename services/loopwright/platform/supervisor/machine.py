@@ -24,6 +24,7 @@ class Doors:
 
     address: str
     metrics_address: str | None
+    http_address: str | None
 
 
 def serve_everything(
@@ -43,6 +44,8 @@ def serve_everything(
         with ExitStack() as reserved:
             wanted = PORTS["orchestrator"] if settings.port is None else settings.port
             ports = {"orchestrator": reserve_port(reserved, settings.host, wanted)}
+            if settings.http_port is not None:
+                ports["http"] = reserve_port(reserved, settings.host, settings.http_port, "--http-port")
             metrics_port = serve_metrics("orchestrator", settings)
             ports |= {name: reserve_port(reserved, LOOPBACK) for name in (*UNIT_SERVICES, "redis")}
 
@@ -56,6 +59,7 @@ def serve_everything(
             raise InvalidInput([Problem(f"The Redis that was named {trouble}.", suggestion=advice)])
 
         metrics_address = None if metrics_port is None else join_address(settings.host, metrics_port)
-        doors = Doors(join_address(settings.host, ports["orchestrator"]), metrics_address)
+        http_address = join_address(settings.host, ports["http"]) if "http" in ports else None
+        doors = Doors(join_address(settings.host, ports["orchestrator"]), metrics_address, http_address)
         tiers = [stores, *platform_programs(settings, workers, ports)]
         supervise(tiers, stop, lambda: on_ready(doors), settings.drain_seconds + _SECONDS_TO_EXIT)

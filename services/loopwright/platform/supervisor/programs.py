@@ -22,14 +22,14 @@ _LOOPWRIGHT = (sys.executable, "-P", "-m", "loopwright")
 _FOR_THE_FRONT_DOOR = ("HOST", "TOKENS", "TOKENS_FILE", "TLS_CERT", "TLS_KEY", "TLS_CA", "ALLOW_INSECURE")
 
 
-def reserve_port(held: ExitStack, host: str, port: int = 0) -> int:
+def reserve_port(held: ExitStack, host: str, port: int = 0, flag: str = "--port") -> int:
     """Keeps the port, or any free one, until `held` closes. Raises InvalidInput."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         listener = held.enter_context(socket.create_server((host.strip("[]"), port), family=family))
     except OSError as error:
         message = f"Cannot listen on {join_address(host, port)}: {str(error.strerror).partition(' (while')[0]}."
-        raise InvalidInput([Problem(message, suggestion="Choose another with --port or --host.")]) from None
+        raise InvalidInput([Problem(message, suggestion=f"Choose another with {flag} or --host.")]) from None
     return int(listener.getsockname()[1])
 
 
@@ -61,7 +61,7 @@ def platform_programs(settings: PlatformSettings, workers: int, ports: Mapping[s
     return [
         [server(name, LOOPBACK, serving) for name in UNIT_SERVICES],
         [Executable(f"worker-{number + 1}", (*_LOOPWRIGHT, "worker"), working, at_work) for number in range(workers)],
-        [server("orchestrator", settings.host, outer)],
+        [server("orchestrator", settings.host, outer | _variables(http_port=ports.get("http", "off")))],
     ]
 
 
