@@ -27,9 +27,10 @@ def test_the_stubs_are_current(tmp_path):
 def test_the_integration_page_prints_what_it_says(platform, tmp_path):
     folders = (Path(program("grpcurl")).parent, Path(sys.executable).parent, os.environ["PATH"])
     environment = plain_environment() | {"SERVER": platform.address, "PATH": os.pathsep.join(map(str, folders))}
+    environment["URL"] = f"http://{platform.http_address}"
     (tmp_path / "proto").symlink_to(ROOT / "proto")
     blocks = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/guide/integration.md").read_text(), re.DOTALL)
-    assert [kind for kind, _ in blocks].count("text") == 3
+    assert [kind for kind, _ in blocks].count("text") >= 6
     printed = None
     for kind, text in blocks:
         if kind == "text":

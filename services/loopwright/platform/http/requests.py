@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import AsyncGenerator
 from dataclasses import dataclass, field
-from typing import Any, NoReturn
+from typing import Any, NoReturn, cast
 
 import anyio
 import grpc
@@ -76,7 +76,7 @@ def to_message(route: Route, request: Request, body: Body) -> Message:
         if fields.get(name) not in (None, "", text):
             _refuse(f"The body and the path differ on the {name}.")
         fields[name] = text
-    message = message_factory.GetMessageClass(route.method.input_type)()
+    message: Any = message_factory.GetMessageClass(route.method.input_type)()
     try:
         json_format.ParseDict(fields, message)
     # Protobuf lets some of Python's own errors through, such as for half a surrogate pair in a name.
@@ -88,7 +88,10 @@ def to_message(route: Route, request: Request, body: Body) -> Message:
         for step in route.files:
             target = getattr(target, step.name)
         target.add(name=name, content=content)
-    return message
+    if body.files and not body.text.strip():
+        # A workbook alone asks for its best plan.
+        message.order.solve.SetInParent()
+    return cast(Message, message)
 
 
 async def _chunks(request: Request) -> AsyncGenerator[bytes, None]:

@@ -46,6 +46,10 @@ def tables_schema() -> Schema:
 def _table(table: TableSchema) -> Schema:
     columns = table.columns()
     cells = {heading: _cell(column) for column in columns for heading in column.headings}
+    if table.name in ASSESSMENT_TABLES:
+        # A judgement may be a term of the scale, such as "very low".
+        for column in (column for column in columns if column.kind == "fuzzy"):
+            cells[column.name]["anyOf"].append({"type": "string"})
     row = {"type": "object", "properties": cells, "required": [each.name for each in columns if each.required]}
     return {"description": table.meaning, "type": "array", "items": row}
 
