@@ -88,7 +88,7 @@ def to_message(route: Route, request: Request, body: Body) -> Message:
         for step in route.files:
             target = getattr(target, step.name)
         target.add(name=name, content=content)
-    if body.files and not body.text.strip():
+    if body.files and not body.text.strip() and route.files[0].name == "order":
         # A workbook alone asks for its best plan.
         message.order.solve.SetInParent()
     return cast(Message, message)
@@ -166,7 +166,7 @@ def _set_parameter(route: Route, fields: dict[str, Any], name: str, text: str) -
     if target is None or is_map(target) != bool(entry):
         known = ", ".join(f"{each}[KEY]" if is_map(kind) else each for each, kind in route.in_query.items())
         _refuse(f'"{name[:80]}" is not a parameter of this call.', f"It takes {known or 'none'}.")
-    *parents, last = [*dotted.split("."), *([entry[2]] if entry else [])]
+    *parents, last = str(dotted).split(".") + ([entry[2]] if entry else [])
     for parent in parents:
         fields = fields.setdefault(parent, {})
     value = {"true": True, "false": False}.get(text, text) if target.type == FieldDescriptor.TYPE_BOOL else text
