@@ -1,7 +1,5 @@
 """The main loop of a worker process, which handles one request after another until it is killed or its parent dies."""
 
-import ctypes
-import gc
 import logging
 import os
 import pickle
@@ -13,6 +11,7 @@ from collections.abc import Callable, Iterable
 from importlib import import_module
 from typing import Any
 
+from loopwright.execution.memory import IDLENESS, give_memory_back
 from loopwright.execution.process import HURRY, OUT_OF_MEMORY, Fault, MessageKind, trace_of
 from loopwright.execution.units import UnitContext
 from loopwright.problems import InvalidInput
@@ -27,6 +26,7 @@ def serve(handle: Callable[[Any, UnitContext[Any]], object], warm: Iterable[str]
     log.addHandler(parent)
     for module in warm:
         import_module(module)
+    IDLENESS.caches.append(_forget_formulation)
     parent.send("ready", None)
     while True:
         request, deadline, has_network, level = parent.requests.get()
@@ -35,11 +35,13 @@ def serve(handle: Callable[[Any, UnitContext[Any]], object], warm: Iterable[str]
         network = getattr(request, "network", None)
         log.setLevel(level)
         try:
-            started, answer = time.monotonic(), handle(request, parent.begin(deadline))
+            with IDLENESS.working():
+                started, answer = time.monotonic(), handle(request, parent.begin(deadline))
             parent.end("answer", answer)
-            del answer
+            del answer, request
             if time.monotonic() - started > _LONG_ENOUGH_TO_TRIM:
-                _give_memory_back()
+                # The parent needs room to write the plans.
+                give_memory_back()
         except MemoryError:
             os._exit(OUT_OF_MEMORY)
         except InvalidInput as error:
@@ -48,11 +50,10 @@ def serve(handle: Callable[[Any, UnitContext[Any]], object], warm: Iterable[str]
             parent.end("failed", Fault(type(error).__name__, str(error), trace_of(error)))
 
 
-def _give_memory_back() -> None:
-    """glibc keeps what a large search has freed, while the parent needs room to write the plans."""
-    gc.collect()
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)) is not None:
-        trim(0)
+def _forget_formulation() -> None:
+    """A process that has never solved need not import the solver for this."""
+    if (solver := sys.modules.get("loopwright.solver.optimise")) is not None:
+        solver.forget_formulation()
 
 
 class _Parent(logging.Handler):

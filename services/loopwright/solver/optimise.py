@@ -9,7 +9,7 @@ from loopwright.solver.statistics import log
 from loopwright.solver.task import Outcome, Task
 from loopwright.study.network import Network, Objective
 
-__all__ = ["Watcher", "is_vast", "kept_formulation", "optimise"]
+__all__ = ["Watcher", "forget_formulation", "is_vast", "kept_formulation", "optimise"]
 
 _MOST_WIDENINGS = 8
 _VAST = 1e10
@@ -79,6 +79,10 @@ def _formulation(network: Network, task: Task) -> Formulation:
         return kept_formulation(network, task.objectives)
     _latest.clear()
     return formulate(network, task.objectives, 1.0, task.design)
+
+
+def forget_formulation() -> None:
+    _latest.clear()
 
 
 def kept_formulation(network: Network, objectives: tuple[Objective, ...]) -> Formulation:

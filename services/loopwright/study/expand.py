@@ -31,6 +31,7 @@ from loopwright.study.expansion.reach import Ends
 from loopwright.study.expansion.sites import expand_items, expand_sites, refuse_ambiguous
 from loopwright.study.expansion.tariffs import expand_tariffs
 from loopwright.study.network import InitialStock, ItemBlock, Network, Objective, Processes, Recipes
+from loopwright.study.origin import remember_origin
 from loopwright.study.restating import restated
 from loopwright.study.study import Study
 
@@ -38,7 +39,7 @@ from loopwright.study.study import Study
 def expand(study: Study) -> Network:
     """The network of a defuzzified study. Raises `InvalidInput` with every problem that only expanding reveals."""
     check_dimensions(study)
-    study = restated(study)
+    given, study = study, restated(study)
     findings = RowFindings(list(study.warnings))
     items = expand_items(study, findings)
     supply, outlets = expand_supply(study, findings), expand_outlets(study, findings)
@@ -104,7 +105,7 @@ def expand(study: Study) -> Network:
         network = with_today(study, network, findings)
     if findings.has_errors:
         raise InvalidInput(findings.problems)
-    return replace(network, warnings=tuple(findings.problems))
+    return remember_origin(replace(network, warnings=tuple(findings.problems)), given)
 
 
 def resolve_objective(source: Study | Network, name: str) -> Objective:

@@ -6,6 +6,8 @@ import time
 from contextlib import suppress
 
 from loopwright.execution.clock import LONGEST_LIMIT, Clock
+from loopwright.execution.compression import compressed
+from loopwright.execution.memory import IDLENESS
 from loopwright.orchestrator.orders import Order, carry_out
 from loopwright.platform.jobs.runner import Delayed, RecordRunner, Slots
 from loopwright.platform.jobs.scheduling import Lease, Schedule
@@ -30,6 +32,7 @@ def warm_up() -> None:
         _ = workflow.run
 
 
+@IDLENESS.working()
 def conduct(lease: Lease, slots: Slots) -> None:
     """Raises InvalidInput, UnknownFormat and Withdrawn."""
     store = Store(lease.database)
@@ -49,7 +52,7 @@ def conduct(lease: Lease, slots: Slots) -> None:
     if len(content) > MAX_MESSAGE:
         return lease.fail(Failure(f"The answer is larger than {MAX_MESSAGE >> 20} MB. Ask for fewer plans."))
     state = "cancelled" if stop.is_set() else "succeeded"
-    if not lease.over.is_set() and lease.change("finish", state, answer.status, content):
+    if not lease.over.is_set() and lease.change("finish", state, answer.status, compressed(content)):
         _log.info("Job finished", extra={"workflow": record.workflow, "state": state})
 
 

@@ -6,6 +6,7 @@ import time
 from dataclasses import asdict
 from typing import Any
 
+from loopwright.execution.memory import IDLENESS
 from loopwright.execution.units import better, resumed
 from loopwright.platform.jobs.scheduling import Lease
 from loopwright.platform.jobs.store import Failure
@@ -19,6 +20,7 @@ _log = logging.getLogger(__name__)
 _PAUSE = 0.25
 
 
+@IDLENESS.working()
 def perform_unit(lease: Lease, settings: PlatformSettings) -> None:
     """An attempt starts from the last one's draft, and never leaves a worse one. Raises InvalidInput and Withdrawn."""
     if not is_ours(lease.unit):

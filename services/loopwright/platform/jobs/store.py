@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field
 from itertools import chain
 from typing import Any, Literal, Self, cast, get_args
 
+from loopwright.execution.compression import compressed, decompressed
 from loopwright.platform.jobs.database import PREFIX, Database, job_key
 from loopwright.problems import Problem
 from loopwright.solver.task import Progress
@@ -158,7 +159,7 @@ class Store:
             "retention": retention_hours * 3600,
         }
         fields |= {name: value for name, value in optional.items() if value}
-        about = (submission.owner, submission.request_id, max_queue, max_client_jobs or 0, submission.order)
+        about = (submission.owner, submission.request_id, max_queue, max_client_jobs or 0, compressed(submission.order))
         job_id = self.database.change("submit", fresh, *about, *chain.from_iterable(fields.items()))
         if job_id == b"queue":
             raise QueueFull(f"The queue is full, with {max_queue:,} waiting. Try again later.")
@@ -213,4 +214,5 @@ class Store:
         return self.database.ask(lambda redis: list(redis.zrevrangebyscore(key, top, 0, 0, count, withscores=True)))
 
     def _value(self, key: str) -> bytes | None:
-        return cast(bytes | None, self.database.ask(lambda redis: redis.get(key)))
+        content = cast(bytes | None, self.database.ask(lambda redis: redis.get(key)))
+        return content and decompressed(content)

@@ -1,14 +1,15 @@
-"""Units, drafts and answers in a job's record. A network is stored once, however many units name it."""
+"""Units, drafts and answers in a job's record. A network is stored once, and a large one as its study."""
 
 import json
 import time
-from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from typing import Any
 from weakref import WeakValueDictionary
 
+from loopwright.execution.compression import compressed, decompressed
+from loopwright.execution.parts import Mismatch, content_of, is_expandable, part_named
 from loopwright.execution.serialization import Unpackable, edition, from_bytes, to_bytes
 from loopwright.execution.units import Unit
 from loopwright.orchestrator.resume import Inherited
@@ -16,9 +17,7 @@ from loopwright.platform.jobs.database import job_key
 from loopwright.platform.jobs.scheduling import Lease
 from loopwright.solver.task import Progress
 
-_in_memory: "WeakValueDictionary[str, Any]" = WeakValueDictionary()
-_latest: deque[Any] = deque(maxlen=2)
-"""Keeps them in memory from one unit to the next."""
+_PAUSE = 0.25
 
 
 def unit_name(key: str, repeat: int) -> str:
@@ -51,10 +50,12 @@ class OfferedUnit:
 class UnitStore:
     lease: Lease
     _shared: set[str] = field(default_factory=set)
+    _expandable: "WeakValueDictionary[str, Any]" = field(default_factory=WeakValueDictionary)
+    """The networks that are on record only as their studies."""
 
     def offer(self, name: str, place: int, assignment: OfferedUnit) -> None:
         ends = assignment.deadline + self._clock_offset()
-        content = to_bytes((assignment.unit, ends, assignment.watched), self._share)
+        content = compressed(to_bytes((assignment.unit, ends, assignment.watched), self._share))
         if not self.lease.change("offer", place, name, content):
             raise Withdrawn
 
@@ -62,11 +63,12 @@ class UnitStore:
         """What the lease is for."""
         if (content := self._read("units", [self.lease.unit])[0]) is None:
             raise Withdrawn
-        unit, ends, watched = from_bytes(content, self._fetch)
+        unit, ends, watched = from_bytes(decompressed(content), self._fetch)
         return OfferedUnit(unit, ends - self._clock_offset(), watched)
 
     def open_units(self) -> set[str]:
         """Those that wait or are under way."""
+        self._share_whole()
         return set(self._names("units"))
 
     def inherit(self) -> Inherited:
@@ -88,10 +90,10 @@ class UnitStore:
         return self._unpacked("drafts", names)
 
     def keep(self, draft: object) -> None:
-        self.lease.change("keep", to_bytes(draft))
+        self.lease.change("keep", compressed(to_bytes(draft)))
 
     def answer(self, answer: object) -> None:
-        self.lease.change("answer", to_bytes(answer))
+        self.lease.change("answer", compressed(to_bytes(answer)))
 
     def _names(self, part: str) -> list[str]:
         key = job_key(self.lease.job_id, part)
@@ -99,7 +101,7 @@ class UnitStore:
 
     def _unpacked(self, part: str, names: Sequence[str]) -> dict[str, Any]:
         contents = zip(names, self._read(part, names), strict=True)
-        return {name: from_bytes(content) for name, content in contents if content is not None}
+        return {name: from_bytes(decompressed(content)) for name, content in contents if content is not None}
 
     def _read(self, part: str, names: Sequence[str]) -> list[bytes | None]:
         key = job_key(self.lease.job_id, part)
@@ -107,17 +109,34 @@ class UnitStore:
 
     def _share(self, digest: str, part: Any) -> None:
         if digest not in self._shared:
-            _in_memory[digest] = part
-            self.lease.change("share", digest, to_bytes(part))
+            self.lease.change("share", digest, content_of(digest, part))
             self._shared.add(digest)
+            if is_expandable(part):
+                self._expandable[digest] = part
+
+    def _share_whole(self) -> None:
+        """Stores each network that a worker could not make from its study."""
+        networks = dict(self._expandable)
+        for digest, wanted in zip(networks, self._read("parts", [f"{each}.wanted" for each in networks]), strict=True):
+            if wanted:
+                self.lease.change("share", f"{digest}.whole", compressed(to_bytes(networks[digest])))
+                del self._expandable[digest]
 
     def _fetch(self, digest: str) -> Any:
-        if (part := _in_memory.get(digest)) is None:
-            if (content := self._read("parts", [digest])[0]) is None:
+        try:
+            return part_named(digest, lambda: self._part(digest))
+        except Mismatch:
+            self.lease.change("share", f"{digest}.wanted", 1)
+        while self._read("parts", [f"{digest}.whole"])[0] is None:
+            if self.lease.over.wait(_PAUSE):
                 raise Withdrawn
-            part = _in_memory[digest] = from_bytes(content)
-            _latest.append(part)
-        return part
+        return part_named(digest, lambda: self._part(digest))
+
+    def _part(self, digest: str) -> bytes:
+        whole, usual = self._read("parts", [f"{digest}.whole", digest])
+        if (content := whole or usual) is None:
+            raise Withdrawn
+        return content
 
     def _clock_offset(self) -> float:
         """Workers' clocks need not agree, so a deadline travels by Redis's."""

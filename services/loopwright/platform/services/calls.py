@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 import grpc
 
 from loopwright.execution.clock import POLL
+from loopwright.execution.parts import make_whole
 from loopwright.execution.serialization import edition
 from loopwright.execution.units import Unit
 from loopwright.platform.services.values import from_value, to_value
@@ -63,6 +64,9 @@ def perform_remotely(
         for response in call:
             event = response.WhichOneof("event")
             content = from_value(getattr(response, event))
+            if event == "mismatch":
+                make_whole(content)
+                raise Unreachable(f"The {unit.service} needs the network itself.")
             if event == "problems":
                 raise InvalidInput(content)
             if event == "answer":

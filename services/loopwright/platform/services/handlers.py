@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 from loopwright.evolver.settings import METHODS, Evolution
 from loopwright.execution.clock import Clock
+from loopwright.execution.parts import Mismatch
 from loopwright.execution.pool import Pool
 from loopwright.execution.units import UnitContext
 from loopwright.execution.worker import serve
@@ -52,6 +53,8 @@ def _perform(request: PerformRequest, call: _Call) -> PerformResponse:
     )
     try:
         answer = from_value(request.unit).perform(context)
+    except Mismatch as mismatch:
+        return _event("mismatch", mismatch.name)
     except InvalidInput as error:
         # A status has room for only a few of them.
         return _event("problems", error.problems)

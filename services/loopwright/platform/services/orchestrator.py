@@ -9,6 +9,7 @@ from contextlib import contextmanager
 import grpc
 from redis import OutOfMemoryError
 
+from loopwright.execution.memory import IDLENESS
 from loopwright.orchestrator.orders import check_order
 from loopwright.platform.jobs.broker import Broker
 from loopwright.platform.jobs.conducting import warm_up
@@ -105,12 +106,14 @@ class _Orchestrator:
         self._settings, self._draining = settings, draining
 
     @_refusing()
+    @IDLENESS.working()
     def SubmitJob(self, request: api.SubmitJobRequest, _: object) -> api.SubmitJobResponse:
         if len(request.request_id) > _LONGEST_REQUEST_ID:
             raise InvalidInput([Problem(f"The request_id may have {_LONGEST_REQUEST_ID} characters at most.")])
         earlier = self._store.requested(current_client(), request.request_id) if request.request_id else None
         return api.SubmitJobResponse(job=job_to_message(earlier or self._accept(request)))
 
+    @IDLENESS.working()
     def CheckOrder(self, request: api.CheckOrderRequest, _: object) -> api.CheckOrderResponse:
         try:
             check_order(order_from_message(request.order))

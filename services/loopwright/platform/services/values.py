@@ -5,8 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from loopwright.execution import serialization
+from loopwright.execution.parts import content_of, part_named
 from loopwright.execution.serialization import Record, Tree
 from loopwright.rpc.generated.internal.v1.units_pb2 import Value
+
+_WITH_PARTS = "WithParts"
+"""Networks and studies travel beside what names them, so that a process that has them need not read them."""
 
 
 class Solved(NamedTuple):
@@ -18,11 +22,21 @@ class Solved(NamedTuple):
 
 def to_value(content: object, value: Value) -> None:
     """Fills `value` in place, since protobuf copies a message that is assigned."""
-    _write(serialization.pack(content), value)
+    parts: dict[str, Any] = {}
+    tree = serialization.pack(content, parts.__setitem__)
+    if parts:
+        packed: Tree = {name: np.frombuffer(content_of(name, part), np.uint8) for name, part in parts.items()}
+        tree = Record(_WITH_PARTS, {"content": tree, "parts": packed})
+    _write(tree, value)
 
 
 def from_value(value: Value) -> Any:
-    return serialization.unpack(_read(value))
+    """Raises Mismatch."""
+    tree = _read(value)
+    if not (isinstance(tree, Record) and tree.kind == _WITH_PARTS):
+        return serialization.unpack(tree)
+    parts = serialization.unpack(tree.fields["parts"])
+    return serialization.unpack(tree.fields["content"], lambda name: part_named(name, parts[name].tobytes))
 
 
 def _write(tree: Tree, value: Value) -> None:

@@ -70,6 +70,7 @@ class PerformResponse(_message.Message):
     DRAFT_FIELD_NUMBER: _builtins.int
     ANSWER_FIELD_NUMBER: _builtins.int
     PROBLEMS_FIELD_NUMBER: _builtins.int
+    MISMATCH_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def progress(self) -> Global___Value:
         """How far the work has come."""
@@ -86,6 +87,10 @@ class PerformResponse(_message.Message):
     def problems(self) -> Global___Value:
         """Every problem with the study that the unit met. Nothing follows it."""
 
+    @_builtins.property
+    def mismatch(self) -> Global___Value:
+        """The digest of a network that its study does not expand to here. Call again with the network itself."""
+
     def __init__(
         self,
         *,
@@ -93,12 +98,13 @@ class PerformResponse(_message.Message):
         draft: Global___Value | None = ...,
         answer: Global___Value | None = ...,
         problems: Global___Value | None = ...,
+        mismatch: Global___Value | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["answer", b"answer", "draft", b"draft", "event", b"event", "problems", b"problems", "progress", b"progress"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["answer", b"answer", "draft", b"draft", "event", b"event", "mismatch", b"mismatch", "problems", b"problems", "progress", b"progress"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["answer", b"answer", "draft", b"draft", "event", b"event", "problems", b"problems", "progress", b"progress"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["answer", b"answer", "draft", b"draft", "event", b"event", "mismatch", b"mismatch", "problems", b"problems", "progress", b"progress"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_event: _TypeAlias = _typing.Literal["progress", "draft", "answer", "problems"]  # noqa: Y015
+    _WhichOneofReturnType_event: _TypeAlias = _typing.Literal["progress", "draft", "answer", "problems", "mismatch"]  # noqa: Y015
     _WhichOneofArgType_event: _TypeAlias = _typing.Literal["event", b"event"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_event) -> _WhichOneofReturnType_event | None: ...
 
