@@ -1,83 +1,29 @@
-"""Measures a platform of its own on this machine: its overhead, a crowd of clients, a second worker, and a takeover."""
+"""Measures a platform of its own on this machine: its overhead, a crowd of clients, a flood, and large studies."""
 
-import json
+import argparse
 import os
 import signal
 import statistics
-import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import psutil
-import redis
 
 import loopwright
 from benchmarks.figures import markdown
+from benchmarks.own_platform import Platform, own_platform
 from loopwright.examples.catalog import example_tables
-from loopwright.platform.redis_server import own_redis, trouble_with
-from loopwright.platform.supervisor.programs import LOOPBACK, reserve_port
 
 _JOBS, _CLIENTS = 200, 20
+_IDLE = 8
+_SKIPPED = "skipped: not in the folder that LOOPWRIGHT_DATA names"
 _SMALL = example_tables("starter")
 _SWEPT = example_tables("thesis-6", "size-3")
 _SWEEP: dict[str, Any] = {"vary": ["alpha=0.05:1:0.05"]}
-
-
-@dataclass(frozen=True)
-class _Platform:
-    address: str
-    pid: int
-    store: Any
-
-    def megabytes(self) -> float:
-        """Pages that the processes share count once."""
-        family = psutil.Process(self.pid).children(recursive=True)
-        return sum(each.memory_full_info().pss for each in (psutil.Process(self.pid), *family)) / 1e6
-
-    def redis_use(self) -> dict[str, float]:
-        facts = self.store.info()
-        return {
-            "commands": facts["total_commands_processed"],
-            "processor ms": 1000 * (facts["used_cpu_sys"] + facts["used_cpu_user"]),
-            "kB of memory": facts["used_memory"] / 1e3,
-            "kB written": facts["aof_current_size"] / 1e3,
-        }
-
-
-@contextmanager
-def _platform(workers: int) -> Iterator[_Platform]:
-    """On a Redis with the platform's own settings, which is started here so that it can be asked for its figures."""
-    plain = {name: text for name, text in os.environ.items() if not name.startswith("LOOPWRIGHT_")}
-    with ExitStack() as held:
-        port = reserve_port(held, LOOPBACK)
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        own_redis(Path(folder), port) as own,
-        _running(own.command, cwd=own.folder),
-    ):
-        while trouble_with(own.url):
-            time.sleep(0.05)
-        flags = ["--json", "--port=0", "--metrics-port=off", f"--workers={workers}"]
-        settings = plain | {"LOOPWRIGHT_REDIS_URL": own.url, "LOOPWRIGHT_LOG_LEVEL": "ERROR"}
-        with _running([sys.executable, "-m", "loopwright", "serve", *flags], env=settings) as server:
-            address = json.loads(server.stdout.readline())["address"]
-            yield _Platform(address, server.pid, redis.Redis.from_url(own.url))
-
-
-@contextmanager
-def _running(command: Any, **options: Any) -> Iterator[Any]:
-    with subprocess.Popen(command, stdout=subprocess.PIPE, **options) as process:
-        try:
-            yield process
-        finally:
-            process.terminate()
 
 
 def _timed(work: Callable[[], object]) -> float:
@@ -97,7 +43,7 @@ def _overhead(client: loopwright.Client) -> Iterator[tuple[str, str]]:
     yield "A small job: median, embedded and served", f"{here * 1e3:.0f} ms, {there * 1e3:.0f} ms"
 
 
-def _crowd(platform: _Platform) -> Iterator[tuple[str, str]]:
+def _crowd(platform: Platform) -> Iterator[tuple[str, str]]:
     def visit(_: int) -> list[float]:
         with loopwright.Client(platform.address) as client:
             return [_timed(lambda: _run(client, "solve", _SMALL)) for _ in range(_JOBS // _CLIENTS)]
@@ -112,7 +58,7 @@ def _crowd(platform: _Platform) -> Iterator[tuple[str, str]]:
     yield "Redis, for each job", ", ".join(f"{(after[name] - before[name]) / _JOBS:.1f} {name}" for name in after)
 
 
-def _idling(platform: _Platform, workers: int) -> Iterator[tuple[str, str]]:
+def _idling(platform: Platform, workers: int) -> Iterator[tuple[str, str]]:
     before, seconds = platform.redis_use(), 4
     time.sleep(seconds)
     rates = [f"{(count - before[name]) / seconds / workers:.1f} {name}" for name, count in platform.redis_use().items()]
@@ -120,7 +66,7 @@ def _idling(platform: _Platform, workers: int) -> Iterator[tuple[str, str]]:
     yield "Redis's connections for each worker", f"{platform.store.info()['connected_clients'] / workers:.0f}"
 
 
-def _takeover(platform: _Platform, client: loopwright.Client) -> Iterator[tuple[str, str]]:
+def _takeover(platform: Platform, client: loopwright.Client) -> Iterator[tuple[str, str]]:
     job = client.submit("sweep", _SWEPT, **_SWEEP)
     next(each for each in client.watch(job.id) if each.units_done)
     for child in psutil.Process(platform.pid).children():
@@ -132,16 +78,86 @@ def _takeover(platform: _Platform, client: loopwright.Client) -> Iterator[tuple[
     yield "From kill -9 of the only worker to the next finished unit", f"{seconds:.1f} s"
 
 
-def main() -> None:
-    rows: list[tuple[str, str]] = []
-    with _platform(2) as platform, loopwright.Client(platform.address) as client:
-        rows += [*_overhead(client), *_idling(platform, 2), *_crowd(platform)]
+def _small(_: float) -> Iterator[tuple[str, str]]:
+    with own_platform(2) as platform, loopwright.Client(platform.address) as client:
+        yield from (*_overhead(client), *_idling(platform, 2), *_crowd(platform))
         two = _timed(lambda: _run(client, "sweep", _SWEPT, **_SWEEP))
-    with _platform(1) as platform, loopwright.Client(platform.address) as client:
+    with own_platform(1) as platform, loopwright.Client(platform.address) as client:
         one = _timed(lambda: _run(client, "sweep", _SWEPT, **_SWEEP))
-        rows.append(("A sweep of 20 points: one worker, two", f"{one:.1f} s, {two:.1f} s: {one / two:.2f} times"))
-        rows += _takeover(platform, client)
-    print(markdown(("What", "Measured"), rows))
+        yield "A sweep of 20 points: one worker, two", f"{one:.1f} s, {two:.1f} s: {one / two:.2f} times"
+        yield from _takeover(platform, client)
+
+
+def _flood(_: float) -> Iterator[tuple[str, str]]:
+    with (
+        own_platform(2, TOKENS="flood:first-secret,other:second-secret") as platform,
+        loopwright.Client(platform.address, token="first-secret") as flood,
+        loopwright.Client(platform.address, token="second-secret") as other,
+    ):
+        _run(other, "solve", _SMALL)
+        accepted = 0
+        for _job in range(_JOBS):
+            try:
+                flood.submit("sweep", _SWEPT, **_SWEEP)
+            except loopwright.ServerError as refusal:
+                if refusal.code != "RESOURCE_EXHAUSTED":
+                    raise
+                break
+            accepted += 1
+        waits = [_timed(lambda: _run(other, "solve", _SMALL)) for _ in range(9)]
+        what = f"A small job behind another client's {accepted} sweeps: median, longest"
+        yield what, f"{statistics.median(waits):.2f} s, {max(waits):.2f} s"
+        for job in list(flood.jobs()):
+            flood.delete(job.id)
+
+
+def _network(name: str) -> Path | None:
+    path = Path(os.environ.get("LOOPWRIGHT_DATA", ""), "networks", name)
+    return path if "LOOPWRIGHT_DATA" in os.environ and path.exists() else None
+
+
+def _plan_and_gap(result: Any) -> str:
+    if not result.plans:
+        return str(result.status)
+    plan = result.plans[0]
+    return f"{plan.measures['cost']:,.0f}, gap " + ("unknown" if plan.gap is None else f"{plan.gap:.2%}")
+
+
+def _huge(seconds: float) -> Iterator[tuple[str, str]]:
+    if (study := _network("huge.json")) is None:
+        yield "huge.json", _SKIPPED
+        return
+    with own_platform(1) as platform, loopwright.Client(platform.address) as client:
+        before = platform.megabytes()
+        result = client.result(client.submit("solve", study, time_limit=seconds).id)
+        peak, busy = platform.store.info()["used_memory_peak"] / 1e6, platform.megabytes()
+        yield f"huge.json for {seconds:g} s: Redis's peak", f"{peak:.1f} MB ({result.status})"
+        time.sleep(_IDLE)
+        what = f"Memory of all parts: before, at its end, {_IDLE} s later"
+        yield what, f"{before:.0f} MB, {busy:.0f} MB, {platform.megabytes():.0f} MB"
+
+
+def _large(seconds: float) -> Iterator[tuple[str, str]]:
+    if (study := _network("large.json")) is None:
+        yield "large.json", _SKIPPED
+        return
+    for workers, who in ((2, "two workers"), (1, "one worker")):
+        with own_platform(workers, SLOTS=str(workers)) as platform, loopwright.Client(platform.address) as client:
+            result = client.result(client.submit("solve", study, time_limit=seconds).id)
+        yield f"large.json for {seconds:g} s: {who} of one slot", _plan_and_gap(result)
+    result = loopwright.solve(study, time_limit=seconds, threads=2)
+    yield f"large.json for {seconds:g} s: embedded, with two threads", _plan_and_gap(result)
+
+
+_MEASUREMENTS = {"small": _small, "flood": _flood, "huge": _huge, "large": _large}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=_MEASUREMENTS, default=list(_MEASUREMENTS))
+    parser.add_argument("--seconds", type=float, default=25.0, help="the time limit for huge.json and large.json")
+    asked = parser.parse_args()
+    print(markdown(("What", "Measured"), [row for name in asked.only for row in _MEASUREMENTS[name](asked.seconds)]))
 
 
 if __name__ == "__main__":

@@ -61,7 +61,7 @@ def store(tmp_path):
 
 
 def as_in_another_process():
-    for cache in (parts._in_memory, parts._latest, parts._contents):
+    for cache in (parts._in_memory, parts._latest, parts._contents, parts._whole):
         cache.clear()
 
 
@@ -119,7 +119,6 @@ def test_a_service_that_expands_differently_refuses_until_it_is_sent_the_network
     as_in_another_process()
     with pytest.raises(parts.Mismatch):
         from_value(value)
-    parts.content_of(digest(network), network)
     parts.make_whole(digest(network))
     to_value(network, value := Value())
     as_in_another_process()

@@ -16,6 +16,7 @@ from loopwright.study.origin import origin_of
 _in_memory: "weakref.WeakValueDictionary[str, Any]" = weakref.WeakValueDictionary()
 _contents: dict[str, bytes] = {}
 """By digest, for as long as the part lives."""
+_whole: set[str] = set()
 _latest: deque[Any] = deque(maxlen=2)
 """Keeps parts in memory from one unit to the next."""
 IDLENESS.caches.append(_latest.clear)
@@ -38,15 +39,16 @@ def content_of(name: str, part: Any) -> bytes:
     """`name` is its digest."""
     _in_memory[name] = part
     if (content := _contents.get(name)) is None:
-        content = _contents[name] = compressed(to_bytes(origin_of(part) if is_expandable(part) else part))
+        brief = is_expandable(part) and name not in _whole
+        content = _contents[name] = compressed(to_bytes(origin_of(part) if brief else part))
         weakref.finalize(part, _contents.pop, name, None)
     return content
 
 
-def make_whole(name: str) -> bytes:
-    """After a Mismatch elsewhere, this process gives the network itself. It must be in memory."""
-    content = _contents[name] = compressed(to_bytes(_in_memory[name]))
-    return content
+def make_whole(name: str) -> None:
+    """After a Mismatch elsewhere, `content_of` gives the network itself."""
+    _whole.add(name)
+    _contents.pop(name, None)
 
 
 def part_named(name: str, read: Callable[[], bytes]) -> Any:
