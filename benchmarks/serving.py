@@ -142,7 +142,7 @@ def _large(seconds: float) -> Iterator[tuple[str, str]]:
         yield "large.json", _SKIPPED
         return
     for workers, who in ((2, "two workers"), (1, "one worker")):
-        with own_platform(workers, SLOTS=str(workers)) as platform, loopwright.Client(platform.address) as client:
+        with own_platform(workers) as platform, loopwright.Client(platform.address) as client:
             result = client.result(client.submit("solve", study, time_limit=seconds).id)
         yield f"large.json for {seconds:g} s: {who} of one slot", _plan_and_gap(result)
     result = loopwright.solve(study, time_limit=seconds, threads=2)
