@@ -97,6 +97,14 @@ def test_a_worker_that_expands_differently_is_given_the_network_itself(store, ne
     assert to_bytes(got[0]) == to_bytes(network)
 
 
+def test_a_study_with_a_range_of_periods_travels_too():
+    periods = {"periods": [{"period": n} for n in "123"], "supply": [{"site": "plants", "period": "1..3", "cost": 1}]}
+    network = load_network(STUDY | periods)
+    to_value(network, value := Value())
+    as_in_another_process()
+    assert to_bytes(from_value(value)) == to_bytes(network)
+
+
 def test_an_answer_of_mostly_zeros_takes_little_room(store):
     flows = np.zeros(1_000_000)
     flows[::5000] = 1.5

@@ -75,7 +75,7 @@ _digests: dict[int, str] = {}
 
 @dataclass(frozen=True)
 class Record:
-    """An object of a listed class, a `date` or `datetime`, or a `Shared` that stands for something by its digest."""
+    """An object of a listed class, a `date`, `datetime` or `range`, or a `Shared` that names something by its digest."""
 
     kind: str
     fields: "dict[str, Tree]"
@@ -112,6 +112,8 @@ def pack(value: Any, share: Share | None = None) -> Tree:
         return {str(key): pack(item, share) for key, item in value.items()}
     if isinstance(value, np.generic):
         return pack(value.item())
+    if isinstance(value, range):
+        return Record("range", {"bounds": (value.start, value.stop, value.step)})
     if isinstance(value, date):
         return Record("datetime" if isinstance(value, datetime) else "date", {"iso": value.isoformat()})
     if isinstance(value, Record):
@@ -138,6 +140,8 @@ def unpack(tree: Tree, fetch: Fetch | None = None) -> Any:
     given = unpack(tree.fields, fetch)
     if tree.kind == "Shared" and fetch is not None:
         return fetch(given.get("digest"))
+    if tree.kind == "range":
+        return range(*given["bounds"])
     if tree.kind in ("date", "datetime"):
         return (date if tree.kind == "date" else datetime).fromisoformat(given["iso"])
     if (home := _home(tree.kind)) is None:
