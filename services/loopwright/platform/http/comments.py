@@ -12,7 +12,7 @@ from loopwright.rpc import generated
 def comment_on(full_name: str) -> dict[str, str]:
     """As OpenAPI's `description`, for a name such as `loopwright.v1.Job.id`. Empty if there is none."""
     text = _comments().get(full_name.removeprefix("loopwright.v1."))
-    return {"description": inspect.cleandoc(text)} if text else {}
+    return {"description": inspect.cleandoc(text).strip()} if text else {}
 
 
 @cache
