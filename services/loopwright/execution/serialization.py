@@ -75,7 +75,7 @@ _digests: dict[int, str] = {}
 
 @dataclass(frozen=True)
 class Record:
-    """An object of a listed class, a `date`, `datetime` or `range`, or a `Shared` that names something by its digest."""
+    """An object of a listed class, a `date`, `datetime` or `range`, or a `Shared` that names a part by its digest."""
 
     kind: str
     fields: "dict[str, Tree]"
