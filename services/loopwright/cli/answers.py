@@ -81,7 +81,8 @@ def _deliver(order: Order, given: Namespace, stop: threading.Event, *, writes_fi
         if given.server is not None:
             from loopwright.cli.remote import carry_out_there
 
-            return carry_out_there(order, given.server, stop, on_progress, needs_network=writes_files or not given.json)
+            needed, labels = writes_files or not given.json, dict(given.label)
+            return carry_out_there(order, given.server, stop, on_progress, needs_network=needed, labels=labels)
         from loopwright.orchestrator.local import carry_out_here
 
         return carry_out_here(

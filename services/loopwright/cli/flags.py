@@ -131,3 +131,14 @@ _FORMS: Mapping[Form, tuple[str, Callable[[str], object], str]] = {
     "paths": ("FILE", as_path, "append"),
 }
 """Each form's placeholder in the help, its reader, and whether its flag may be repeated."""
+
+
+def add_labels(command: argparse.ArgumentParser, meaning: str) -> None:
+    command.add_argument("--label", metavar="NAME=VALUE", type=_as_label, action="append", default=[], help=meaning)
+
+
+def _as_label(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f'must be NAME=VALUE, not "{text}"')
+    return name, value

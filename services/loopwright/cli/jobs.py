@@ -3,9 +3,10 @@
 import sys
 from argparse import ArgumentParser, Namespace
 from itertools import islice
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-from loopwright.cli.flags import Action, add_json, as_whole_number
+from loopwright.cli.flags import Action, add_json, add_labels, as_path, as_whole_number
 from loopwright.cli.output import BY_STATUS, ExitCode
 from loopwright.cli.streams import answer, answer_json
 from loopwright.problems import InvalidInput, Problem
@@ -13,7 +14,7 @@ from loopwright.problems import InvalidInput, Problem
 if TYPE_CHECKING:
     from loopwright.platform.job import Job
 
-ACTIONS = ("list", "show", "watch", "cancel", "result", "delete")
+ACTIONS = ("list", "show", "watch", "cancel", "result", "report", "workbook", "delete")
 
 
 def jobs(command: ArgumentParser) -> Action:
@@ -23,6 +24,10 @@ def jobs(command: ArgumentParser) -> Action:
     command.add_argument("id", metavar="ID", nargs="?", help="of a job, for every action but list")
     command.add_argument("--server", metavar="HOST:PORT", default="127.0.0.1:50051", help="default: %(default)s")
     command.add_argument("--limit", metavar="N", type=as_whole_number, default=50, help="jobs to list (default: 50)")
+    command.add_argument("--state", help="list only those queued, running, succeeded, failed or cancelled")
+    command.add_argument("--workflow", help="list only those of this command, such as solve")
+    add_labels(command, "list only those with this label; may be repeated")
+    command.add_argument("--out", metavar="FILE", type=as_path, help="a new file for the report or the workbook")
     add_json(command)
     return _manage
 
@@ -35,9 +40,17 @@ def _manage(given: Namespace) -> ExitCode:
     if (given.action == "list") != (given.id is None):
         message = "jobs list takes no id." if given.action == "list" else f"jobs {given.action} needs the id of a job."
         raise InvalidInput([Problem(message, suggestion='"loopwright jobs" lists them.')])
+    if given.action != "list" and (given.state or given.workflow or given.label):
+        raise InvalidInput([Problem("--state, --workflow and --label go only with jobs list.")])
+    if given.out is not None and given.action not in ("report", "workbook"):
+        raise InvalidInput([Problem("--out goes only with jobs report and jobs workbook.")])
     with Client(given.server) as client:
         if given.action == "list":
-            return _list(list(islice(client.jobs(), min(max(given.limit, 0), sys.maxsize))), as_json=given.json)
+            listed = client.jobs(state=given.state, workflow=given.workflow, labels=dict(given.label))
+            return _list(list(islice(listed, min(max(given.limit, 0), sys.maxsize))), as_json=given.json)
+        if given.action in ("report", "workbook"):
+            name, content = client._download(given.action, given.id)
+            return _save(content, given.out or Path(Path(name).name), as_json=given.json)
         if given.action == "result":
             found = client.result(given.id)
             answer_json(found.to_dict())
@@ -65,6 +78,20 @@ def _manage(given: Namespace) -> ExitCode:
     return BY_STATUS[job.status or "cancelled"]
 
 
+def _save(content: bytes, path: Path, *, as_json: bool) -> ExitCode:
+    try:
+        with path.open("xb") as file:
+            file.write(content)
+    except OSError as error:
+        advice = "Name a new file with --out."
+        raise InvalidInput([Problem(f"Cannot write {path}: {error.strerror}.", suggestion=advice)]) from None
+    if as_json:
+        answer_json({"written": str(path)})
+    else:
+        answer(f"Wrote {path}.")
+    return ExitCode.ANSWER
+
+
 def _list(jobs: "list[Job]", *, as_json: bool) -> ExitCode:
     if as_json:
         answer_json({"jobs": [job.to_dict() for job in jobs]})
@@ -82,6 +109,7 @@ def _details(job: "Job") -> list[str]:
     facts = {
         "Job": job.id,
         "Workflow": job.workflow,
+        "Labels": ", ".join(f"{name}={value}" for name, value in job.labels.items()),
         "State": job.state + (", cancelling" if job.cancel_requested and not job.done else ""),
         "Answer": job.status,
         "Units": f"{job.units_done:,} of {job.units_total:,}",

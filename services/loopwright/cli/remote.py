@@ -1,7 +1,7 @@
 """A command's order, carried out by a platform: `--server`."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 
 from loopwright.cli.streams import tell
@@ -26,11 +26,12 @@ def carry_out_there(
     on_progress: Callable[[Progress | str], object],
     *,
     needs_network: bool,
+    labels: Mapping[str, str],
 ) -> Delivery:
     """Setting `stop` cancels the job, which keeps its best plans so far."""
     with Client(address) as client:
-        order = portable(order)
-        job = client._submit(order)
+        study, order = order.source, portable(order)
+        job = client._submit(order, study, labels=labels)
         tell(f"Job {job.id}")
         ended = threading.Event()
         threading.Thread(target=_cancel_on, args=(stop, ended, client, job.id), daemon=True).start()
@@ -48,6 +49,11 @@ def carry_out_there(
         return answer
     # A report draws on the study too, which is at hand here and need not travel back.
     return Answer(answer, load_network(order.source, order.request.settings) if needs_network else None)
+
+
+def result_there(address: str, job_id: str) -> Result:
+    with Client(address) as client:
+        return client._result_of(job_id)
 
 
 def progress_of(job: Job) -> Progress | str:

@@ -82,7 +82,7 @@ def carry_out(
     )
     if request.strict:
         # No time limit may let a study pass the strict check unread.
-        refuse_warnings(finish_within(math.inf, stop, lambda: _input_warnings(order)) or ())
+        refuse_warnings(finish_within(math.inf, stop, lambda: input_warnings(order)) or ())
     today = None
     if request.baseline is not None and workflow.answer == "plans":
         brief = replace(context, clock=replace(clock, limit=clock.limit * _SHARE_FOR_TODAY), writes_files=False)
@@ -98,7 +98,7 @@ def carry_out(
     return finished(found, source, request, context)
 
 
-def _input_warnings(order: Order) -> tuple[Problem, ...]:
+def input_warnings(order: Order) -> tuple[Problem, ...]:
     """Of the tables, as far as the workflow reads them. Raises InvalidInput."""
     if isinstance(order.options, RankOptions):
         from loopwright.ranker.read import read_assessment

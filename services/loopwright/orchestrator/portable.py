@@ -7,8 +7,10 @@ from loopwright.problems import InvalidInput, Problem
 from loopwright.study.reading.headings import known_headings
 from loopwright.study.reading.postal import with_postal_lines
 from loopwright.study.schema.assessment import ASSESSMENT_TABLES
-from loopwright.tables.raw import RawTables, RuleFile, Unreadable
-from loopwright.tables.read import read_tables, table_names
+from loopwright.tables.encoding import decode
+from loopwright.tables.raw import RawTable, RawTables, RuleFile, Unreadable
+from loopwright.tables.read import Source, read_tables, table_names
+from loopwright.tables.upload import Upload
 from loopwright.workflows.options import FrontOptions, RankOptions
 
 
@@ -29,13 +31,7 @@ def self_contained(order: Order) -> Order:
 def gather(order: Order) -> RawTables:
     """If a file cannot be read, raises InvalidInput with the problems of the other tables too."""
     assessment = order.declaration.source == "assessment"
-    headings = {} if assessment else known_headings()
-    rated = assessment or "ratings" in table_names(order.source, {*headings, *ASSESSMENT_TABLES})
-    if rated:
-        from loopwright.ranker.reading.layout import HEADINGS
-
-        headings = HEADINGS | headings
-    tables, problems = read_tables(order.source, headings)
+    tables, problems, rated = _read(order.source, assessment=assessment)
     rule_files = []
     if rated:
         from loopwright.ranker.reading.rules import rule_sources
@@ -53,3 +49,28 @@ def gather(order: Order) -> RawTables:
     if not assessment:
         tables = with_postal_lines(order.source, tables, {})
     return RawTables(tuple(tables), tuple(rule_files), tuple(problems))
+
+
+def uploaded_tables(upload: Upload, *, assessment: bool) -> RawTables:
+    """No file that a cell names is opened, since the cell came from another machine. Raises InvalidInput."""
+    tables, problems, rated = _read(upload, assessment=assessment)
+    rule_files = []
+    for name in sorted(name for name in upload.files if rated and name.suffix.lower() == ".fis"):
+        try:
+            rule_files.append(RuleFile(name.name, decode(upload.read(name))))
+        except Unreadable as error:
+            problems.append(Problem(error.message, "rules", suggestion=error.suggestion, source=name.name))
+    if any(problem.severity == "error" for problem in problems):
+        raise InvalidInput(problems)
+    return RawTables(tuple(tables), tuple(rule_files), tuple(problems))
+
+
+def _read(source: Source | Upload, *, assessment: bool) -> tuple[list[RawTable], list[Problem], bool]:
+    """The tables, their problems, and whether they rate providers."""
+    headings = {} if assessment else known_headings()
+    rated = assessment or "ratings" in table_names(source, {*headings, *ASSESSMENT_TABLES})
+    if rated:
+        from loopwright.ranker.reading.layout import HEADINGS
+
+        headings = HEADINGS | headings
+    return *read_tables(source, headings), rated

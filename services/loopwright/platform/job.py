@@ -1,6 +1,6 @@
 """A job as its client sees it."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from typing import Any, Self
 
@@ -36,6 +36,7 @@ class Job:
     expires: datetime | None
     error: str | None
     problems: tuple[Problem, ...]
+    labels: dict[str, str] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         """Ready for JSON, with times in ISO 8601."""
@@ -43,9 +44,9 @@ class Job:
 
     @classmethod
     def _from_message(cls, message: orchestrator_pb2.Job) -> Self:
-        present = {field.name: part for field, part in message.ListFields()}
+        present = {each.name: part for each, part in message.ListFields()}
         times: dict[str, Any] = {
-            name: present[field].ToDatetime(UTC) if field in present else None for name, field in _TIMES.items()
+            name: present[own].ToDatetime(UTC) if own in present else None for name, own in _TIMES.items()
         }
         return cls(
             **plain(message, _PLAIN),
@@ -53,4 +54,5 @@ class Job:
             progress=plain(message.progress),
             error=message.error or None,
             problems=problems_from_messages(message.problems),
+            labels=dict(sorted(message.labels.items())),
         )

@@ -38,6 +38,24 @@ def open_channel(address: str, token: str | None = None, tls_ca: Path | str | No
     return grpc.intercept_channel(channel, _Headers(token))
 
 
+def why_unreachable(address: str, details: str) -> str:
+    """gRPC has one code for every failure to connect, so only its words tell them apart."""
+    if "CERTIFICATE_VERIFY_FAILED" in details:
+        if "expired" in details:
+            return f"The certificate of the platform at {address} has expired."
+        return (
+            f"The certificate of the platform at {address} is not signed by the certificate authority trusted here. "
+            "Set LOOPWRIGHT_TLS_CA to the certificate of the authority that signed it."
+        )
+    if "not in peer certificate" in details or "hostname verification" in details.lower():
+        return f"The certificate of the platform at {address} is for another host name."
+    if "WRONG_VERSION_NUMBER" in details:
+        return f"The platform at {address} does not speak TLS. Unset LOOPWRIGHT_TLS_CA, and leave out grpcs://."
+    return (
+        f"The platform at {address} does not answer ({details.removesuffix(': OK').rpartition(': ')[2].rstrip('.')})."
+    )
+
+
 def _authority(path: Path | str | None) -> bytes | None:
     try:
         return None if path is None else Path(path).read_bytes()

@@ -56,6 +56,9 @@ class PlatformSettings:
     slots: int = field(default_factory=_cores)
     """How many units a worker or a service performs at once."""
     max_queue: int = 1000
+    max_client_jobs: int | None = None
+    """See `client_quota`."""
+    max_time_limit: float | None = None
     retention_hours: float = 168.0
     drain_seconds: float = 20.0
     """How long work under way may go on after SIGTERM."""
@@ -84,6 +87,11 @@ class PlatformSettings:
         if problems:
             raise InvalidInput(problems)
         return cls(**values)
+
+    @property
+    def client_quota(self) -> int:
+        """The unfinished jobs that one client may have. Half the queue, unless it is set, leaves room for others."""
+        return self.max_client_jobs or max(self.max_queue // 2, 1)
 
     def address_of(self, service: str) -> str:
         """Where to call one of UNIT_SERVICES."""
@@ -167,6 +175,8 @@ _READERS: dict[str, Callable[[str], object]] = {
     **{f"{service}_address": _matching(r"\S+:[0-9]{1,5}", "HOST:PORT") for service in UNIT_SERVICES},
     "slots": _whole(1, 256),
     "max_queue": _whole(1, 10**9),
+    "max_client_jobs": _whole(1, 10**9),
+    "max_time_limit": _positive,
     "retention_hours": _positive,
     "drain_seconds": _positive,
     "log_level": lambda text: _matching(f"(?i){'|'.join(_LEVELS)}", f"one of {', '.join(_LEVELS)}")(text).upper(),

@@ -20,14 +20,17 @@ def read_bytes(path: Path, suggestion: str = SHRINK) -> bytes:
     try:
         if not path.is_file():
             raise Unreadable("This is not a regular file.")
-        size = path.stat().st_size
-        if size > MAX_FILE_BYTES:
-            raise Unreadable(
-                f"The file has {size // 10**6:,} MB, and the limit is {MAX_FILE_BYTES // 10**6} MB.", suggestion
-            )
+        check_size(path.stat().st_size, suggestion)
         return path.read_bytes()
     except OSError as error:
         raise Unreadable(f"The file cannot be read: {error.strerror}.") from None
+
+
+def check_size(size: int, suggestion: str = SHRINK) -> None:
+    if size > MAX_FILE_BYTES:
+        raise Unreadable(
+            f"The file has {size // 10**6:,} MB, and the limit is {MAX_FILE_BYTES // 10**6} MB.", suggestion
+        )
 
 
 def check_shape(rows: int, columns: int, suggestion: str = SHRINK) -> None:

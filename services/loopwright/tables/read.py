@@ -1,10 +1,10 @@
 """Reads tables from a folder of CSV files or workbooks, a workbook, a JSON file or Python data."""
 
 import os
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from loopwright.problems import Problem
 from loopwright.tables.cells import cell_text, clean_cell
@@ -14,8 +14,11 @@ from loopwright.tables.limits import check_table_count, read_bytes
 from loopwright.tables.names import keyword
 from loopwright.tables.raw import RawTable, RawTables, Unreadable
 from loopwright.tables.records import parse_document, read_records
+from loopwright.tables.upload import Upload
 
 Source = str | os.PathLike[str] | Mapping[str, object] | RawTables
+
+_Load = Callable[[PurePath], bytes]
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 _CSV_SUFFIXES = (".csv", ".tsv")
@@ -31,7 +34,9 @@ class _FoundTable:
     read: Callable[[Draft], RawTable]
 
 
-def read_tables(source: Source, headers: Mapping[str, Collection[str]]) -> tuple[list[RawTable], list[Problem]]:
+def read_tables(
+    source: Source | Upload, headers: Mapping[str, Collection[str]]
+) -> tuple[list[RawTable], list[Problem]]:
     """Every table of the source, and every problem with its files.
 
     `headers` has the column keywords of each known table. A known table that cannot be read is left out, and its
@@ -61,7 +66,7 @@ def read_tables(source: Source, headers: Mapping[str, Collection[str]]) -> tuple
     return tables, problems
 
 
-def table_names(source: Source, known: Collection[str]) -> set[str]:
+def table_names(source: Source | Upload, known: Collection[str]) -> set[str]:
     """The names of the source's tables, as keywords. There are none if it cannot be read."""
     try:
         return {entry.name for entry in _find_tables(source, known)}
@@ -80,6 +85,8 @@ def _read(entry: _FoundTable, draft: Draft) -> RawTable | None:
 def _find_tables(source: object, known: Collection[str]) -> Iterator[_FoundTable]:
     if isinstance(source, RawTables):
         return (_FoundTable(table.name, table.source, partial(_as_read, table)) for table in source.tables)
+    if isinstance(source, Upload):
+        return _uploaded_tables(source, known)
     if isinstance(source, Mapping):
         return _mapping_tables(source)
     if not isinstance(source, str | os.PathLike):
@@ -89,10 +96,25 @@ def _find_tables(source: object, known: Collection[str]) -> Iterator[_FoundTable
         raise Unreadable("There is no such file or folder.", _FORMATS)
     if path.is_dir():
         return _folder_tables(path, known)
+    return _file_tables(path, known, _from_disk)
+
+
+def _from_disk(path: PurePath) -> bytes:
+    return read_bytes(Path(path))
+
+
+def _uploaded_tables(upload: Upload, known: Collection[str]) -> Iterator[_FoundTable]:
+    files = [name for name in upload.files if name.suffix.lower() != ".fis"]
+    if len(files) == 1 and files[0].suffix.lower() not in _CSV_SUFFIXES:
+        return _file_tables(files[0], known, upload.read)
+    return _listed_tables(files, known, upload.read)
+
+
+def _file_tables(path: PurePath, known: Collection[str], load: _Load) -> Iterator[_FoundTable]:
     if path.suffix.lower() == ".json":
-        return _mapping_tables(parse_document(read_bytes(path)))
+        return _mapping_tables(parse_document(load(path)))
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
-        return _workbook_tables(path, known)
+        return _workbook_tables(load(path), known)
     if path.suffix.lower() in _CSV_SUFFIXES:
         raise Unreadable("A CSV file holds only one table.", "Give the folder that holds all the CSV files.")
     raise Unreadable("This kind of file cannot be read.", _FORMATS)
@@ -108,10 +130,10 @@ def _mapping_tables(tables: Mapping[str, object]) -> Iterator[_FoundTable]:
         yield _FoundTable(keyword(title), title, partial(read_records, data=data))
 
 
-def _workbook_tables(path: Path, known: Collection[str]) -> Iterator[_FoundTable]:
+def _workbook_tables(content: bytes, known: Collection[str]) -> Iterator[_FoundTable]:
     from loopwright.tables.workbook import Workbook
 
-    workbook = Workbook(read_bytes(path))
+    workbook = Workbook(content)
     for sheet in workbook.sheets:
         if keyword(sheet) in known or not workbook.is_blank(sheet):
             yield _FoundTable(keyword(sheet), f"sheet {sheet}", partial(workbook.read, sheet))
@@ -119,10 +141,14 @@ def _workbook_tables(path: Path, known: Collection[str]) -> Iterator[_FoundTable
 
 def _folder_tables(folder: Path, known: Collection[str]) -> Iterator[_FoundTable]:
     try:
-        files = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")) and not path.is_dir())
+        files = [path for path in folder.iterdir() if not path.is_dir()]
     except OSError as error:
         raise Unreadable(f"The folder cannot be read: {error.strerror}.") from None
-    files = _without_answers(files, known)
+    return _listed_tables(files, known, _from_disk)
+
+
+def _listed_tables(listed: Iterable[PurePath], known: Collection[str], load: _Load) -> Iterator[_FoundTable]:
+    files = _without_answers(sorted(path for path in listed if not path.name.startswith((".", "~$"))), known)
     texts = [path for path in files if path.suffix.lower() in _CSV_SUFFIXES]
     # Excel saves tab-separated text as .txt. Beside a CSV file of its name, such a file is more likely a note.
     missing = set(known) - {_table_name(path) for path in texts}
@@ -137,14 +163,14 @@ def _folder_tables(folder: Path, known: Collection[str]) -> Iterator[_FoundTable
         raise Unreadable("The folder has no CSV files, and no workbook that is named after a table.", advice)
     twins = {} if reads_books else {_table_name(path): path for path in books}
     for path in texts:
-        yield _found_file(path, partial(_read_file, path, twins.get(_table_name(path))))
+        yield _found_file(path, partial(_read_file, load, path, twins.get(_table_name(path))))
     for path in books if reads_books else ():
-        yield _found_file(path, partial(_read_book, path, known))
+        yield _found_file(path, partial(_read_book, load, path, known))
     missing -= {_table_name(path) for path in books}
     yield from (_found_file(path, _refuse_json) for path in documents if _table_name(path) in missing)
 
 
-def _without_answers(files: list[Path], known: Collection[str]) -> list[Path]:
+def _without_answers(files: list[PurePath], known: Collection[str]) -> list[PurePath]:
     """An answer's workbook has a JSON file of its name beside it, and its CSV files may begin with that name."""
     stems = {"result", *(path.stem for path in files if path.suffix == ".json" and _table_name(path) not in known)}
     starts = tuple(f"{path.stem}-" for path in files if path.suffix == ".xlsx" and path.stem in stems)
@@ -156,29 +182,29 @@ def _without_answers(files: list[Path], known: Collection[str]) -> list[Path]:
     ] or files
 
 
-def _found_file(path: Path, read: Callable[[Draft], RawTable]) -> _FoundTable:
+def _found_file(path: PurePath, read: Callable[[Draft], RawTable]) -> _FoundTable:
     return _FoundTable(_table_name(path), cell_text(clean_cell(path.name)), read)
 
 
-def _table_name(path: Path) -> str:
+def _table_name(path: PurePath) -> str:
     # Windows hides suffixes, so people end up with sites.csv.csv.
     return keyword(cell_text(clean_cell(path.stem))).removesuffix(".csv")
 
 
-def _read_file(path: Path, twin: Path | None, draft: Draft) -> RawTable:
+def _read_file(load: _Load, path: PurePath, twin: PurePath | None, draft: Draft) -> RawTable:
     if twin is not None:
         message = f"{cell_text(clean_cell(twin.name))} is named after the same table, and is not read."
         draft.report(message, "Keep one of them.", severity="warning")
-    return read_csv(draft, read_bytes(path))
+    return read_csv(draft, load(path))
 
 
-def _read_book(path: Path, known: Collection[str], draft: Draft) -> RawTable:
+def _read_book(load: _Load, path: PurePath, known: Collection[str], draft: Draft) -> RawTable:
     """The sheet of the table's name, or else the only one that is filled."""
     from loopwright.tables.workbook import Workbook
 
     if draft.name not in known:
         return draft.empty()
-    workbook = Workbook(read_bytes(path))
+    workbook = Workbook(load(path))
     filled = [sheet for sheet in workbook.sheets if not workbook.is_blank(sheet)]
     sheets = [sheet for sheet in filled if keyword(sheet) == draft.name] or filled
     if len(sheets) > 1:

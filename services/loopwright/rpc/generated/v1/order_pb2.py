@@ -26,7 +26,7 @@ from loopwright.rpc.generated.v1 import result_pb2 as loopwright_dot_v1_dot_resu
 from loopwright.rpc.generated.v1 import tables_pb2 as loopwright_dot_v1_dot_tables__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19loopwright/v1/order.proto\x12\rloopwright.v1\x1a\x1aloopwright/v1/result.proto\x1a\x1aloopwright/v1/tables.proto\"\xb3\x06\n\x05Order\x12#\n\x05study\x18\x01 \x01(\x0b\x32\x14.loopwright.v1.Study\x12\'\n\x07options\x18\x02 \x01(\x0b\x32\x16.loopwright.v1.Options\x12-\n\x05solve\x18\x03 \x01(\x0b\x32\x1c.loopwright.v1.SolveWorkflowH\x00\x12\x37\n\ncompromise\x18\x04 \x01(\x0b\x32!.loopwright.v1.CompromiseWorkflowH\x00\x12-\n\x05\x66ront\x18\x05 \x01(\x0b\x32\x1c.loopwright.v1.FrontWorkflowH\x00\x12-\n\x05sweep\x18\x06 \x01(\x0b\x32\x1c.loopwright.v1.SweepWorkflowH\x00\x12/\n\x06stress\x18\x07 \x01(\x0b\x32\x1d.loopwright.v1.StressWorkflowH\x00\x12-\n\x05value\x18\x08 \x01(\x0b\x32\x1c.loopwright.v1.ValueWorkflowH\x00\x12\x31\n\x07\x63ompare\x18\t \x01(\x0b\x32\x1e.loopwright.v1.CompareWorkflowH\x00\x12+\n\x04tune\x18\n \x01(\x0b\x32\x1b.loopwright.v1.TuneWorkflowH\x00\x12+\n\x04rank\x18\x0b \x01(\x0b\x32\x1b.loopwright.v1.RankWorkflowH\x00\x12\x33\n\x08\x62\x61seline\x18\x0c \x01(\x0b\x32\x1f.loopwright.v1.BaselineWorkflowH\x00\x12/\n\x06whatif\x18\r \x01(\x0b\x32\x1d.loopwright.v1.WhatIfWorkflowH\x00\x12\x31\n\x07\x65xplain\x18\x0e \x01(\x0b\x32\x1e.loopwright.v1.ExplainWorkflowH\x00\x12\x37\n\ngreenfield\x18\x0f \x01(\x0b\x32!.loopwright.v1.GreenfieldWorkflowH\x00\x12\'\n\x07\x61gainst\x18\x10 \x01(\x0b\x32\x16.loopwright.v1.Against\x12\"\n\x05\x66iles\x18\x11 \x03(\x0b\x32\x13.loopwright.v1.FileB\n\n\x08workflow\"%\n\x04\x46ile\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07\x63ontent\x18\x02 \x01(\x0c\"@\n\x07\x41gainst\x12%\n\x06result\x18\x01 \x01(\x0b\x32\x15.loopwright.v1.Result\x12\x0e\n\x06job_id\x18\x02 \x01(\t\"\xf9\x02\n\x07Options\x12\x16\n\tobjective\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x13\n\x06solver\x18\x02 \x01(\tH\x01\x88\x01\x01\x12\x10\n\x03gap\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x17\n\ntime_limit\x18\x04 \x01(\x01H\x03\x88\x01\x01\x12\x14\n\x07threads\x18\x05 \x01(\x05H\x04\x88\x01\x01\x12\x11\n\x04seed\x18\x06 \x01(\x05H\x05\x88\x01\x01\x12\x19\n\x0c\x66uzzy_method\x18\x07 \x01(\tH\x06\x88\x01\x01\x12\x12\n\x05\x61lpha\x18\x08 \x01(\x01H\x07\x88\x01\x01\x12\x12\n\nobjectives\x18\t \x03(\t\x12\x0e\n\x06strict\x18\n \x01(\x08\x12$\n\x05start\x18\x0b \x01(\x0b\x32\x15.loopwright.v1.Result\x12\x14\n\x0cstart_job_id\x18\x0c \x01(\tB\x0c\n\n_objectiveB\t\n\x07_solverB\x06\n\x04_gapB\r\n\x0b_time_limitB\n\n\x08_threadsB\x07\n\x05_seedB\x0f\n\r_fuzzy_methodB\x08\n\x06_alpha\"\x0f\n\rSolveWorkflow\"\xac\x03\n\x12\x43ompromiseWorkflow\x12\x13\n\x06method\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x12\n\x05gamma\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12?\n\x07weights\x18\x03 \x03(\x0b\x32..loopwright.v1.CompromiseWorkflow.WeightsEntry\x12=\n\x06ideals\x18\x04 \x03(\x0b\x32-.loopwright.v1.CompromiseWorkflow.IdealsEntry\x12\x46\n\x0b\x61nti_ideals\x18\x05 \x03(\x0b\x32\x31.loopwright.v1.CompromiseWorkflow.AntiIdealsEntry\x1a.\n\x0cWeightsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a-\n\x0bIdealsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a\x31\n\x0f\x41ntiIdealsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\t\n\x07_methodB\x08\n\x06_gamma\"\x8c\x01\n\rFrontWorkflow\x12\x13\n\x06method\x18\x01 \x01(\tH\x01\x88\x01\x01\x12\x10\n\x06points\x18\x02 \x01(\x05H\x00\x12\x14\n\nall_points\x18\x03 \x01(\x08H\x00\x12+\n\tevolution\x18\x04 \x01(\x0b\x32\x18.loopwright.v1.EvolutionB\x06\n\x04sizeB\t\n\x07_method\"\xc9\x01\n\tEvolution\x12\x18\n\x0bgenerations\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x17\n\npopulation\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12\x16\n\tcrossover\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x15\n\x08mutation\x18\x04 \x01(\x01H\x03\x88\x01\x01\x12\x14\n\x07islands\x18\x05 \x01(\x05H\x04\x88\x01\x01\x42\x0e\n\x0c_generationsB\r\n\x0b_populationB\x0c\n\n_crossoverB\x0b\n\t_mutationB\n\n\x08_islands\"T\n\rSweepWorkflow\x12\x0c\n\x04vary\x18\x01 \x03(\t\x12\x35\n\ncompromise\x18\x02 \x01(\x0b\x32!.loopwright.v1.CompromiseWorkflow\"e\n\x0eStressWorkflow\x12%\n\x06result\x18\x01 \x01(\x0b\x32\x15.loopwright.v1.Result\x12\x12\n\x05\x64raws\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x0e\n\x06job_id\x18\x03 \x01(\tB\x08\n\x06_draws\"\x0f\n\rValueWorkflow\"\x8d\x01\n\x0f\x43ompareWorkflow\x12\x0f\n\x07methods\x18\x01 \x03(\t\x12\x12\n\x05seeds\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x13\n\x06points\x18\x03 \x01(\x05H\x01\x88\x01\x01\x12+\n\tevolution\x18\x04 \x01(\x0b\x32\x18.loopwright.v1.EvolutionB\x08\n\x06_seedsB\t\n\x07_points\"\xc0\x01\n\x0cTuneWorkflow\x12\x13\n\x06method\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x12\n\x05seeds\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12\x13\n\x06points\x18\x03 \x01(\x05H\x02\x88\x01\x01\x12+\n\tevolution\x18\x04 \x01(\x0b\x32\x18.loopwright.v1.Evolution\x12%\n\x06levels\x18\x05 \x03(\x0b\x32\x15.loopwright.v1.LevelsB\t\n\x07_methodB\x08\n\x06_seedsB\t\n\x07_points\"+\n\x06Levels\x12\x11\n\tparameter\x18\x01 \x01(\t\x12\x0e\n\x06values\x18\x02 \x03(\x01\".\n\x0cRankWorkflow\x12\x13\n\x06method\x18\x01 \x01(\tH\x00\x88\x01\x01\x42\t\n\x07_method\"\x12\n\x10\x42\x61selineWorkflow\"k\n\x0eWhatIfWorkflow\x12\x0f\n\x07outages\x18\x01 \x01(\x08\x12\x11\n\tnext_best\x18\x02 \x01(\x05\x12\x14\n\x07tornado\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x13\n\x0bkeep_design\x18\x04 \x01(\x08\x42\n\n\x08_tornado\"d\n\x0f\x45xplainWorkflow\x12%\n\x06result\x18\x01 \x01(\x0b\x32\x15.loopwright.v1.Result\x12\x11\n\x04plan\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x0e\n\x06job_id\x18\x03 \x01(\tB\x07\n\x05_plan\"\x8d\x01\n\x12GreenfieldWorkflow\x12\r\n\x05sites\x18\x01 \x01(\x05\x12\x12\n\x05group\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x13\n\x06within\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x12\n\x05share\x18\x04 \x01(\x01H\x02\x88\x01\x01\x12\x0c\n\x04hold\x18\x05 \x03(\tB\x08\n\x06_groupB\t\n\x07_withinB\x08\n\x06_shareb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19loopwright/v1/order.proto\x12\rloopwright.v1\x1a\x1aloopwright/v1/result.proto\x1a\x1aloopwright/v1/tables.proto\"\xc7\x06\n\x05Order\x12#\n\x05study\x18\x01 \x01(\x0b\x32\x14.loopwright.v1.Study\x12\'\n\x07options\x18\x02 \x01(\x0b\x32\x16.loopwright.v1.Options\x12-\n\x05solve\x18\x03 \x01(\x0b\x32\x1c.loopwright.v1.SolveWorkflowH\x00\x12\x37\n\ncompromise\x18\x04 \x01(\x0b\x32!.loopwright.v1.CompromiseWorkflowH\x00\x12-\n\x05\x66ront\x18\x05 \x01(\x0b\x32\x1c.loopwright.v1.FrontWorkflowH\x00\x12-\n\x05sweep\x18\x06 \x01(\x0b\x32\x1c.loopwright.v1.SweepWorkflowH\x00\x12/\n\x06stress\x18\x07 \x01(\x0b\x32\x1d.loopwright.v1.StressWorkflowH\x00\x12-\n\x05value\x18\x08 \x01(\x0b\x32\x1c.loopwright.v1.ValueWorkflowH\x00\x12\x31\n\x07\x63ompare\x18\t \x01(\x0b\x32\x1e.loopwright.v1.CompareWorkflowH\x00\x12+\n\x04tune\x18\n \x01(\x0b\x32\x1b.loopwright.v1.TuneWorkflowH\x00\x12+\n\x04rank\x18\x0b \x01(\x0b\x32\x1b.loopwright.v1.RankWorkflowH\x00\x12\x33\n\x08\x62\x61seline\x18\x0c \x01(\x0b\x32\x1f.loopwright.v1.BaselineWorkflowH\x00\x12/\n\x06whatif\x18\r \x01(\x0b\x32\x1d.loopwright.v1.WhatIfWorkflowH\x00\x12\x31\n\x07\x65xplain\x18\x0e \x01(\x0b\x32\x1e.loopwright.v1.ExplainWorkflowH\x00\x12\x37\n\ngreenfield\x18\x0f \x01(\x0b\x32!.loopwright.v1.GreenfieldWorkflowH\x00\x12\'\n\x07\x61gainst\x18\x10 \x01(\x0b\x32\x16.loopwright.v1.Against\x12\"\n\x05\x66iles\x18\x11 \x03(\x0b\x32\x13.loopwright.v1.File\x12\x12\n\nstudy_name\x18\x12 \x01(\tB\n\n\x08workflow\"%\n\x04\x46ile\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07\x63ontent\x18\x02 \x01(\x0c\"@\n\x07\x41gainst\x12%\n\x06result\x18\x01 \x01(\x0b\x32\x15.loopwright.v1.Result\x12\x0e\n\x06job_id\x18\x02 \x01(\t\"\xf9\x02\n\x07Options\x12\x16\n\tobjective\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x13\n\x06solver\x18\x02 \x01(\tH\x01\x88\x01\x01\x12\x10\n\x03gap\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x17\n\ntime_limit\x18\x04 \x01(\x01H\x03\x88\x01\x01\x12\x14\n\x07threads\x18\x05 \x01(\x05H\x04\x88\x01\x01\x12\x11\n\x04seed\x18\x06 \x01(\x05H\x05\x88\x01\x01\x12\x19\n\x0c\x66uzzy_method\x18\x07 \x01(\tH\x06\x88\x01\x01\x12\x12\n\x05\x61lpha\x18\x08 \x01(\x01H\x07\x88\x01\x01\x12\x12\n\nobjectives\x18\t \x03(\t\x12\x0e\n\x06strict\x18\n \x01(\x08\x12$\n\x05start\x18\x0b \x01(\x0b\x32\x15.loopwright.v1.Result\x12\x14\n\x0cstart_job_id\x18\x0c \x01(\tB\x0c\n\n_objectiveB\t\n\x07_solverB\x06\n\x04_gapB\r\n\x0b_time_limitB\n\n\x08_threadsB\x07\n\x05_seedB\x0f\n\r_fuzzy_methodB\x08\n\x06_alpha\"\x0f\n\rSolveWorkflow\"\xac\x03\n\x12\x43ompromiseWorkflow\x12\x13\n\x06method\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x12\n\x05gamma\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12?\n\x07weights\x18\x03 \x03(\x0b\x32..loopwright.v1.CompromiseWorkflow.WeightsEntry\x12=\n\x06ideals\x18\x04 \x03(\x0b\x32-.loopwright.v1.CompromiseWorkflow.IdealsEntry\x12\x46\n\x0b\x61nti_ideals\x18\x05 \x03(\x0b\x32\x31.loopwright.v1.CompromiseWorkflow.AntiIdealsEntry\x1a.\n\x0cWeightsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a-\n\x0bIdealsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a\x31\n\x0f\x41ntiIdealsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\t\n\x07_methodB\x08\n\x06_gamma\"\x8c\x01\n\rFrontWorkflow\x12\x13\n\x06method\x18\x01 \x01(\tH\x01\x88\x01\x01\x12\x10\n\x06points\x18\x02 \x01(\x05H\x00\x12\x14\n\nall_points\x18\x03 \x01(\x08H\x00\x12+\n\tevolution\x18\x04 \x01(\x0b\x32\x18.loopwright.v1.EvolutionB\x06\n\x04sizeB\t\n\x07_method\"\xc9\x01\n\tEvolution\x12\x18\n\x0bgenerations\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x17\n\npopulation\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12\x16\n\tcrossover\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x15\n\x08mutation\x18\x04 \x01(\x01H\x03\x88\x01\x01\x12\x14\n\x07islands\x18\x05 \x01(\x05H\x04\x88\x01\x01\x42\x0e\n\x0c_generationsB\r\n\x0b_populationB\x0c\n\n_crossoverB\x0b\n\t_mutationB\n\n\x08_islands\"T\n\rSweepWorkflow\x12\x0c\n\x04vary\x18\x01 \x03(\t\x12\x35\n\ncompromise\x18\x02 \x01(\x0b\x32!.loopwright.v1.CompromiseWorkflow\"e\n\x0eStressWorkflow\x12%\n\x06result\x18\x01 \x01(\x0b\x32\x15.loopwright.v1.Result\x12\x12\n\x05\x64raws\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x0e\n\x06job_id\x18\x03 \x01(\tB\x08\n\x06_draws\"\x0f\n\rValueWorkflow\"\x8d\x01\n\x0f\x43ompareWorkflow\x12\x0f\n\x07methods\x18\x01 \x03(\t\x12\x12\n\x05seeds\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x13\n\x06points\x18\x03 \x01(\x05H\x01\x88\x01\x01\x12+\n\tevolution\x18\x04 \x01(\x0b\x32\x18.loopwright.v1.EvolutionB\x08\n\x06_seedsB\t\n\x07_points\"\xc0\x01\n\x0cTuneWorkflow\x12\x13\n\x06method\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x12\n\x05seeds\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12\x13\n\x06points\x18\x03 \x01(\x05H\x02\x88\x01\x01\x12+\n\tevolution\x18\x04 \x01(\x0b\x32\x18.loopwright.v1.Evolution\x12%\n\x06levels\x18\x05 \x03(\x0b\x32\x15.loopwright.v1.LevelsB\t\n\x07_methodB\x08\n\x06_seedsB\t\n\x07_points\"+\n\x06Levels\x12\x11\n\tparameter\x18\x01 \x01(\t\x12\x0e\n\x06values\x18\x02 \x03(\x01\".\n\x0cRankWorkflow\x12\x13\n\x06method\x18\x01 \x01(\tH\x00\x88\x01\x01\x42\t\n\x07_method\"\x12\n\x10\x42\x61selineWorkflow\"k\n\x0eWhatIfWorkflow\x12\x0f\n\x07outages\x18\x01 \x01(\x08\x12\x11\n\tnext_best\x18\x02 \x01(\x05\x12\x14\n\x07tornado\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x13\n\x0bkeep_design\x18\x04 \x01(\x08\x42\n\n\x08_tornado\"d\n\x0f\x45xplainWorkflow\x12%\n\x06result\x18\x01 \x01(\x0b\x32\x15.loopwright.v1.Result\x12\x11\n\x04plan\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x0e\n\x06job_id\x18\x03 \x01(\tB\x07\n\x05_plan\"\x8d\x01\n\x12GreenfieldWorkflow\x12\r\n\x05sites\x18\x01 \x01(\x05\x12\x12\n\x05group\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x13\n\x06within\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x12\n\x05share\x18\x04 \x01(\x01H\x02\x88\x01\x01\x12\x0c\n\x04hold\x18\x05 \x03(\tB\x08\n\x06_groupB\t\n\x07_withinB\x08\n\x06_shareb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -40,47 +40,47 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_COMPROMISEWORKFLOW_ANTIIDEALSENTRY']._loaded_options = None
   _globals['_COMPROMISEWORKFLOW_ANTIIDEALSENTRY']._serialized_options = b'8\001'
   _globals['_ORDER']._serialized_start=101
-  _globals['_ORDER']._serialized_end=920
-  _globals['_FILE']._serialized_start=922
-  _globals['_FILE']._serialized_end=959
-  _globals['_AGAINST']._serialized_start=961
-  _globals['_AGAINST']._serialized_end=1025
-  _globals['_OPTIONS']._serialized_start=1028
-  _globals['_OPTIONS']._serialized_end=1405
-  _globals['_SOLVEWORKFLOW']._serialized_start=1407
-  _globals['_SOLVEWORKFLOW']._serialized_end=1422
-  _globals['_COMPROMISEWORKFLOW']._serialized_start=1425
-  _globals['_COMPROMISEWORKFLOW']._serialized_end=1853
-  _globals['_COMPROMISEWORKFLOW_WEIGHTSENTRY']._serialized_start=1688
-  _globals['_COMPROMISEWORKFLOW_WEIGHTSENTRY']._serialized_end=1734
-  _globals['_COMPROMISEWORKFLOW_IDEALSENTRY']._serialized_start=1736
-  _globals['_COMPROMISEWORKFLOW_IDEALSENTRY']._serialized_end=1781
-  _globals['_COMPROMISEWORKFLOW_ANTIIDEALSENTRY']._serialized_start=1783
-  _globals['_COMPROMISEWORKFLOW_ANTIIDEALSENTRY']._serialized_end=1832
-  _globals['_FRONTWORKFLOW']._serialized_start=1856
-  _globals['_FRONTWORKFLOW']._serialized_end=1996
-  _globals['_EVOLUTION']._serialized_start=1999
-  _globals['_EVOLUTION']._serialized_end=2200
-  _globals['_SWEEPWORKFLOW']._serialized_start=2202
-  _globals['_SWEEPWORKFLOW']._serialized_end=2286
-  _globals['_STRESSWORKFLOW']._serialized_start=2288
-  _globals['_STRESSWORKFLOW']._serialized_end=2389
-  _globals['_VALUEWORKFLOW']._serialized_start=2391
-  _globals['_VALUEWORKFLOW']._serialized_end=2406
-  _globals['_COMPAREWORKFLOW']._serialized_start=2409
-  _globals['_COMPAREWORKFLOW']._serialized_end=2550
-  _globals['_TUNEWORKFLOW']._serialized_start=2553
-  _globals['_TUNEWORKFLOW']._serialized_end=2745
-  _globals['_LEVELS']._serialized_start=2747
-  _globals['_LEVELS']._serialized_end=2790
-  _globals['_RANKWORKFLOW']._serialized_start=2792
-  _globals['_RANKWORKFLOW']._serialized_end=2838
-  _globals['_BASELINEWORKFLOW']._serialized_start=2840
-  _globals['_BASELINEWORKFLOW']._serialized_end=2858
-  _globals['_WHATIFWORKFLOW']._serialized_start=2860
-  _globals['_WHATIFWORKFLOW']._serialized_end=2967
-  _globals['_EXPLAINWORKFLOW']._serialized_start=2969
-  _globals['_EXPLAINWORKFLOW']._serialized_end=3069
-  _globals['_GREENFIELDWORKFLOW']._serialized_start=3072
-  _globals['_GREENFIELDWORKFLOW']._serialized_end=3213
+  _globals['_ORDER']._serialized_end=940
+  _globals['_FILE']._serialized_start=942
+  _globals['_FILE']._serialized_end=979
+  _globals['_AGAINST']._serialized_start=981
+  _globals['_AGAINST']._serialized_end=1045
+  _globals['_OPTIONS']._serialized_start=1048
+  _globals['_OPTIONS']._serialized_end=1425
+  _globals['_SOLVEWORKFLOW']._serialized_start=1427
+  _globals['_SOLVEWORKFLOW']._serialized_end=1442
+  _globals['_COMPROMISEWORKFLOW']._serialized_start=1445
+  _globals['_COMPROMISEWORKFLOW']._serialized_end=1873
+  _globals['_COMPROMISEWORKFLOW_WEIGHTSENTRY']._serialized_start=1708
+  _globals['_COMPROMISEWORKFLOW_WEIGHTSENTRY']._serialized_end=1754
+  _globals['_COMPROMISEWORKFLOW_IDEALSENTRY']._serialized_start=1756
+  _globals['_COMPROMISEWORKFLOW_IDEALSENTRY']._serialized_end=1801
+  _globals['_COMPROMISEWORKFLOW_ANTIIDEALSENTRY']._serialized_start=1803
+  _globals['_COMPROMISEWORKFLOW_ANTIIDEALSENTRY']._serialized_end=1852
+  _globals['_FRONTWORKFLOW']._serialized_start=1876
+  _globals['_FRONTWORKFLOW']._serialized_end=2016
+  _globals['_EVOLUTION']._serialized_start=2019
+  _globals['_EVOLUTION']._serialized_end=2220
+  _globals['_SWEEPWORKFLOW']._serialized_start=2222
+  _globals['_SWEEPWORKFLOW']._serialized_end=2306
+  _globals['_STRESSWORKFLOW']._serialized_start=2308
+  _globals['_STRESSWORKFLOW']._serialized_end=2409
+  _globals['_VALUEWORKFLOW']._serialized_start=2411
+  _globals['_VALUEWORKFLOW']._serialized_end=2426
+  _globals['_COMPAREWORKFLOW']._serialized_start=2429
+  _globals['_COMPAREWORKFLOW']._serialized_end=2570
+  _globals['_TUNEWORKFLOW']._serialized_start=2573
+  _globals['_TUNEWORKFLOW']._serialized_end=2765
+  _globals['_LEVELS']._serialized_start=2767
+  _globals['_LEVELS']._serialized_end=2810
+  _globals['_RANKWORKFLOW']._serialized_start=2812
+  _globals['_RANKWORKFLOW']._serialized_end=2858
+  _globals['_BASELINEWORKFLOW']._serialized_start=2860
+  _globals['_BASELINEWORKFLOW']._serialized_end=2878
+  _globals['_WHATIFWORKFLOW']._serialized_start=2880
+  _globals['_WHATIFWORKFLOW']._serialized_end=2987
+  _globals['_EXPLAINWORKFLOW']._serialized_start=2989
+  _globals['_EXPLAINWORKFLOW']._serialized_end=3089
+  _globals['_GREENFIELDWORKFLOW']._serialized_start=3092
+  _globals['_GREENFIELDWORKFLOW']._serialized_end=3233
 # @@protoc_insertion_point(module_scope)

@@ -45,6 +45,9 @@ class Order(_message.Message):
     GREENFIELD_FIELD_NUMBER: _builtins.int
     AGAINST_FIELD_NUMBER: _builtins.int
     FILES_FIELD_NUMBER: _builtins.int
+    STUDY_NAME_FIELD_NUMBER: _builtins.int
+    study_name: _builtins.str
+    """The title of the job's report. Unset: the name of the one file, if there is just one."""
     @_builtins.property
     def study(self) -> _tables_pb2.Study: ...
     @_builtins.property
@@ -103,10 +106,11 @@ class Order(_message.Message):
         greenfield: Global___GreenfieldWorkflow | None = ...,
         against: Global___Against | None = ...,
         files: _abc.Iterable[Global___File] | None = ...,
+        study_name: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["against", b"against", "baseline", b"baseline", "compare", b"compare", "compromise", b"compromise", "explain", b"explain", "front", b"front", "greenfield", b"greenfield", "options", b"options", "rank", b"rank", "solve", b"solve", "stress", b"stress", "study", b"study", "sweep", b"sweep", "tune", b"tune", "value", b"value", "whatif", b"whatif", "workflow", b"workflow"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["against", b"against", "baseline", b"baseline", "compare", b"compare", "compromise", b"compromise", "explain", b"explain", "files", b"files", "front", b"front", "greenfield", b"greenfield", "options", b"options", "rank", b"rank", "solve", b"solve", "stress", b"stress", "study", b"study", "sweep", b"sweep", "tune", b"tune", "value", b"value", "whatif", b"whatif", "workflow", b"workflow"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["against", b"against", "baseline", b"baseline", "compare", b"compare", "compromise", b"compromise", "explain", b"explain", "files", b"files", "front", b"front", "greenfield", b"greenfield", "options", b"options", "rank", b"rank", "solve", b"solve", "stress", b"stress", "study", b"study", "study_name", b"study_name", "sweep", b"sweep", "tune", b"tune", "value", b"value", "whatif", b"whatif", "workflow", b"workflow"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_workflow: _TypeAlias = _typing.Literal["solve", "compromise", "front", "sweep", "stress", "value", "compare", "tune", "rank", "baseline", "whatif", "explain", "greenfield"]  # noqa: Y015
     _WhichOneofArgType_workflow: _TypeAlias = _typing.Literal["workflow", b"workflow"]  # noqa: Y015

@@ -1,0 +1,1 @@
+"""The API of jobs, on any job store. Nothing here imports Redis or Celery."""
