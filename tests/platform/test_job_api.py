@@ -127,9 +127,10 @@ def test_a_bad_upload_names_its_cell_and_a_large_one_its_limit(connect, tmp_path
 
 def test_an_order_may_name_only_its_clients_own_job(connect, url):
     erp, shop, _ = connect()
-    job = erp.submit("solve", STUDY)
+    study = STUDY | {"demand": [{"site": "Braga", "quantity": [60, 70, 80]}]}
+    job = erp.submit("solve", study)
     answered(url, job.id)
-    files, named = [{"name": "a.json", "content": json.dumps(STUDY).encode()}], {"job_id": job.id}
+    files, named = [{"name": "a.json", "content": json.dumps(study).encode()}], {"job_id": job.id}
     for order, place in (
         ({"solve": {}, "against": named}, lambda order: order.request.baseline),
         ({"solve": {}, "options": {"start_job_id": job.id}}, lambda order: order.request.start),

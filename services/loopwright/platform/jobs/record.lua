@@ -65,7 +65,9 @@ local function close(id, state, failure)
   withdraw(id)
   unqueue(id .. '|')
   unlease(id .. '|')
-  for _, part in ipairs({'order', 'parts', 'answers', 'drafts', 'crashes'}) do call('UNLINK', key(id, part)) end
+  for _, part in ipairs({'parts', 'answers', 'drafts', 'crashes'}) do call('UNLINK', key(id, part)) end
+  -- An answer's report is drawn from the order too.
+  if call('EXISTS', key(id, 'result')) == 0 then call('UNLINK', key(id, 'order')) end
   set_state(id, state)
   call('HSET', key(id), 'ended', now, 'failure', failure)
   call('ZADD', P .. 'expiries', now + field(id, 'retention'), id)
@@ -82,7 +84,7 @@ local function remove(id)
   call('HDEL', P .. 'requests', request_key(id))
   call('ZREM', P .. 'jobs:' .. field(id, 'owner'), id)
   call('ZREM', P .. 'expiries', id)
-  call('UNLINK', key(id), key(id, 'result'))
+  call('UNLINK', key(id), key(id, 'order'), key(id, 'result'))
   call('PUBLISH', key(id), '')
 end
 
