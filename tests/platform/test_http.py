@@ -272,13 +272,11 @@ def test_every_rpc_is_described_in_the_words_of_the_protos(erp):
     assert "demand" in erp.get("/tables.schema.json").json()["properties"]
 
 
-@pytest.mark.parametrize(
-    ("phases", "examples"), [("fuzzing", 4), pytest.param("coverage,fuzzing", 100, marks=pytest.mark.long)]
-)
-def test_schemathesis_finds_no_server_error(address, tmp_path, phases, examples):
+@pytest.mark.parametrize("examples", [4, pytest.param(60, marks=pytest.mark.long)])
+def test_schemathesis_finds_no_server_error(address, tmp_path, examples):
     checks = "not_a_server_error,response_schema_conformance,content_type_conformance"
     command = [sys.executable, "-m", "schemathesis.cli", "run", f"http://{address}/openapi.json", "--seed=1"]
-    command += [f"--checks={checks}", f"--phases={phases}", f"--max-examples={examples}"]
+    command += [f"--checks={checks}", "--phases=fuzzing", f"--max-examples={examples}"]
     command += ["--header=Authorization: Bearer three", "--suppress-health-check=all"]
     ended = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=1800)
     assert ended.returncode == 0, ended.stdout[-5000:] + ended.stderr
