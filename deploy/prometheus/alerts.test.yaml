@@ -15,6 +15,10 @@ tests:
       - {series: 'loopwright_rpc_requests_total{service="Orchestrator", code="INTERNAL"}', values: 0+1x30}
       - {series: 'loopwright_jobs_finished_total{workflow="solve", state="cancelled"}', values: 0+9x30}
       - {series: 'loopwright_retries_total{reason="crashed"}', values: 0x20 1x10}
+      - {series: 'loopwright_webhooks_total{outcome="postponed"}', values: 0+1x30}
+      # A Redis without maxmemory.
+      - {series: loopwright_redis_used_bytes, values: 900x30}
+      - {series: loopwright_redis_max_bytes, values: 0x30}
     promql_expr_test:
       - {expr: "count_over_time(ALERTS[30m])", eval_time: 30m, exp_samples: []}
 
@@ -92,3 +96,31 @@ tests:
             exp_annotations: {summary: A front job has failed.}
       - {alertname: LoopwrightJobsFailing, eval_time: 25m}
       - {alertname: LoopwrightJobsFailing, eval_time: 33m, exp_alerts: *front}
+
+  - name: A filling Redis, a job without a plan and a lost webhook are each noticed
+    interval: 1m
+    input_series:
+      - {series: loopwright_redis_used_bytes, values: 690x9 710x20}
+      - {series: loopwright_redis_max_bytes, values: 1000x30}
+      - {series: 'loopwright_jobs_without_plan_total{status="no_solution"}', values: 0x9 1x20}
+      - {series: 'loopwright_jobs_without_plan_total{status="infeasible"}', values: 0x30}
+      - {series: 'loopwright_webhooks_total{outcome="abandoned"}', values: 0x9 1x20}
+    alert_rule_test:
+      - {alertname: LoopwrightStoreFilling, eval_time: 14m}
+      - alertname: LoopwrightStoreFilling
+        eval_time: 16m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: Redis uses more than 70% of its memory.}
+      - alertname: LoopwrightJobsWithoutPlan
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: {severity: warning, status: no_solution}
+            exp_annotations: {summary: "A job has ended without a plan: no_solution."}
+      - {alertname: LoopwrightJobsWithoutPlan, eval_time: 28m}
+      - {alertname: LoopwrightWebhookAbandoned, eval_time: 9m}
+      - alertname: LoopwrightWebhookAbandoned
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: The webhook of a job was given up.}

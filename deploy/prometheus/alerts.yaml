@@ -49,3 +49,16 @@ groups:
         for: 5m
         labels: {severity: warning}
         annotations: {summary: "Work keeps being started again: {{ $labels.reason }}."}
+      - alert: LoopwrightStoreFilling
+        expr: max(loopwright_redis_used_bytes) / (max(loopwright_redis_max_bytes) > 0) > 0.7
+        for: 5m
+        labels: {severity: warning}
+        annotations: {summary: Redis uses more than 70% of its memory.}
+      - alert: LoopwrightJobsWithoutPlan
+        expr: sum by (status) (increase(loopwright_jobs_without_plan_total[15m])) > 0
+        labels: {severity: warning}
+        annotations: {summary: "A job has ended without a plan: {{ $labels.status }}."}
+      - alert: LoopwrightWebhookAbandoned
+        expr: sum(increase(loopwright_webhooks_total{outcome="abandoned"}[1h])) > 0
+        labels: {severity: warning}
+        annotations: {summary: The webhook of a job was given up.}

@@ -30,16 +30,23 @@ CRASHES = Counter("loopwright_crashes", "Processes that died while performing a 
 # From the orchestrator and the workers, as things happen.
 JOBS_SUBMITTED = Counter("loopwright_jobs_submitted", "Jobs accepted.", ["workflow"])
 JOBS_FINISHED = Counter("loopwright_jobs_finished", "Jobs that have ended.", ["workflow", "state"])
+JOBS_WITHOUT_PLAN = Counter("loopwright_jobs_without_plan", "Jobs whose answer holds no plan.", ["status"])
+WEBHOOKS = Counter("loopwright_webhooks", "Attempts at a webhook: delivered, postponed or abandoned.", ["outcome"])
 JOB_SECONDS = Histogram("loopwright_job_seconds", "From a job's acceptance to its end.", ["workflow"], buckets=_SECONDS)
 RETRIES = Counter("loopwright_retries", "Work started again: lease_expired, crashed or unreachable.", ["reason"])
 
 # Read from the job store. Every orchestrator reports the same figures, so a query takes their max.
 JOBS = Gauge("loopwright_jobs", "Jobs on record.", ["state"], multiprocess_mode="livemostrecent")
 QUEUE_DEPTH = Gauge("loopwright_queue_depth", "Jobs and units that wait.", multiprocess_mode="livemostrecent")
+QUEUE_WAITING = Gauge(
+    "loopwright_queue_waiting", "What waits in each queue.", ["queue"], multiprocess_mode="livemostrecent"
+)
 QUEUE_AGE = Gauge("loopwright_queue_age_seconds", "The longest wait so far.", multiprocess_mode="livemostrecent")
 WORKERS = Gauge("loopwright_workers", "Workers with a recent heartbeat.", multiprocess_mode="livemostrecent")
 WORKER_SLOTS = Gauge("loopwright_worker_slots", "Slots of the live workers.", multiprocess_mode="livemostrecent")
 REDIS_UP = Gauge("loopwright_redis_up", "1 if the job store answers.", multiprocess_mode="livemostrecent")
+REDIS_USED = Gauge("loopwright_redis_used_bytes", "Memory that Redis uses.", multiprocess_mode="livemostrecent")
+REDIS_MAX = Gauge("loopwright_redis_max_bytes", "Its maxmemory, or 0 without one.", multiprocess_mode="livemostrecent")
 
 # From the supervisor. `part` is a service, worker or redis.
 RESTARTS = Counter("loopwright_restarts", "Parts that died and were started again.", ["part"])
@@ -47,6 +54,8 @@ RESTARTS = Counter("loopwright_restarts", "Parts that died and were started agai
 # A series that is born at 1 shows no increase, so the first event would raise no alert.
 for _reason in ("lease_expired", "crashed", "unreachable"):
     RETRIES.labels(_reason)
+for _outcome in ("delivered", "postponed", "abandoned"):
+    WEBHOOKS.labels(_outcome)
 
 
 def serve_metrics(part: str, settings: PlatformSettings) -> int | None:

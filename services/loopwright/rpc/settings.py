@@ -1,5 +1,6 @@
 """The settings of a platform process, read from LOOPWRIGHT_* variables. It imports nothing heavy."""
 
+import base64
 import ipaddress
 import math
 import os
@@ -63,6 +64,9 @@ class PlatformSettings:
     drain_seconds: float = 20.0
     """How long work under way may go on after SIGTERM."""
     log_level: str = "INFO"
+    webhook_url: str | None = field(default=None, repr=False)
+    webhook_secret: tuple[bytes, ...] = field(default=(), repr=False)
+    """The keys that sign a webhook: more than one while the secret is being changed."""
 
     @classmethod
     def from_environment(cls, environment: Mapping[str, str] | None = None) -> Self:
@@ -76,7 +80,7 @@ class PlatformSettings:
                 try:
                     values[name] = read(text)
                 except ValueError as error:
-                    shown = "" if "token" in name or name == "redis_url" else f', not "{text}"'
+                    shown = "" if re.search("token|secret|url", name) else f', not "{text}"'
                     problems.append(Problem(f"{variable} must be {error}{shown}."))
         values["tokens"] = (*values.get("tokens", ()), *values.pop("tokens_file", ()))
         clients = {each.token: each.client for each in values["tokens"]}
@@ -84,6 +88,8 @@ class PlatformSettings:
             problems.append(Problem("Two clients have the same token.", suggestion="Give each its own."))
         if not problems and ("tls_cert" in values) != ("tls_key" in values):
             problems.append(Problem("LOOPWRIGHT_TLS_CERT and LOOPWRIGHT_TLS_KEY must be set together."))
+        if not problems and ("webhook_url" in values) != ("webhook_secret" in values):
+            problems.append(Problem("LOOPWRIGHT_WEBHOOK_URL and LOOPWRIGHT_WEBHOOK_SECRET must be set together."))
         if problems:
             raise InvalidInput(problems)
         return cls(**values)
@@ -157,6 +163,23 @@ def _credentials(text: str) -> tuple[Credential, ...]:
     return tuple(Credential(*pair.split(":", 1)) for pair in pairs)
 
 
+def _web_address(text: str) -> str:
+    found = re.fullmatch(r"https?://(?:[\w.-]+|\[[0-9a-fA-F:.]+\])(?::([0-9]{1,5}))?(?:[/?][!-~]*)?", text, re.ASCII)
+    if not found or not 0 < int(found[1] or 80) <= 65535:
+        raise ValueError("an http:// or https:// URL in ASCII, without a user or password")
+    return text
+
+
+def _signing_keys(text: str) -> tuple[bytes, ...]:
+    try:
+        keys = tuple(base64.b64decode(each.removeprefix("whsec_"), validate=True) for each in text.split())
+    except ValueError:
+        keys = ()
+    if not keys or min(map(len, keys)) < 24:
+        raise ValueError("whsec_ and then 24 or more random bytes in base64")
+    return keys
+
+
 _port = _whole(0, 65535)
 _READERS: dict[str, Callable[[str], object]] = {
     "host": _matching(r"[\w.-]+|\[?[0-9a-fA-F]*:[0-9a-fA-F.]*:[0-9a-fA-F:.]*\]?", "a host name or an IP address"),
@@ -179,5 +202,7 @@ _READERS: dict[str, Callable[[str], object]] = {
     "max_time_limit": _positive,
     "retention_hours": _positive,
     "drain_seconds": _positive,
+    "webhook_url": _web_address,
+    "webhook_secret": _signing_keys,
     "log_level": lambda text: _matching(f"(?i){'|'.join(_LEVELS)}", f"one of {', '.join(_LEVELS)}")(text).upper(),
 }

@@ -3,8 +3,9 @@
 import logging
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 
-from redis import RedisError
+from redis import RedisError, ResponseError
 
 from loopwright.platform.jobs.database import PREFIX, Database
 from loopwright.platform.jobs.scheduling import Schedule
@@ -14,6 +15,7 @@ from loopwright.workflows.catalog import WORKFLOWS
 
 _log = logging.getLogger(__name__)
 _PERIOD = 1.0
+_WITHOUT_PLAN = ("no_solution", "infeasible", "unbounded", "invalid")
 
 
 def keep_up(database: Database, stop: threading.Event, set_ready: Callable[[bool], object]) -> None:
@@ -23,6 +25,8 @@ def keep_up(database: Database, stop: threading.Event, set_ready: Callable[[bool
         metrics.JOB_SECONDS.labels(workflow)
         for state in ("succeeded", "failed", "cancelled"):
             metrics.JOBS_FINISHED.labels(workflow, state)
+    for status in _WITHOUT_PLAN:
+        metrics.JOBS_WITHOUT_PLAN.labels(status)
     answered = True
     while not stop.is_set():
         try:
@@ -43,11 +47,21 @@ def _report(database: Database) -> None:
     for state, count in census.jobs.items():
         metrics.JOBS.labels(state).set(count)
     metrics.QUEUE_DEPTH.set(census.waiting)
+    for queue, count in census.queues.items():
+        metrics.QUEUE_WAITING.labels(queue).set(count)
     metrics.QUEUE_AGE.set(census.longest_wait)
     metrics.WORKERS.set(census.workers)
     metrics.WORKER_SLOTS.set(census.slots)
+    # A user of Redis may be denied INFO, and can run jobs without it.
+    with suppress(ResponseError):
+        memory = database.ask(lambda redis: redis.info("memory"))
+        metrics.REDIS_USED.set(memory["used_memory"])
+        metrics.REDIS_MAX.set(memory.get("maxmemory", 0))
     # A job may end in any process, or by the death of one. Each ending is taken by one orchestrator.
     for ending in database.ask(lambda redis: redis.rpop(f"{PREFIX}endings", 10_000)) or ():
-        workflow, ended_as, seconds, *_ = ending.decode().split()
+        # An ending of format 1 has no status.
+        workflow, ended_as, seconds, *status = ending.decode().split()
+        if ended_as == "succeeded" and status and status[0] in _WITHOUT_PLAN:
+            metrics.JOBS_WITHOUT_PLAN.labels(status[0]).inc()
         metrics.JOBS_FINISHED.labels(workflow, ended_as).inc()
         metrics.JOB_SECONDS.labels(workflow).observe(float(seconds))
