@@ -9,6 +9,7 @@ import grpc
 from loopwright.problems import InvalidInput, Problem
 from loopwright.rpc.logs import current_job
 from loopwright.rpc.settings import is_loopback
+from loopwright.rpc.tracing import TRACE_HEADER, current_trace
 
 JOB_HEADER = "loopwright-job"
 MAX_MESSAGE = 500 * 2**20
@@ -71,6 +72,7 @@ class _Headers(grpc.UnaryUnaryClientInterceptor, grpc.UnaryStreamClientIntercept
 
     def _add(self, continuation: Callable[[Any, Any], Any], details: Any, request: Any) -> Any:
         ours = {"authorization": self._token and f"Bearer {self._token}", JOB_HEADER: current_job()}
+        ours[TRACE_HEADER] = current_trace()
         headers = [*(details.metadata or ()), *((name, value) for name, value in ours.items() if value)]
         return continuation(details._replace(metadata=headers), request)
 

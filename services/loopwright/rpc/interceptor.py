@@ -21,6 +21,7 @@ from loopwright.rpc.channels import JOB_HEADER
 from loopwright.rpc.conversions.problems import invalid_status
 from loopwright.rpc.logs import about_job
 from loopwright.rpc.settings import Credential
+from loopwright.rpc.tracing import TRACE_HEADER, span
 
 _log = logging.getLogger(__name__)
 
@@ -62,7 +63,8 @@ class Gate(grpc.ServerInterceptor):
         headers = dict(handler_call_details.invocation_metadata)
         client = identify(headers.get("authorization", ""), self._credentials)
         job = headers.get(JOB_HEADER, "")
-        call = _Call(path, handler.response_streaming, client, job if _JOB_ID.fullmatch(job) else None)
+        trace = "" if client is None else headers.get(TRACE_HEADER, "")
+        call = _Call(path, handler.response_streaming, client, job if _JOB_ID.fullmatch(job) else None, trace)
         if client is None:
             # As a stream, so that a stranger's message is refused before it is read.
             return grpc.stream_stream_rpc_method_handler(call.streaming(_refuse))
@@ -79,10 +81,10 @@ def _refuse(*_: object) -> None:
 
 
 class _Call:
-    def __init__(self, path: str, streams: bool, client: str | None, job: str | None) -> None:
+    def __init__(self, path: str, streams: bool, client: str | None, job: str | None, trace: str) -> None:
         service, self._method = path.rpartition(".")[2].strip("/").split("/")
         self._service = service.removesuffix("Service")
-        self.streams, self._client, self._job = streams, client, job
+        self.streams, self._client, self._job, self._trace = streams, client, job, trace
 
     def unary(self, handle: Callable[..., Any]) -> Callable[..., Any]:
         def guarded(request: object, context: grpc.ServicerContext) -> Any:
@@ -103,7 +105,8 @@ class _Call:
         started, code = time.monotonic(), grpc.StatusCode.OK
         if self._client is not None:
             CLIENT.set(self._client)
-        with about_job(self._job), metrics.RPC_ACTIVE.labels(self._service).track_inprogress():
+        traced = span(f"{self._service}/{self._method}", self._trace, {"rpc.method": self._method}, "SERVER")
+        with about_job(self._job), traced as facts, metrics.RPC_ACTIVE.labels(self._service).track_inprogress():
             try:
                 yield
             except Exception as error:
@@ -117,6 +120,8 @@ class _Call:
                 if code in (grpc.StatusCode.OK, grpc.StatusCode.CANCELLED) and not context.is_active():
                     late = context.time_remaining() < 0.05
                     code = grpc.StatusCode.DEADLINE_EXCEEDED if late else grpc.StatusCode.CANCELLED
+                if code is not grpc.StatusCode.OK:
+                    facts["error.type"] = code.name
                 self._count(code, time.monotonic() - started)
 
     def _count(self, code: grpc.StatusCode, seconds: float) -> None:

@@ -21,6 +21,7 @@ from loopwright.rpc.interceptor import Gate
 from loopwright.rpc.logs import start_logging
 from loopwright.rpc.metrics import serve_metrics
 from loopwright.rpc.settings import PORTS, PlatformSettings, is_loopback, join_address
+from loopwright.rpc.tracing import start_tracing
 
 _log = logging.getLogger(__name__)
 _CALLS = 1000
@@ -101,6 +102,7 @@ class Server:
         """As the process's main work: logs and metrics too, until SIGTERM or Ctrl-C. A second signal ends the drain."""
         settings = self._settings
         start_logging(self._part, settings.log_level)
+        start_tracing(self._part)
         metrics_port = serve_metrics(self._part, settings)
         asked = threading.Event()
 

@@ -11,18 +11,18 @@ from contextvars import ContextVar
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from opentelemetry.trace import Tracer
+    from opentelemetry.sdk.trace import TracerProvider
 
 TRACE_HEADER = "traceparent"
 
 _log = logging.getLogger(__name__)
 _current: ContextVar[str] = ContextVar(TRACE_HEADER, default="")
-_tracer: "Tracer | None" = None
+_provider: "TracerProvider | None" = None
 
 
 def start_tracing(part: str) -> None:
     """Once in a process. What is still unsent goes out when the interpreter exits."""
-    global _tracer
+    global _provider
     if not _is_configured():
         return
     if (protocol := _exporter_setting("PROTOCOL")) not in ("", "grpc"):
@@ -34,13 +34,18 @@ def start_tracing(part: str) -> None:
     from opentelemetry.sdk.trace.export import BatchSpanProcessor
 
     resource = Resource.create({"service.name": f"loopwright-{part}"}).merge(OTELResourceDetector().detect())
-    provider = TracerProvider(resource=resource)
-    provider.add_span_processor(BatchSpanProcessor(OTLPSpanExporter()))
-    _tracer = provider.get_tracer("loopwright")
+    _provider = TracerProvider(resource=resource)
+    _provider.add_span_processor(BatchSpanProcessor(OTLPSpanExporter()))
+
+
+def stop_tracing() -> None:
+    """Sends what is left, for a process that ends without the interpreter's exit."""
+    if _provider is not None:
+        _provider.shutdown()
 
 
 def is_tracing() -> bool:
-    return _tracer is not None
+    return _provider is not None
 
 
 def current_trace() -> str:
@@ -55,14 +60,14 @@ def span(name: str, parent: str, attributes: Mapping[str, str], kind: str = "INT
     Gives the attributes, which may be added to. With `error.type` among them, the span has failed.
     """
     facts = dict(attributes)
-    if _tracer is None:
+    if _provider is None:
         yield facts
         return
     from opentelemetry.trace import SpanKind, StatusCode, set_span_in_context
     from opentelemetry.trace.propagation.tracecontext import TraceContextTextMapPropagator
 
     propagator, before = TraceContextTextMapPropagator(), _current.get()
-    opened = _tracer.start_span(name, propagator.extract({TRACE_HEADER: parent}), SpanKind[kind])
+    opened = _provider.get_tracer("loopwright").start_span(name, propagator.extract({TRACE_HEADER: parent}), SpanKind[kind])
     headers: dict[str, str] = {}
     propagator.inject(headers, set_span_in_context(opened))
     # Set and not reset, since a stream may be closed by another thread than the one that began it.
