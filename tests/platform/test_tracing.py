@@ -83,7 +83,8 @@ def test_a_callers_trace_runs_through_the_job_to_the_solver_and_holds_nothing_of
         return list(expected) in [lineage(span) for _, span in list(collector.spans)]
 
     tables = {
-        "sites": [{"site": "Vigo", "capacity": 90}, {"site": "Braga"}], "supply": [{"site": "Vigo", "cost": 4}],
+        "sites": [{"site": "Vigo", "capacity": 90}, {"site": "Braga"}],
+        "supply": [{"site": "Vigo", "cost": 4}],
         "lanes": [{"from": "Vigo", "to": "Braga", "cost": 1}],
         "demand": [{"site": "Braga", "quantity": 70}],
     }

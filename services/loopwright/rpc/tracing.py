@@ -67,7 +67,9 @@ def span(name: str, parent: str, attributes: Mapping[str, str], kind: str = "INT
     from opentelemetry.trace.propagation.tracecontext import TraceContextTextMapPropagator
 
     propagator, before = TraceContextTextMapPropagator(), _current.get()
-    opened = _provider.get_tracer("loopwright").start_span(name, propagator.extract({TRACE_HEADER: parent}), SpanKind[kind])
+    opened = _provider.get_tracer("loopwright").start_span(
+        name, propagator.extract({TRACE_HEADER: parent}), SpanKind[kind]
+    )
     headers: dict[str, str] = {}
     propagator.inject(headers, set_span_in_context(opened))
     # Set and not reset, since a stream may be closed by another thread than the one that began it.

@@ -23,6 +23,7 @@ from loopwright.rpc.conversions.problems import problem_to_message
 from loopwright.rpc.generated.v1 import orchestrator_pb2 as api
 from loopwright.rpc.interceptor import Refusal
 from loopwright.rpc.logs import about_job
+from loopwright.rpc.tracing import current_trace
 
 _log = logging.getLogger(__name__)
 
@@ -127,7 +128,13 @@ class Orchestrator:
         check_order(order)
         content, labels = request.order.SerializeToString(), dict(request.labels)
         submission = Submission(
-            current_client(), order.workflow, content, request.request_id, labels=labels, order_digest=digest
+            current_client(),
+            order.workflow,
+            content,
+            request.request_id,
+            labels=labels,
+            order_digest=digest,
+            trace=current_trace(),
         )
         job_id, is_new = self._store.submit(submission, order.request.time_limit)
         if is_new:

@@ -17,6 +17,7 @@ from loopwright.platform.jobs.worker import Worker
 from loopwright.rpc.logs import start_logging
 from loopwright.rpc.metrics import serve_metrics
 from loopwright.rpc.settings import PlatformSettings, join_address
+from loopwright.rpc.tracing import start_tracing
 
 _log = logging.getLogger(__name__)
 
@@ -46,6 +47,7 @@ def run_worker(settings: PlatformSettings) -> None:
     """Works until SIGTERM or Ctrl-C, and then drains. Raises InvalidInput."""
     url = redis_url(settings)
     start_logging("worker", settings.log_level)
+    start_tracing("worker")
     metrics_port = serve_metrics("worker", settings)
     warm_up()
     broker = Broker(url)

@@ -14,6 +14,7 @@ from loopwright.platform.jobs.conducting import conduct
 from loopwright.platform.jobs.database import AWAY, Database, job_key
 from loopwright.platform.jobs.performing import perform_unit
 from loopwright.platform.jobs.scheduling import LEASE_SECONDS, SHORT_WORKFLOWS, Lease, Schedule
+from loopwright.platform.jobs.spans import traced
 from loopwright.platform.jobs.store import Failure, Store, UnknownFormat
 from loopwright.platform.jobs.unit_store import Withdrawn
 from loopwright.problems import InvalidInput
@@ -79,9 +80,11 @@ class Worker:
                 if self._closed.is_set():
                     lease.release()
                 elif lease.unit:
-                    perform_unit(lease, self._settings)
+                    with traced(lease):
+                        perform_unit(lease, self._settings)
                 else:
-                    conduct(lease, self)
+                    with traced(lease):
+                        conduct(lease, self)
             except (Withdrawn, *AWAY):
                 pass
             except InvalidInput as error:

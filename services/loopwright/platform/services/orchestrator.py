@@ -15,6 +15,7 @@ from loopwright.platform.jobs.database import AWAY, Database, redis_url
 from loopwright.platform.jobs.scheduling import is_brief
 from loopwright.platform.jobs.store import JobRecord, Store, Submission
 from loopwright.platform.jobs.upkeep import keep_up
+from loopwright.platform.webhooks import start_notifying
 from loopwright.rpc.generated.v1 import orchestrator_pb2 as api
 from loopwright.rpc.generated.v1.orchestrator_pb2_grpc import add_OrchestratorServiceServicer_to_server
 from loopwright.rpc.interceptor import Refusal
@@ -43,6 +44,7 @@ def open_orchestrator(settings: PlatformSettings) -> Server:
 
         server.http = HttpServer(create_app(servicer, settings), settings)
     threading.Thread(target=keep_up, args=(Database(url), server.draining, server.set_ready), daemon=True).start()
+    start_notifying(Database(url), settings, server.draining)
     return server
 
 
@@ -65,7 +67,9 @@ class _RedisJobs:
     @_refusing()
     def submit(self, submission: Submission, time_limit: float) -> tuple[str, bool]:
         settings = self._settings
-        submission = replace(submission, brief=is_brief(submission.workflow, time_limit))
+        submission = replace(
+            submission, notify=bool(self._settings.webhook_url), brief=is_brief(submission.workflow, time_limit)
+        )
         job_id, is_new = self._store.submit(
             submission,
             max_queue=settings.max_queue,
