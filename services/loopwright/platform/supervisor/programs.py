@@ -52,7 +52,9 @@ def platform_programs(settings: PlatformSettings, workers: int, ports: Mapping[s
 
     def server(name: str, host: str, environment: Mapping[str, str]) -> Executable:
         environment = {**environment, **_variables(host=host, port=ports[name])}
-        return Executable(name, (*_LOOPWRIGHT, "serve", name), environment, partial(_listens, host, ports[name]))
+        # The orchestrator takes its port for HTTP after the one for gRPC.
+        last = ports.get("http", ports[name]) if name == "orchestrator" else ports[name]
+        return Executable(name, (*_LOOPWRIGHT, "serve", name), environment, partial(_listens, host, last))
 
     serving = inner | _variables(tokens=f"worker:{token}", slots=workers * settings.slots, redis_url="")
     addresses = {f"{name}_address": join_address(LOOPBACK, ports[name]) for name in UNIT_SERVICES}
