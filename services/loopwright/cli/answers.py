@@ -77,12 +77,18 @@ def _deliver(order: Order, given: Namespace, stop: threading.Event, *, writes_fi
     if given.server is not None and journal is not None:
         advice = "Leave it out: a server keeps its jobs through restarts."
         raise InvalidInput([Problem("--journal does not go with --server.", suggestion=advice)])
+    if given.server is None and given.request_id is not None:
+        raise InvalidInput(
+            [Problem("--request-id goes only with --server.", suggestion="Here, --journal resumes a run.")]
+        )
     with live_progress(started, verbose=given.verbose) as on_progress:
         if given.server is not None:
             from loopwright.cli.remote import carry_out_there
 
             needed, labels = writes_files or not given.json, dict(given.label)
-            return carry_out_there(order, given.server, stop, on_progress, needs_network=needed, labels=labels)
+            return carry_out_there(
+                order, given.server, stop, on_progress, needs_network=needed, labels=labels, request_id=given.request_id
+            )
         from loopwright.orchestrator.local import carry_out_here
 
         return carry_out_here(

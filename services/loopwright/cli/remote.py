@@ -27,11 +27,12 @@ def carry_out_there(
     *,
     needs_network: bool,
     labels: Mapping[str, str],
+    request_id: str | None = None,
 ) -> Delivery:
     """Setting `stop` cancels the job, which keeps its best plans so far."""
     with Client(address) as client:
         study, order = order.source, portable(order)
-        job = client._submit(order, study, labels=labels)
+        job = client._submit(order, study, request_id=request_id, labels=labels)
         tell(f"Job {job.id}")
         ended = threading.Event()
         threading.Thread(target=_cancel_on, args=(stop, ended, client, job.id), daemon=True).start()

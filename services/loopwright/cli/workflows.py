@@ -30,6 +30,8 @@ def command_for(workflow: catalog.Workflow[Any], command: ArgumentParser) -> Act
         command.add_argument("--journal", metavar="DIR", type=as_path, help=journal)
     command.add_argument("--server", metavar="HOST:PORT", help="have that platform do the work, as LOOPWRIGHT_TOKEN")
     add_labels(command, "with --server, a label for the job; may be repeated")
+    again = "with --server: the same command with the same ID joins the job that it began"
+    command.add_argument("--request-id", metavar="ID", help=again)
     return partial(_perform, workflow)
 
 

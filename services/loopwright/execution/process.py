@@ -54,6 +54,13 @@ def trace_of(error: BaseException) -> list[str]:
 
 
 @dataclass(frozen=True)
+class News:
+    """For the request under way, from other units."""
+
+    content: object
+
+
+@dataclass(frozen=True)
 class Death:
     reason: str
     last_lines: tuple[str, ...]
@@ -103,6 +110,9 @@ class WorkerProcess:
         self._last_lines.clear()
         level = _log.getEffectiveLevel() if _log.isEnabledFor(self._log_level) else logging.CRITICAL + 1
         self._requests.put((request, deadline, has_network, max(level, logging.DEBUG)))
+
+    def tell(self, news: object) -> None:
+        self._requests.put(News(news))
 
     def hurry(self) -> None:
         self._requests.put(HURRY)

@@ -31,7 +31,7 @@ _CLASSES = {
     "results.records": "ResultObjective",
     "results.appraisal": "Appraisal",
     "results.ranking": "Ranking",
-    "solver.task": "Aim Solution Task Progress Outcome FrontOutcome MethodStatistics",
+    "solver.task": "Aim Solution Task Finding Standing Progress Outcome FrontOutcome MethodStatistics",
     "evolver.settings": "Evolution",
     "evolver.genome": "Individual",
     "ranker.assessment": "Assessment Criterion Judgements Dimension Scheme",
@@ -63,7 +63,7 @@ _ADDED = {
     "Result": ("search",),
     "PlanResult": ("investment",),
     "Settings": ("discount_rate", "periods_per_year"),
-    "Task": ("hints",),
+    "Task": ("hints", "member", "members"),
     "Evolve": ("founders",),
 }
 """Fields that are packed only when not at their defaults, since a digest of the class names a release's journals."""
@@ -205,7 +205,7 @@ def unit_key(unit: Any) -> str:
     """
     asked = {name: part for name, part in _stored_parts(unit).items() if name != "light"}
     if "task" in asked:
-        asked["task"] = replace(asked["task"], seconds=0.0, threads=1, starts=(), hints=())
+        asked["task"] = replace(asked["task"], seconds=0.0, threads=1, starts=(), hints=(), members=1)
     return digest((_stored_name(unit), asked))
 
 

@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Generic, Literal, Protocol, TypeAlias, TypeVar, cast
+from typing import Any, ClassVar, Generic, Literal, Protocol, TypeAlias, TypeVar, cast, runtime_checkable
 
 from loopwright.execution.clock import LONGEST_LIMIT
 from loopwright.solver.task import FrontOutcome, Outcome, Progress, SolveStatus, Task
@@ -36,7 +36,9 @@ class UnitContext(Generic[A_co]):
     keep: Callable[[Callable[[], A_co]], object] = lambda _: None
     """Takes a way to get the answer so far, which stands if the unit is cut short."""
     report: Callable[[Any], object] = lambda _: None
-    """Takes news, which is sent at once: from a unit, its `Progress`."""
+    """Takes news, which is sent at once: from a unit, its `Progress`, and what it has to tell other units."""
+    hear: Callable[[], Sequence[Any]] = tuple
+    """Gives what other units have told since it was last asked."""
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,14 @@ class Runner(Protocol):
         """
 
 
+@runtime_checkable
+class Spread(Protocol):
+    """A runner whose cores lie in several places, and which carries news between the members of a solve."""
+
+    @property
+    def workers(self) -> int: ...
+
+
 @dataclass(frozen=True)
 class Solve:
     """Solve a network, for the task's seconds at most."""
@@ -92,6 +102,7 @@ class Solve:
         return self.task.solver in ("auto", "highs") and is_small(self.network)
 
     def perform(self, context: UnitContext[Outcome]) -> Outcome:
+        from loopwright.solver.exchange import Exchange
         from loopwright.solver.optimise import Watcher, optimise
 
         best = UNTRIED
@@ -104,7 +115,12 @@ class Solve:
 
         watcher = Watcher(context.stop, context.report, lambda latest: context.keep(lambda: better(latest())))
         seconds = max(min(self.task.seconds, context.deadline - time.monotonic()), 0.0)
-        return optimise(self.network, replace(self.task, seconds=seconds), watcher)
+        task = replace(self.task, seconds=seconds)
+        if task.members == 1:
+            return optimise(self.network, task, watcher)
+        exchange = Exchange(task.member, context.report, context.hear)
+        with exchange.open():
+            return optimise(self.network, task, replace(watcher, exchange=exchange))
 
 
 @dataclass(frozen=True)
@@ -175,6 +191,14 @@ def resumed(unit: Unit[A], draft: A | None) -> Unit[A]:
     if isinstance(unit, SearchFront) and isinstance(draft, FrontOutcome):
         return cast(Unit[A], replace(unit, task=replace(unit.task, starts=(*draft.solutions, *unit.task.starts))))
     return unit
+
+
+def within_cores(unit: Unit[A], cores: int) -> Unit[A]:
+    """The unit with no more threads than that. Any that has threads has them in its `task`."""
+    task = getattr(unit, "task", None)
+    if not isinstance(task, Task) or task.threads <= cores:
+        return unit
+    return cast(Unit[A], replace(cast(Any, unit), task=replace(task, threads=cores)))
 
 
 def shortened(unit: Unit[A], spent: float) -> Unit[A]:

@@ -12,7 +12,7 @@ from importlib import import_module
 from typing import Any
 
 from loopwright.execution.memory import IDLENESS, give_memory_back
-from loopwright.execution.process import HURRY, OUT_OF_MEMORY, Fault, MessageKind, trace_of
+from loopwright.execution.process import HURRY, OUT_OF_MEMORY, Fault, MessageKind, News, trace_of
 from loopwright.execution.units import UnitContext
 from loopwright.problems import InvalidInput
 
@@ -73,17 +73,19 @@ class _Parent(logging.Handler):
             os.dup2(nothing.fileno(), 0)
         self.requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._drafts: queue.SimpleQueue[tuple[int, Callable[[], object]]] = queue.SimpleQueue()
+        self._news: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._hurried, self._ended = threading.Event(), 0
         for work in (self._read, self._send_drafts):
             threading.Thread(target=work, daemon=True).start()
 
     def begin(self, deadline: float) -> UnitContext[Any]:
-        number = self._ended
+        number, news = self._ended, self._news
         return UnitContext(
             deadline,
             threading.Event(),
             lambda draft: self._drafts.put((number, draft)),
             lambda progress: self.send("progress", progress, number),
+            lambda: [news.get() for _ in range(news.qsize())],
         )
 
     def end(self, kind: MessageKind, content: object) -> None:
@@ -106,7 +108,10 @@ class _Parent(logging.Handler):
             while True:
                 if (request := pickle.load(self._inbox)) == HURRY:
                     self._hurried.set()
+                elif isinstance(request, News):
+                    self._news.put(request.content)
                 else:
+                    self._news = queue.SimpleQueue()
                     self.requests.put(request)
         except Exception as error:
             print(f"{type(error).__name__}: {error}", file=sys.stderr)

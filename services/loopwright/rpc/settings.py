@@ -10,16 +10,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
+from loopwright.cores import usable_cores
 from loopwright.problems import InvalidInput, Problem
 
 PORTS = {"orchestrator": 50051, "defuzzifier": 50052, "solver": 50053, "evolver": 50054, "ranker": 50055}
 METRICS_PORTS = {name: 9464 + offset for offset, name in enumerate((*PORTS, "worker"))}
 UNIT_SERVICES = ("defuzzifier", "solver", "evolver", "ranker")
 _LEVELS = ("DEBUG", "INFO", "WARNING", "ERROR")
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(frozen=True)
@@ -54,7 +51,7 @@ class PlatformSettings:
     solver_address: str = f"127.0.0.1:{PORTS['solver']}"
     evolver_address: str = f"127.0.0.1:{PORTS['evolver']}"
     ranker_address: str = f"127.0.0.1:{PORTS['ranker']}"
-    slots: int = field(default_factory=_cores)
+    slots: int = field(default_factory=usable_cores)
     """How many units a worker or a service performs at once."""
     max_queue: int = 1000
     max_client_jobs: int | None = None

@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -12,6 +13,7 @@ from loopwright.arrays import Floats
 from loopwright.solver import parameters
 from loopwright.solver.backends.direct import hand_over
 from loopwright.solver.backends.highs import MipRun, solve_mip
+from loopwright.solver.exchange import Exchange
 from loopwright.solver.formulate import Formulation
 from loopwright.solver.hints import hinted_values
 from loopwright.solver.incumbent import Incumbent, relative_gap
@@ -40,6 +42,8 @@ class Watcher:
     on_plan: Callable[[Callable[[], Outcome]], object] = lambda _: None
     """Told of each better plan, with a way to get the outcome as if the task had run out of time there."""
     statistics: Statistics = field(default_factory=Statistics)
+    exchange: Exchange | None = None
+    """With the other members, if the task is one of several."""
 
 
 class Attempt:
@@ -69,10 +73,10 @@ class Attempt:
     def optimise(self) -> None:
         self.watcher.statistics.strategy = "warm start" if self.task.solver == "auto" else "direct"
         self.try_starts()
-        self._search(self.incumbent)
+        self._search_first_stage()
         if (mean := self._mean_cost()) < _FAINT and not self.watcher.stop.is_set():
             self._rescale(2.0 ** -np.floor(np.log2(mean)))
-            self._search(self.incumbent)
+            self._search_first_stage()
         self.solution = self.incumbent.best
         if self.watcher.stop.is_set():
             self.reason = "interrupted"
@@ -195,12 +199,19 @@ class Attempt:
                 values[: self.width] = hinted_values(self.formulation, hint)
                 repair(incumbent, self.scalarised.structure, values)
 
-    def _search(self, incumbent: Incumbent) -> None:
-        search_in_bulk(incumbent, self.scalarised.structure, self._search_as_it_is)
+    def _search_first_stage(self) -> None:
+        """Only this is shared. The model for a tie depends on the plan that a member holds."""
+        if (exchange := self.watcher.exchange) is None or self.task.aim is not None:
+            return self._search(self.incumbent)
+        with exchange.sharing(self.incumbent, self.formulation):
+            self._search(self.incumbent, exchange)
 
-    def _search_as_it_is(self, incumbent: Incumbent, structure: Structure) -> None:
+    def _search(self, incumbent: Incumbent, exchange: Exchange | None = None) -> None:
+        search_in_bulk(incumbent, self.scalarised.structure, partial(self._search_as_it_is, exchange))
+
+    def _search_as_it_is(self, exchange: Exchange | None, incumbent: Incumbent, structure: Structure) -> None:
         if self.task.solver == "auto":
-            search(incumbent, structure, self.task.threads, self.task.seed)
+            search(incumbent, structure, self.task.threads, self.task.seed, exchange)
         else:
             hand_over(incumbent, incumbent.milp, self.task.solver, self.task.seed, self.task.threads)
 
@@ -228,7 +239,8 @@ class Attempt:
         best, progress = self.incumbent.best, self._progress(self.value)
         holds = not self.shrunken if best is None else self._bounds_the_study(best)
         progress = progress if holds else replace(progress, bound=None, gap=None)
-        self.watcher.on_progress(progress)
+        if self.watcher.exchange is None or self.watcher.exchange.speaks():
+            self.watcher.on_progress(progress)
         if self.value < self._logged[0] or time.monotonic() > self._logged[1] + 1:
             self._logged = self.value, time.monotonic()
             value, bound = ("none" if each is None else f"{each:,.10g}" for each in (progress.value, progress.bound))

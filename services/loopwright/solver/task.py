@@ -65,6 +65,31 @@ class Task:
     """Decisions to try first, the likeliest first. One that does not fit is passed over."""
     hints: tuple[Hint, ...] = ()
     """Plans for an earlier state of the study, to repair and try after the starts, the likeliest first."""
+    member: int = 0
+    members: int = 1
+    """With more than one, that many tasks search the same model side by side, and tell each other what they find."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A member's best plan, for the others."""
+
+    member: int
+    solution: Solution
+
+
+@dataclass(frozen=True)
+class Standing:
+    """What a member is doing, and what it has proved. It names a MILP by its fingerprint."""
+
+    member: int
+    stage: str | None
+    """The MILP that it searches with the others: None before the first, and empty after each."""
+    proves: bool
+    bounds: dict[str, float]
+    """By MILP, in its own scale."""
+    hints: tuple[Floats, ...] = ()
+    """The fractional designs of its tree's latest nodes."""
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """What a user may ask: the options that workflows share, and each workflow's own. It is cheap to import."""
 
 import math
-import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -10,6 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
+from loopwright.cores import usable_cores
 from loopwright.evolver.settings import METHODS as EVOLVERS
 from loopwright.evolver.settings import Evolution
 from loopwright.options import (
@@ -168,8 +168,7 @@ class Request(OptionSet):
         """The threads asked for, or else the cores that this process may use."""
         if self.threads is not None:
             return int(self.threads)
-        available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return min(available or 1, MAX_THREADS)
+        return min(usable_cores(), MAX_THREADS)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,10 +5,11 @@ from dataclasses import replace
 from typing import cast
 
 from loopwright.execution.clock import LEAST_SEARCH, seconds_for_search
-from loopwright.execution.units import UNTRIED, Solve, Watch
+from loopwright.execution.units import SETTLED, Solve, Watch
 from loopwright.solver.task import Outcome, SolverName, Task
 from loopwright.study.expand import expand, resolve_objective
 from loopwright.study.network import Network, Objective
+from loopwright.workflows.members import best_of, members_of
 from loopwright.workflows.options import Request, SolveOptions
 from loopwright.workflows.setup.context import Context
 from loopwright.workflows.setup.load import StudySource, load_study
@@ -44,15 +45,20 @@ def task_for(network: Network, request: Request, context: Context) -> Task:
         ),
         solver=cast(SolverName, request.solver),
         gap=float(request.gap),
-        threads=request.cores,
+        threads=context.runner.cores,
         seed=int(request.seed),
     )
 
 
 def _search(unit: Solve, context: Context) -> Outcome:
     watch = Watch(lambda _, progress: context.tell(progress))
-    answers = dict(context.run([unit], time.monotonic() + unit.task.seconds, watch))
-    outcome = answers.get(0, UNTRIED)
+    members, answers = members_of(unit, context.runner), []
+    for _, answer in context.run(members, time.monotonic() + unit.task.seconds, watch):
+        answers.append(answer)
+        if len(members) > 1 and answer.status in SETTLED and not context.stop.is_set():
+            # Leaving the batch withdraws the other members, whether at work or waiting for a slot.
+            break
+    outcome = best_of(answers, unit.task)
     if context.stop.is_set() and outcome.stop_reason == "time_limit":
         # A draft cannot know why it was the last.
         return replace(outcome, status="cancelled" if outcome.plan is None else "feasible", stop_reason="interrupted")

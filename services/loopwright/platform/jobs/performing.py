@@ -7,7 +7,8 @@ from dataclasses import asdict
 from typing import Any
 
 from loopwright.execution.memory import IDLENESS
-from loopwright.execution.units import better, resumed
+from loopwright.execution.units import Solve, better, resumed, within_cores
+from loopwright.platform.jobs.exchange import RecordExchange
 from loopwright.platform.jobs.scheduling import Lease
 from loopwright.platform.jobs.store import Failure
 from loopwright.platform.jobs.unit_store import UnitStore, is_ours
@@ -29,7 +30,8 @@ def perform_unit(lease: Lease, settings: PlatformSettings) -> None:
         return
     store = UnitStore(lease)
     assignment = store.assignment()
-    unit, draft = assignment.unit, store.drafts([lease.unit]).get(lease.unit)
+    unit, draft = within_cores(assignment.unit, settings.slots), store.drafts([lease.unit]).get(lease.unit)
+    relay = RecordExchange(lease, unit.task) if isinstance(unit, Solve) and unit.task.members > 1 else None
 
     def keep(latest: Any) -> None:
         nonlocal draft
@@ -43,7 +45,9 @@ def perform_unit(lease: Lease, settings: PlatformSettings) -> None:
     answer, reached = None, True
     while not lease.stop.is_set() and (began := time.monotonic()) < assignment.deadline:
         try:
-            answer = perform_remotely(resumed(unit, draft), settings, assignment.deadline, lease.stop, keep, report)
+            answer = perform_remotely(
+                resumed(unit, draft), settings, assignment.deadline, lease.stop, keep, report, relay
+            )
             break
         except Unreachable:
             if reached:

@@ -65,7 +65,7 @@ local function close(id, state, failure)
   withdraw(id)
   unqueue(id .. '|')
   unlease(id .. '|')
-  for _, part in ipairs({'parts', 'answers', 'drafts', 'crashes'}) do call('UNLINK', key(id, part)) end
+  for _, part in ipairs({'parts', 'answers', 'drafts', 'exchange', 'crashes'}) do call('UNLINK', key(id, part)) end
   -- An answer's report is drawn from the order too.
   if call('EXISTS', key(id, 'result')) == 0 then call('UNLINK', key(id, 'order')) end
   set_state(id, state)
@@ -212,6 +212,12 @@ function held.nudge(id) if call('EXISTS', key(id, 'waiting')) == 1 then call('PU
 function held.delay(id, _, seconds) call('HINCRBYFLOAT', key(id), 'delay', seconds) end
 function held.keep(id, unit, draft) call('HSET', key(id, 'drafts'), unit, draft) end
 function held.share(id, _, name, part) call('HSET', key(id, 'parts'), name, part) end
+
+-- A count beside each entry tells readers what is new.
+function held.post(id, _, name, news)
+  call('HSET', key(id, 'exchange'), name, news)
+  call('HINCRBY', key(id, 'exchange'), name .. '#', 1)
+end
 
 function held.note(id, _, name, value)
   call('HSET', key(id), name, value)

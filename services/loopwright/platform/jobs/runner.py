@@ -8,7 +8,7 @@ from typing import Any, Protocol, TypeVar
 
 from loopwright.execution.serialization import unit_key
 from loopwright.execution.units import UNWATCHED, Unit, Watch
-from loopwright.platform.jobs.scheduling import Lease
+from loopwright.platform.jobs.scheduling import Lease, Schedule
 from loopwright.platform.jobs.store import JobRecord, Store
 from loopwright.platform.jobs.unit_store import OfferedUnit, UnitStore, Withdrawn, key_of, unit_name
 
@@ -44,6 +44,11 @@ class RecordRunner:
         self._total = 0
         self._most_delay = self._delay(self._record()) + tolerance
         self._performing = threading.Semaphore()
+
+    @property
+    def workers(self) -> int:
+        """As `Spread.workers`. A replay may count otherwise: a member's name does not depend on how many there are."""
+        return Schedule(self._lease.database).census().workers
 
     def run(
         self, units: Sequence[Unit[A]], deadline: float, stop: threading.Event, watch: Watch = UNWATCHED

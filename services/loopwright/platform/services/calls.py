@@ -4,10 +4,10 @@ import math
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, Protocol, TypeVar, cast
 
 import grpc
 
@@ -20,7 +20,7 @@ from loopwright.problems import InvalidInput
 from loopwright.rpc.channels import open_channel
 from loopwright.rpc.generated.internal.v1 import units_pb2, units_pb2_grpc
 from loopwright.rpc.settings import PlatformSettings
-from loopwright.solver.task import Progress
+from loopwright.solver.task import Finding, Progress, Standing
 
 A = TypeVar("A")
 
@@ -40,6 +40,14 @@ class Failed(Exception):
     """The unit raised an error, or the service refused this worker. Another attempt would end the same way."""
 
 
+class Relay(Protocol):
+    """Carries news between a member of a solve and the others."""
+
+    def post(self, news: Finding | Standing) -> None: ...
+
+    def listen(self, ended: threading.Event) -> Iterator[Finding | Standing]: ...
+
+
 def perform_remotely(
     unit: Unit[A],
     settings: PlatformSettings,
@@ -47,6 +55,7 @@ def perform_remotely(
     stop: threading.Event,
     on_draft: Callable[[A], object] = lambda _: None,
     on_progress: Callable[[Progress], object] = lambda _: None,
+    relay: Relay | None = None,
 ) -> A | None:
     """The answer, or None if `stop` or the (monotonic) deadline cut the unit short, when its last draft stands.
 
@@ -58,10 +67,15 @@ def perform_remotely(
     if math.isfinite(deadline):
         request.seconds = max(deadline - time.monotonic(), 0.0)
         timeout = min(request.seconds + _PATIENCE, 1e8)
-    call, answer = stub.Perform(request, timeout=timeout), None
+    answer, ended = None, threading.Event()
+    if relay is None:
+        responses = call = stub.Perform(request, timeout=timeout)
+    else:
+        call = stub.Cooperate(_with_news(request, relay.listen(ended)), timeout=timeout)
+        responses = (each.response for each in call)
     threading.Thread(target=_cancel_on, args=(stop, call), daemon=True).start()
     try:
-        for response in call:
+        for response in responses:
             event = response.WhichOneof("event")
             content = from_value(getattr(response, event))
             if event == "mismatch":
@@ -71,14 +85,25 @@ def perform_remotely(
                 raise InvalidInput(content)
             if event == "answer":
                 answer = cast(A, content)
+            elif relay is not None and isinstance(content, Finding | Standing):
+                relay.post(content)
             else:
                 (on_draft if event == "draft" else on_progress)(content)
     except grpc.RpcError as error:
         if answer is None and not stop.is_set():
             raise _failure(unit.service, error) from None
     finally:
+        ended.set()
         call.cancel()
     return answer
+
+
+def _with_news(start: units_pb2.PerformRequest, news: Iterator[object]) -> Iterator[units_pb2.CooperateRequest]:
+    yield units_pb2.CooperateRequest(start=start)
+    for each in news:
+        request = units_pb2.CooperateRequest()
+        to_value(each, request.news)
+        yield request
 
 
 @cache

@@ -7,11 +7,12 @@ from collections.abc import Callable
 from dataclasses import asdict, replace
 from typing import Any, TypeAlias
 
+from loopwright.cores import usable_cores
 from loopwright.evolver.settings import METHODS, Evolution
 from loopwright.execution.clock import Clock
 from loopwright.execution.parts import Mismatch
 from loopwright.execution.pool import Pool
-from loopwright.execution.units import UnitContext
+from loopwright.execution.units import UnitContext, within_cores
 from loopwright.execution.worker import serve
 from loopwright.orchestrator.local import with_losses
 from loopwright.orchestrator.orders import carry_out
@@ -50,9 +51,10 @@ def _perform(request: PerformRequest, call: _Call) -> PerformResponse:
         call.stop,
         keep=lambda draft: call.keep(lambda: _event("draft", draft())),
         report=lambda progress: call.report(_event("progress", progress)),
+        hear=lambda: [from_value(news) for news in call.hear()],
     )
     try:
-        answer = from_value(request.unit).perform(context)
+        answer = within_cores(from_value(request.unit), usable_cores()).perform(context)
     except Mismatch as mismatch:
         return _event("mismatch", mismatch.name)
     except InvalidInput as error:

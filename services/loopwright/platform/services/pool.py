@@ -5,7 +5,7 @@ import math
 import queue
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Self
 
 import grpc
@@ -51,7 +51,13 @@ class ProcessPool:
             worker.kill()
 
     def handle(
-        self, request: object, context: grpc.ServicerContext, deadline: float = math.inf, *, strict: bool = True
+        self,
+        request: object,
+        context: grpc.ServicerContext,
+        deadline: float = math.inf,
+        *,
+        strict: bool = True,
+        hear: Callable[[], Iterable[object]] = tuple,
     ) -> Iterator[Any]:
         """The responses to a request of `handlers`. If `strict`, they end at the deadline, finished or not."""
         cutoff = deadline + GRACE if strict else math.inf
@@ -60,15 +66,24 @@ class ProcessPool:
             if not context.is_active() or time.monotonic() >= deadline:
                 return
         try:
-            yield from self._attend(request, context, deadline, cutoff)
+            yield from self._attend(request, context, deadline, cutoff, hear)
         finally:
             slots.release()
 
-    def _attend(self, request: object, context: grpc.ServicerContext, deadline: float, cutoff: float) -> Iterator[Any]:
+    def _attend(
+        self,
+        request: object,
+        context: grpc.ServicerContext,
+        deadline: float,
+        cutoff: float,
+        hear: Callable[[], Iterable[object]],
+    ) -> Iterator[Any]:
         worker, started, done = self._take(), time.monotonic(), False
         try:
             worker.submit(request, deadline)
             while not done and context.is_active():
+                for news in hear():
+                    worker.tell(news)
                 # What was sent in time still counts, however slowly the caller reads.
                 if time.monotonic() >= cutoff:
                     worker.kill()

@@ -1,9 +1,11 @@
 """The Defuzzifier, Solver, Evolver and Ranker. Each passes its requests to a process pool, which runs `handlers`."""
 
 import math
+import queue
+import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any
 
@@ -56,6 +58,25 @@ class _Units(units_pb2_grpc.UnitServiceServicer):
         self._service, self._pool = service, pool
 
     def Perform(self, request: units_pb2.PerformRequest, context: Any) -> Iterator[units_pb2.PerformResponse]:
+        return self._perform(request, context)
+
+    def Cooperate(
+        self, request_iterator: Iterator[units_pb2.CooperateRequest], context: Any
+    ) -> Iterator[units_pb2.CooperateResponse]:
+        start, news = next(request_iterator, units_pb2.CooperateRequest()).start, queue.SimpleQueue[object]()
+
+        def listen() -> None:
+            with suppress(grpc.RpcError):
+                for request in request_iterator:
+                    news.put(request.news)
+
+        threading.Thread(target=listen, daemon=True).start()
+        for response in self._perform(start, context, lambda: [news.get() for _ in range(news.qsize())]):
+            yield units_pb2.CooperateResponse(response=response)
+
+    def _perform(
+        self, request: units_pb2.PerformRequest, context: Any, hear: Callable[[], Iterable[object]] = tuple
+    ) -> Iterator[units_pb2.PerformResponse]:
         if (request.service, request.version) != (self._service, edition()):
             message = (
                 f"A worker of version {request.version} looked for its {request.service}, "
@@ -63,4 +84,4 @@ class _Units(units_pb2_grpc.UnitServiceServicer):
             )
             raise Refusal(grpc.StatusCode.FAILED_PRECONDITION, message)
         deadline = time.monotonic() + request.seconds if request.HasField("seconds") else math.inf
-        return self._pool.handle(request, context, deadline, strict=not request.light)
+        return self._pool.handle(request, context, deadline, strict=not request.light, hear=hear)

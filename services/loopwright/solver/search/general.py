@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections.abc import Callable
 
 import numpy as np
 
@@ -35,6 +36,19 @@ class GeneralSearch:
         self.improve(0, until=time.monotonic() + seconds)
         self.prove()
 
+    def lead(self, is_helped: Callable[[], bool]) -> None:
+        """On one thread, while other processes may be looking for plans."""
+        if is_helped():
+            self.prove()
+        else:
+            self.alone()
+        if is_helped() and not self.incumbent.done():
+            self.improve(0)
+
+    def follow(self, member: int) -> None:
+        """Improve while another process proves, whose root is out of reach."""
+        self.improve(member, needs_root=not self.decomposes)
+
     def prove(self) -> None:
         incumbent = self.incumbent
         if self.decomposes:
@@ -67,7 +81,7 @@ class GeneralSearch:
                     self.relaxed = tighten(incumbent, self._root, self.structure, until)
             return self._root.copy()
 
-    def improve(self, member: int, until: float = np.inf) -> None:
+    def improve(self, member: int, until: float = np.inf, needs_root: bool = False) -> None:
         incumbent, seed = self.incumbent, self.seed + member
         if self.decomposes:
             try:
@@ -81,6 +95,8 @@ class GeneralSearch:
             lns = LargeNeighbourhoodSearch(Completion(incumbent, self.structure, self.lanes, seed), seed)
             if incumbent.best is None:
                 self.construct(lns)
+        if needs_root and not incumbent.done():
+            self.root()
         while not incumbent.done() and time.monotonic() < until:
             if lns.opinion is None and self.relaxed.values is not None:
                 lns.follow(self.root(), self.relaxed)

@@ -6,6 +6,7 @@ Designs are sought and bounded on a relaxation without hard traits, and each goo
 import threading
 import time
 from collections import deque
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -39,7 +40,7 @@ class LocationSearch:
         self.aggregation = strategy.relaxations[0]
         self.root = self._root_of(self.aggregation, like)
         self.tree: BranchAndBound | None = None
-        self.hints: deque[Floats] = deque()
+        self.hints: deque[Floats] = deque(maxlen=40)
         """Fractional designs to start afresh from."""
         self.constructed, self._planning = threading.Event(), threading.Lock()
         whole = Completion(incumbent, structure, self.general.lanes, seed)
@@ -54,10 +55,18 @@ class LocationSearch:
         return Root(small, relaxation.structure, like)
 
     def alone(self) -> None:
+        self.lead(lambda: False)
+
+    def lead(self, is_helped: Callable[[], bool]) -> None:
+        """On one thread, which keeps to the tree whenever another process is looking for plans."""
         self.first_plan()
         member = Member(self, self.seed)
         member.construct()
-        self._prove(member)
+        self._prove(member, is_helped)
+
+    def follow(self, number: int) -> None:
+        """Improve while another process proves. Its tree's fractional designs arrive in `hints`."""
+        self.improve(number)
 
     def prove(self) -> None:
         self.first_plan()
@@ -65,7 +74,7 @@ class LocationSearch:
         # Whether zones are worth their size depends on the gap.
         while not self.constructed.wait(0.02) and not self.incumbent.done():
             pass
-        self._prove(None)
+        self._prove(None, lambda: True)
 
     def first_plan(self) -> None:
         """From fixed costs alone, with nothing to wait for. It is given up once another core has a plan."""
@@ -88,13 +97,13 @@ class LocationSearch:
             if not member.step():
                 time.sleep(0.05)
 
-    def _prove(self, member: "Member | None") -> None:
+    def _prove(self, member: "Member | None", is_helped: Callable[[], bool]) -> None:
         """By the tree while it closes the gap. Then HiGHS, whose cuts do more where capacities must be packed.
 
         On a large MILP it would do nothing for long, so the core looks for plans for as long as that pays. When none
         has come for a while, a slow tree closes more of the gap than a second core that looks for them.
         """
-        incumbent, parameters, alone = self.incumbent, self.incumbent.parameters, member is not None
+        incumbent, parameters = self.incumbent, self.incumbent.parameters
         if incumbent.best is None or incumbent.done():
             return self.general.hand_over()
         tree = self.plant_tree()
@@ -107,7 +116,7 @@ class LocationSearch:
             if not closing and time.monotonic() - since > patience:
                 break
             stalled = not tree.ended and time.monotonic() - since > beat() * parameters.beats_to_start_closing
-            if (closing or stalled) and not alone:
+            if (closing or stalled) and is_helped():
                 self.grow_tree()
             else:
                 member = member or Member(self, self.seed - 1)

@@ -24,25 +24,29 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"loopwright/internal/v1/units.proto\x12\x16loopwright.internal.v1\"\x90\x01\n\x0ePerformRequest\x12\x0f\n\x07version\x18\x01 \x01(\t\x12+\n\x04unit\x18\x02 \x01(\x0b\x32\x1d.loopwright.internal.v1.Value\x12\x14\n\x07seconds\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x0f\n\x07service\x18\x04 \x01(\t\x12\r\n\x05light\x18\x05 \x01(\x08\x42\n\n\x08_seconds\"\x94\x02\n\x0fPerformResponse\x12\x31\n\x08progress\x18\x01 \x01(\x0b\x32\x1d.loopwright.internal.v1.ValueH\x00\x12.\n\x05\x64raft\x18\x02 \x01(\x0b\x32\x1d.loopwright.internal.v1.ValueH\x00\x12/\n\x06\x61nswer\x18\x03 \x01(\x0b\x32\x1d.loopwright.internal.v1.ValueH\x00\x12\x31\n\x08problems\x18\x04 \x01(\x0b\x32\x1d.loopwright.internal.v1.ValueH\x00\x12\x31\n\x08mismatch\x18\t \x01(\x0b\x32\x1d.loopwright.internal.v1.ValueH\x00\x42\x07\n\x05\x65vent\"\xf4\x01\n\x05Value\x12\x0e\n\x04\x66lag\x18\x01 \x01(\x08H\x00\x12\x0f\n\x05whole\x18\x02 \x01(\x12H\x00\x12\x10\n\x06number\x18\x03 \x01(\x01H\x00\x12\x0e\n\x04text\x18\x04 \x01(\tH\x00\x12.\n\x05\x61rray\x18\x05 \x01(\x0b\x32\x1d.loopwright.internal.v1.ArrayH\x00\x12.\n\x05items\x18\x06 \x01(\x0b\x32\x1d.loopwright.internal.v1.ItemsH\x00\x12\x30\n\x06\x66ields\x18\x07 \x01(\x0b\x32\x1e.loopwright.internal.v1.FieldsH\x00\x12\x0e\n\x04huge\x18\x08 \x01(\tH\x00\x42\x06\n\x04kind\"3\n\x05\x41rray\x12\r\n\x05\x64type\x18\x01 \x01(\t\x12\r\n\x05shape\x18\x02 \x03(\x03\x12\x0c\n\x04\x64\x61ta\x18\x03 \x01(\x0c\"V\n\x05Items\x12-\n\x06values\x18\x01 \x03(\x0b\x32\x1d.loopwright.internal.v1.Value\x12\r\n\x05texts\x18\x02 \x03(\t\x12\x0f\n\x07mutable\x18\x03 \x01(\x08\"V\n\x06\x46ields\x12\r\n\x05names\x18\x01 \x03(\t\x12-\n\x06values\x18\x02 \x03(\x0b\x32\x1d.loopwright.internal.v1.Value\x12\x0e\n\x06record\x18\x03 \x01(\t2k\n\x0bUnitService\x12\\\n\x07Perform\x12&.loopwright.internal.v1.PerformRequest\x1a\'.loopwright.internal.v1.PerformResponse0\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"loopwright/internal/v1/units.proto\x12\x16loopwright.internal.v1\"\x82\x01\n\x10\x43ooperateRequest\x12\x37\n\x05start\x18\x01 \x01(\x0b\x32&.loopwright.internal.v1.PerformRequestH\x00\x12-\n\x04news\x18\x02 \x01(\x0b\x32\x1d.loopwright.internal.v1.ValueH\x00\x42\x06\n\x04part\"N\n\x11\x43ooperateResponse\x12\x39\n\x08response\x18\x01 \x01(\x0b\x32\'.loopwright.internal.v1.PerformResponse\"\x90\x01\n\x0ePerformRequest\x12\x0f\n\x07version\x18\x01 \x01(\t\x12+\n\x04unit\x18\x02 \x01(\x0b\x32\x1d.loopwright.internal.v1.Value\x12\x14\n\x07seconds\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x0f\n\x07service\x18\x04 \x01(\t\x12\r\n\x05light\x18\x05 \x01(\x08\x42\n\n\x08_seconds\"\x94\x02\n\x0fPerformResponse\x12\x31\n\x08progress\x18\x01 \x01(\x0b\x32\x1d.loopwright.internal.v1.ValueH\x00\x12.\n\x05\x64raft\x18\x02 \x01(\x0b\x32\x1d.loopwright.internal.v1.ValueH\x00\x12/\n\x06\x61nswer\x18\x03 \x01(\x0b\x32\x1d.loopwright.internal.v1.ValueH\x00\x12\x31\n\x08problems\x18\x04 \x01(\x0b\x32\x1d.loopwright.internal.v1.ValueH\x00\x12\x31\n\x08mismatch\x18\t \x01(\x0b\x32\x1d.loopwright.internal.v1.ValueH\x00\x42\x07\n\x05\x65vent\"\xf4\x01\n\x05Value\x12\x0e\n\x04\x66lag\x18\x01 \x01(\x08H\x00\x12\x0f\n\x05whole\x18\x02 \x01(\x12H\x00\x12\x10\n\x06number\x18\x03 \x01(\x01H\x00\x12\x0e\n\x04text\x18\x04 \x01(\tH\x00\x12.\n\x05\x61rray\x18\x05 \x01(\x0b\x32\x1d.loopwright.internal.v1.ArrayH\x00\x12.\n\x05items\x18\x06 \x01(\x0b\x32\x1d.loopwright.internal.v1.ItemsH\x00\x12\x30\n\x06\x66ields\x18\x07 \x01(\x0b\x32\x1e.loopwright.internal.v1.FieldsH\x00\x12\x0e\n\x04huge\x18\x08 \x01(\tH\x00\x42\x06\n\x04kind\"3\n\x05\x41rray\x12\r\n\x05\x64type\x18\x01 \x01(\t\x12\r\n\x05shape\x18\x02 \x03(\x03\x12\x0c\n\x04\x64\x61ta\x18\x03 \x01(\x0c\"V\n\x05Items\x12-\n\x06values\x18\x01 \x03(\x0b\x32\x1d.loopwright.internal.v1.Value\x12\r\n\x05texts\x18\x02 \x03(\t\x12\x0f\n\x07mutable\x18\x03 \x01(\x08\"V\n\x06\x46ields\x12\r\n\x05names\x18\x01 \x03(\t\x12-\n\x06values\x18\x02 \x03(\x0b\x32\x1d.loopwright.internal.v1.Value\x12\x0e\n\x06record\x18\x03 \x01(\t2\xd1\x01\n\x0bUnitService\x12\\\n\x07Perform\x12&.loopwright.internal.v1.PerformRequest\x1a\'.loopwright.internal.v1.PerformResponse0\x01\x12\x64\n\tCooperate\x12(.loopwright.internal.v1.CooperateRequest\x1a).loopwright.internal.v1.CooperateResponse(\x01\x30\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'loopwright.rpc.generated.internal.v1.units_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_PERFORMREQUEST']._serialized_start=63
-  _globals['_PERFORMREQUEST']._serialized_end=207
-  _globals['_PERFORMRESPONSE']._serialized_start=210
-  _globals['_PERFORMRESPONSE']._serialized_end=486
-  _globals['_VALUE']._serialized_start=489
-  _globals['_VALUE']._serialized_end=733
-  _globals['_ARRAY']._serialized_start=735
-  _globals['_ARRAY']._serialized_end=786
-  _globals['_ITEMS']._serialized_start=788
-  _globals['_ITEMS']._serialized_end=874
-  _globals['_FIELDS']._serialized_start=876
-  _globals['_FIELDS']._serialized_end=962
-  _globals['_UNITSERVICE']._serialized_start=964
-  _globals['_UNITSERVICE']._serialized_end=1071
+  _globals['_COOPERATEREQUEST']._serialized_start=63
+  _globals['_COOPERATEREQUEST']._serialized_end=193
+  _globals['_COOPERATERESPONSE']._serialized_start=195
+  _globals['_COOPERATERESPONSE']._serialized_end=273
+  _globals['_PERFORMREQUEST']._serialized_start=276
+  _globals['_PERFORMREQUEST']._serialized_end=420
+  _globals['_PERFORMRESPONSE']._serialized_start=423
+  _globals['_PERFORMRESPONSE']._serialized_end=699
+  _globals['_VALUE']._serialized_start=702
+  _globals['_VALUE']._serialized_end=946
+  _globals['_ARRAY']._serialized_start=948
+  _globals['_ARRAY']._serialized_end=999
+  _globals['_ITEMS']._serialized_start=1001
+  _globals['_ITEMS']._serialized_end=1087
+  _globals['_FIELDS']._serialized_start=1089
+  _globals['_FIELDS']._serialized_end=1175
+  _globals['_UNITSERVICE']._serialized_start=1178
+  _globals['_UNITSERVICE']._serialized_end=1387
 # @@protoc_insertion_point(module_scope)

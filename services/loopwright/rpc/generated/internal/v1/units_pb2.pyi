@@ -19,6 +19,62 @@ else:
 DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
+class CooperateRequest(_message.Message):
+    """First the unit, and then what the others have to tell it."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    START_FIELD_NUMBER: _builtins.int
+    NEWS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def start(self) -> Global___PerformRequest:
+        """The unit, and its time."""
+
+    @_builtins.property
+    def news(self) -> Global___Value:
+        """News of another unit."""
+
+    def __init__(
+        self,
+        *,
+        start: Global___PerformRequest | None = ...,
+        news: Global___Value | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["news", b"news", "part", b"part", "start", b"start"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["news", b"news", "part", b"part", "start", b"start"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_part: _TypeAlias = _typing.Literal["start", "news"]  # noqa: Y015
+    _WhichOneofArgType_part: _TypeAlias = _typing.Literal["part", b"part"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_part) -> _WhichOneofReturnType_part | None: ...
+
+Global___CooperateRequest: _TypeAlias = CooperateRequest  # noqa: Y015
+
+@_typing.final
+class CooperateResponse(_message.Message):
+    """News of a unit that cooperates."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RESPONSE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def response(self) -> Global___PerformResponse:
+        """As `Perform` gives it."""
+
+    def __init__(
+        self,
+        *,
+        response: Global___PerformResponse | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["response", b"response"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["response", b"response"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CooperateResponse: _TypeAlias = CooperateResponse  # noqa: Y015
+
+@_typing.final
 class PerformRequest(_message.Message):
     """A unit of work, and its time."""
 

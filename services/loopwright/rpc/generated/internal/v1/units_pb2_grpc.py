@@ -40,6 +40,11 @@ class UnitServiceStub:
                 request_serializer=loopwright_dot_internal_dot_v1_dot_units__pb2.PerformRequest.SerializeToString,
                 response_deserializer=loopwright_dot_internal_dot_v1_dot_units__pb2.PerformResponse.FromString,
                 _registered_method=True)
+        self.Cooperate = channel.stream_stream(
+                '/loopwright.internal.v1.UnitService/Cooperate',
+                request_serializer=loopwright_dot_internal_dot_v1_dot_units__pb2.CooperateRequest.SerializeToString,
+                response_deserializer=loopwright_dot_internal_dot_v1_dot_units__pb2.CooperateResponse.FromString,
+                _registered_method=True)
 
 
 class UnitServiceServicer:
@@ -54,6 +59,13 @@ class UnitServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Cooperate(self, request_iterator, context):
+        """The same, for a unit that hears from others while it runs. Its own news comes back as progress.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_UnitServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -61,6 +73,11 @@ def add_UnitServiceServicer_to_server(servicer, server):
                     servicer.Perform,
                     request_deserializer=loopwright_dot_internal_dot_v1_dot_units__pb2.PerformRequest.FromString,
                     response_serializer=loopwright_dot_internal_dot_v1_dot_units__pb2.PerformResponse.SerializeToString,
+            ),
+            'Cooperate': grpc.stream_stream_rpc_method_handler(
+                    servicer.Cooperate,
+                    request_deserializer=loopwright_dot_internal_dot_v1_dot_units__pb2.CooperateRequest.FromString,
+                    response_serializer=loopwright_dot_internal_dot_v1_dot_units__pb2.CooperateResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -91,6 +108,33 @@ class UnitService:
             '/loopwright.internal.v1.UnitService/Perform',
             loopwright_dot_internal_dot_v1_dot_units__pb2.PerformRequest.SerializeToString,
             loopwright_dot_internal_dot_v1_dot_units__pb2.PerformResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Cooperate(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/loopwright.internal.v1.UnitService/Cooperate',
+            loopwright_dot_internal_dot_v1_dot_units__pb2.CooperateRequest.SerializeToString,
+            loopwright_dot_internal_dot_v1_dot_units__pb2.CooperateResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -37,6 +37,8 @@ class UnitServiceStub:
     """Performs a unit. A stream that ends without an answer ran out of time, and its last draft stands.
     Cancelling the call ends the work. ABORTED means that the process that performed the unit died.
     """
+    Cooperate: _grpc.StreamStreamMultiCallable[_units_pb2.CooperateRequest, _units_pb2.CooperateResponse]
+    """The same, for a unit that hears from others while it runs. Its own news comes back as progress."""
 
 @_typing.type_check_only
 class UnitServiceAsyncStub(UnitServiceStub):
@@ -47,6 +49,8 @@ class UnitServiceAsyncStub(UnitServiceStub):
     """Performs a unit. A stream that ends without an answer ran out of time, and its last draft stands.
     Cancelling the call ends the work. ABORTED means that the process that performed the unit died.
     """
+    Cooperate: _aio.StreamStreamMultiCallable[_units_pb2.CooperateRequest, _units_pb2.CooperateResponse]  # type: ignore[assignment]
+    """The same, for a unit that hears from others while it runs. Its own news comes back as progress."""
 
 class UnitServiceServicer(metaclass=_abc_1.ABCMeta):
     """Each of the four services also has this one, for the units of work that are its own."""
@@ -60,5 +64,13 @@ class UnitServiceServicer(metaclass=_abc_1.ABCMeta):
         """Performs a unit. A stream that ends without an answer ran out of time, and its last draft stands.
         Cancelling the call ends the work. ABORTED means that the process that performed the unit died.
         """
+
+    @_abc_1.abstractmethod
+    def Cooperate(
+        self,
+        request_iterator: _MaybeAsyncIterator[_units_pb2.CooperateRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_units_pb2.CooperateResponse], _abc.AsyncIterator[_units_pb2.CooperateResponse]]:
+        """The same, for a unit that hears from others while it runs. Its own news comes back as progress."""
 
 def add_UnitServiceServicer_to_server(servicer: UnitServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...
