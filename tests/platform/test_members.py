@@ -1,12 +1,12 @@
 """One solve on two workers of one slot."""
 
-import json
+import subprocess
 
 import pytest
-from loopwright.cli.main import main
 
 import loopwright
 from loopwright.platform.client import Client
+from tests.platform.running import LOOPWRIGHT, plain_environment
 from tests.workflows.studies import TWO_PLANTS, hard_to_prove
 
 
@@ -22,10 +22,10 @@ def test_two_workers_share_the_plans_of_one_solve(platform):
     assert sum(row["wins"] for row in result.search if row["method"] == "other members") > 0
 
 
-def test_a_command_that_is_run_again_with_its_request_id_starts_no_second_job(platform, tmp_path, capsys):
-    (study := tmp_path / "study.json").write_text(json.dumps(TWO_PLANTS))
-    line, jobs = ["solve", str(study), "--json", f"--server={platform.address}", "--request-id=nightly"], set()
+@pytest.mark.long
+def test_a_command_that_is_run_again_with_its_request_id_starts_no_second_job(platform):
+    line, jobs = ["solve", str(TWO_PLANTS), "--json", f"--server={platform.address}", "--request-id=nightly"], set()
     for _ in range(2):
-        assert main(line) == 0
-        jobs.add(capsys.readouterr().err.split()[1])
+        run = subprocess.run([*LOOPWRIGHT, *line], capture_output=True, text=True, env=plain_environment(), check=True)
+        jobs.add(run.stderr.split()[1])
     assert len(jobs) == 1
