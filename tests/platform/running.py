@@ -59,7 +59,8 @@ def plain_environment() -> dict[str, str]:
 @contextmanager
 def serving(folder: Path, *flags: str, environment: Mapping[str, str] | None = None) -> Iterator[Platform]:
     """The same folder serves the same jobs again. Later flags beat the usual ones."""
-    command = [*LOOPWRIGHT, "serve", "--json", "--port=0", "--metrics-port=0", f"--data={folder / 'data'}", *flags]
+    data = [] if "LOOPWRIGHT_REDIS_URL" in (environment or {}) else [f"--data={folder / 'data'}"]
+    command = [*LOOPWRIGHT, "serve", "--json", "--port=0", "--metrics-port=0", *data, *flags]
     log = folder / "serve.log"
     with log.open("a") as errors:
         process = subprocess.Popen(

@@ -10,7 +10,7 @@ import redis
 import loopwright
 from tests.platform.running import LOOPWRIGHT, eventually, plain_environment
 
-_TIMED = ("expiries", "leases", "waiting", "workers")
+_TIMED = ("expiries", "leases", "sends", "waiting", "workers")
 
 
 @contextmanager
@@ -46,7 +46,7 @@ def client_of_platform(url):
 
 
 def dump(client):
-    """Bytes become Latin-1 text. Celery's calls are left out: they hold no data, and name the machine."""
+    """Bytes become Latin-1 text. Celery's tasks are left out: they name the machine, and lost ones are sent again."""
     readers = {
         "string": lambda key: _text(client.get(key)),
         "hash": lambda key: {_text(name): _text(value) for name, value in client.hgetall(key).items()},
@@ -55,6 +55,7 @@ def dump(client):
         "zset": lambda key: {_text(name): score for name, score in client.zrange(key, 0, -1, withscores=True)},
     }
     kinds = {_text(key): _text(client.type(key)) for key in sorted(client.keys("loopwright:*")) if b"celery" not in key}
+    kinds = {key: kind for key, kind in kinds.items() if kind != "list" or key == "loopwright:endings"}
     return {"time": client.time()[0], "keys": {key: [kind, readers[kind](key)] for key, kind in kinds.items()}}
 
 

@@ -23,6 +23,7 @@ _VARIABLES = {
     "metrics_port": "LOOPWRIGHT_METRICS_PORT",
     "redis": "LOOPWRIGHT_REDIS_URL",
     "data": "LOOPWRIGHT_DATA_DIR",
+    "queues": "LOOPWRIGHT_QUEUES",
     "slots": "LOOPWRIGHT_SLOTS",
 }
 _MOST_SLOTS = 256
@@ -49,6 +50,9 @@ def serve(command: ArgumentParser) -> Action:
 
 def worker(command: ArgumentParser) -> Action:
     command.epilog = "It calls the services at LOOPWRIGHT_SOLVER_ADDRESS and so on. SIGTERM drains it."
+    command.add_argument(
+        "--queues", metavar="NAMES", help="of jobs, defuzzifier, solver, evolver, ranker, with commas (default: all)"
+    )
     _add_shared(command)
     return _serve
 

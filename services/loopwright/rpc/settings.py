@@ -16,6 +16,7 @@ from loopwright.problems import InvalidInput, Problem
 PORTS = {"orchestrator": 50051, "defuzzifier": 50052, "solver": 50053, "evolver": 50054, "ranker": 50055}
 METRICS_PORTS = {name: 9464 + offset for offset, name in enumerate((*PORTS, "worker"))}
 UNIT_SERVICES = ("defuzzifier", "solver", "evolver", "ranker")
+QUEUES = ("jobs", *UNIT_SERVICES)
 _LEVELS = ("DEBUG", "INFO", "WARNING", "ERROR")
 
 
@@ -53,6 +54,8 @@ class PlatformSettings:
     ranker_address: str = f"127.0.0.1:{PORTS['ranker']}"
     slots: int = field(default_factory=usable_cores)
     """How many units a worker or a service performs at once."""
+    queues: tuple[str, ...] = QUEUES
+    """What a worker serves."""
     max_queue: int = 1000
     max_client_jobs: int | None = None
     """See `client_quota`."""
@@ -141,6 +144,13 @@ def _positive(text: str) -> float:
     return number
 
 
+def _queues(text: str) -> tuple[str, ...]:
+    names = tuple(dict.fromkeys(name.strip() for name in text.split(",")))
+    if not set(names) <= set(QUEUES):
+        raise ValueError(f"one or more of {', '.join(QUEUES)}, parted by commas")
+    return names
+
+
 def _flag(text: str) -> bool:
     return _matching("(?i)1|true|yes|0|false|no", "true or false")(text).lower() in ("1", "true", "yes")
 
@@ -194,6 +204,7 @@ _READERS: dict[str, Callable[[str], object]] = {
     "allow_insecure": _flag,
     **{f"{service}_address": _matching(r"\S+:[0-9]{1,5}", "HOST:PORT") for service in UNIT_SERVICES},
     "slots": _whole(1, 256),
+    "queues": _queues,
     "max_queue": _whole(1, 10**9),
     "max_client_jobs": _whole(1, 10**9),
     "max_time_limit": _positive,

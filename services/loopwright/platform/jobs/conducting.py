@@ -1,15 +1,16 @@
 """Conducting one job: running its workflow, from the start every time, and putting the answer on record."""
 
 import logging
+import math
 import threading
 import time
-from contextlib import suppress
+from collections.abc import Callable
 
 from loopwright.execution.clock import LONGEST_LIMIT, Clock
 from loopwright.execution.compression import compressed
 from loopwright.execution.memory import IDLENESS
 from loopwright.orchestrator.orders import Order, carry_out
-from loopwright.platform.jobs.runner import Delayed, RecordRunner, Slots
+from loopwright.platform.jobs.runner import Delayed, RecordRunner, Stalled
 from loopwright.platform.jobs.scheduling import Lease, Schedule
 from loopwright.platform.jobs.store import Failure, Store
 from loopwright.platform.jobs.unit_store import Withdrawn
@@ -24,6 +25,8 @@ from loopwright.workflows.setup.results import Answer, Delivery
 _log = logging.getLogger(__name__)
 _TOLERATED_SHARE = 0.2
 """Of its time limit that a job may lose to faults before it has the limit anew."""
+_MOST_STALLS = 3
+"""Times that waiting for a slot renews the limit. Without an end to that, a job on a busy platform might have none."""
 
 
 def warm_up() -> None:
@@ -33,7 +36,7 @@ def warm_up() -> None:
 
 
 @IDLENESS.working()
-def conduct(lease: Lease, slots: Slots) -> None:
+def conduct(lease: Lease, dispatch: Callable[[], None]) -> None:
     """Raises InvalidInput, UnknownFormat and Withdrawn."""
     store = Store(lease.database)
     record, stored = store.record(lease.job_id), store.order(lease.job_id)
@@ -46,7 +49,7 @@ def conduct(lease: Lease, slots: Slots) -> None:
     lease.change("note", "cores", cores)
     # A job that was cancelled without a conductor first replays its record, which holds its plans.
     stop = threading.Event() if record.cancelling else lease.stop
-    delivery = _deliver(order, lease, slots, cores, stop)
+    delivery = _deliver(order, lease, dispatch, cores, stop)
     answer = delivery.result if isinstance(delivery, Answer) else delivery
     content = answer_to_message(answer).SerializeToString()
     if len(content) > MAX_MESSAGE:
@@ -56,14 +59,17 @@ def conduct(lease: Lease, slots: Slots) -> None:
         _log.info("Job finished", extra={"workflow": record.workflow, "state": state})
 
 
-def _deliver(order: Order, lease: Lease, slots: Slots, cores: int, stop: threading.Event) -> Delivery:
+def _deliver(order: Order, lease: Lease, dispatch: Callable[[], None], cores: int, stop: threading.Event) -> Delivery:
     def tell(step: object) -> None:
         # A solve's figures are put on record by whoever performs it.
         if isinstance(step, str):
             lease.change("note", "step", step)
 
     limit = min(order.request.time_limit, LONGEST_LIMIT)
+    tolerance, stalls = _TOLERATED_SHARE * limit, 0
     while True:
-        runner = RecordRunner(lease, slots, cores, stop, tolerance=_TOLERATED_SHARE * limit)
-        with suppress(Delayed):
+        runner = RecordRunner(lease, dispatch, cores, stop, tolerance, tolerance if stalls < _MOST_STALLS else math.inf)
+        try:
             return carry_out(order, runner, clock=Clock(time.monotonic(), limit), stop=stop, on_progress=tell)
+        except Delayed as delay:
+            stalls += isinstance(delay, Stalled)

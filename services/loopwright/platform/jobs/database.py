@@ -18,7 +18,10 @@ T = TypeVar("T")
 
 PREFIX = "loopwright:"
 AWAY = (redis.ConnectionError, redis.TimeoutError, redis.ReadOnlyError)
+SOCKET_OPTIONS: dict[str, Any] = {"socket_timeout": 10, "socket_connect_timeout": 2}
+"""Unless the URL says otherwise. Without them, a silent Redis would be waited for without end."""
 _PAUSE = 0.2
+_SLOW = 2.0
 
 
 def redis_url(settings: PlatformSettings) -> str:
@@ -32,12 +35,10 @@ def job_key(job_id: str, part: str | None = None) -> str:
 
 
 class Database:
-    """Asks again for `patience` seconds while Redis is away, and then raises one of AWAY."""
+    """Asks again for `patience` seconds while Redis is away or full, and then raises its error."""
 
     def __init__(self, url: str, patience: float = 0.0) -> None:
-        self._redis = redis.Redis.from_url(
-            url, socket_timeout=30, socket_connect_timeout=2, retry=Retry(NoBackoff(), 1), max_connections=10_000
-        )
+        self._redis = redis.Redis.from_url(url, retry=Retry(NoBackoff(), 1), max_connections=10_000, **SOCKET_OPTIONS)
         self._script = self._redis.register_script((files(__package__) / "record.lua").read_text("utf-8"))
         self._patience = patience
         self._counting, self._last_missed = threading.Lock(), 0.0
@@ -49,14 +50,23 @@ class Database:
     def ask(self, question: Callable[[Any], T]) -> T:
         end = time.monotonic() + self._patience
         while True:
+            began = time.monotonic()
             try:
-                return question(self._redis)
-            except AWAY:
+                answer = question(self._redis)
+            except (*AWAY, redis.OutOfMemoryError):
                 if time.monotonic() >= end or self.given_up.wait(_PAUSE):
                     raise
-                with self._counting:
-                    self.seconds_away += min(time.monotonic() - self._last_missed, 1.0)
-                    self._last_missed = time.monotonic()
+                self._count_away(began)
+            else:
+                if time.monotonic() - began > _SLOW:
+                    self._count_away(began)
+                return answer
+
+    def _count_away(self, since: float) -> None:
+        with self._counting:
+            now = time.monotonic()
+            self.seconds_away += now - max(since, self._last_missed)
+            self._last_missed = now
 
     def change(self, step: str, *arguments: str | bytes | float) -> Any:
         """A step of record.lua. Each may safely be repeated when its reply is lost."""

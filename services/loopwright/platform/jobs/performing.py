@@ -30,6 +30,7 @@ def perform_unit(lease: Lease, settings: PlatformSettings) -> None:
         return
     store = UnitStore(lease)
     assignment = store.assignment()
+    deadline = assignment.deadline + lease.credit
     unit, draft = within_cores(assignment.unit, settings.slots), store.drafts([lease.unit]).get(lease.unit)
     relay = RecordExchange(lease, unit.task) if isinstance(unit, Solve) and unit.task.members > 1 else None
 
@@ -43,11 +44,13 @@ def perform_unit(lease: Lease, settings: PlatformSettings) -> None:
             lease.change("note", "progress", json.dumps(asdict(progress)))
 
     answer, reached = None, True
-    while not lease.stop.is_set() and (began := time.monotonic()) < assignment.deadline:
+    while not lease.stop.is_set() and (began := time.monotonic()) < deadline:
+        if not lease.may_start():
+            lease.stop.wait(_PAUSE)
+            lease.change("delay", time.monotonic() - began)
+            continue
         try:
-            answer = perform_remotely(
-                resumed(unit, draft), settings, assignment.deadline, lease.stop, keep, report, relay
-            )
+            answer = perform_remotely(resumed(unit, draft), settings, deadline, lease.stop, keep, report, relay)
             break
         except Unreachable:
             if reached:

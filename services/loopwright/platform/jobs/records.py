@@ -69,6 +69,10 @@ class JobRecord:
     order_digest: str = ""
     trace: str = ""
     """The W3C traceparent of the call that submitted it."""
+    stalled: bool = False
+    """It has units, and all of them wait for a slot."""
+    waited: float = 0.0
+    """Seconds for which it was stalled before."""
 
     @classmethod
     def read(cls, job_id: str, stored: Mapping[bytes, bytes]) -> Self:
@@ -101,6 +105,8 @@ class JobRecord:
             labels=json.loads(fields.get("labels", "{}")),
             order_digest=fields.get("order_digest", ""),
             trace=fields.get("trace", ""),
+            stalled="stalled" in fields,
+            waited=float(fields.get("waited", 0)),
         )
 
 

@@ -4,7 +4,8 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, Protocol, TypeVar
+from dataclasses import replace
+from typing import Any, TypeVar
 
 from loopwright.execution.serialization import unit_key
 from loopwright.execution.units import UNWATCHED, Unit, Watch
@@ -25,25 +26,34 @@ class Delayed(Exception):
     """Faults have taken so much of the job's time that it should have its time limit anew."""
 
 
-class Slots(Protocol):
-    def perform_units(self, job_id: str) -> None:
-        """Performs the job's waiting units, one after another, until there is none."""
-
-    def call_slots(self) -> None: ...
+class Stalled(Delayed):
+    """Likewise for the wait for a slot. Its units stay on offer, so that they keep the slots that they have won."""
 
 
 class RecordRunner:
-    """For one run of a workflow. `stop` is the job's own, and `tolerance` the seconds that faults may cost it."""
+    """For one run of a workflow. `stop` is the job's own, and `dispatch` sends the tasks that are due.
 
-    def __init__(self, lease: Lease, slots: Slots, cores: int, stop: threading.Event, tolerance: float) -> None:
+    Faults may cost it `tolerance` seconds, and waiting for a slot `patience`. A wait never shortens the units at hand.
+    """
+
+    def __init__(
+        self,
+        lease: Lease,
+        dispatch: Callable[[], None],
+        cores: int,
+        stop: threading.Event,
+        tolerance: float,
+        patience: float,
+    ) -> None:
         self.cores = cores
-        self._lease, self._slots, self._stop = lease, slots, stop
+        self._lease, self._dispatch, self._stop = lease, dispatch, stop
         self._unit_store = UnitStore(lease)
         self._inherited = self._unit_store.inherit()
         self._asked: Counter[str] = Counter()
         self._total = 0
-        self._most_delay = self._delay(self._record()) + tolerance
-        self._performing = threading.Semaphore()
+        record = self._record()
+        self._most_delay = self._delay(record) + tolerance
+        self._waited, self._most_wait = record.waited, record.waited + patience
 
     @property
     def workers(self) -> int:
@@ -74,6 +84,9 @@ class RecordRunner:
             with self._lease.database.changes(self._lease.job_id) as sleep:
                 for name, answer in self._gather(assignments, deadline, stop, sleep):
                     yield missing.pop(name), self._inherited.or_plan(key_of(name), answer)
+        except Stalled:
+            missing.clear()
+            raise
         finally:
             if missing:
                 self._lease.change("withdraw")
@@ -89,16 +102,15 @@ class RecordRunner:
         stop: threading.Event,
         sleep: Callable[[float], None],
     ) -> Iterator[tuple[str, Any]]:
-        upcoming, offered = list(enumerate(assignments))[::-1], list[str]()
-        while (upcoming or offered) and self._goes_on(deadline, stop):
-            room = _AHEAD * self.cores - len(offered) if time.monotonic() < deadline else 0
+        upcoming, offered, before = list(assignments)[::-1], list[str](), self._waited
+        while (upcoming or offered) and self._goes_on(deadline - before, stop):
+            credit = self._waited - before
+            room = _AHEAD * self.cores - len(offered) if time.monotonic() < deadline + credit else 0
             for _ in range(min(room, len(upcoming))):
-                place, name = upcoming.pop()
-                self._unit_store.offer(name, place, assignments[name])
+                name = upcoming.pop()
+                self._unit_store.offer(name, replace(assignments[name], deadline=assignments[name].deadline + credit))
                 offered.append(name)
-                self._perform_here()
-                if len(offered) > 1:
-                    self._slots.call_slots()
+                self._dispatch()
             if not offered:
                 return
             still_open = self._unit_store.open_units()
@@ -106,29 +118,19 @@ class RecordRunner:
                 offered = [name for name in offered if name in still_open]
                 yield from self._unit_store.answers(ended).items()
             else:
-                self._perform_here()
                 sleep(_LONGEST_SLEEP)
 
     def _goes_on(self, deadline: float, stop: threading.Event) -> bool:
+        """`deadline` is as if the job had never waited for a slot."""
         record = self._record()
+        self._waited = record.waited
         if record.cancelling:
             self._stop.set()
         elif self._delay(record) > self._most_delay:
             raise Delayed
-        return not stop.is_set() and time.monotonic() < deadline + _GRACE
-
-    def _perform_here(self) -> None:
-        """Puts the job's own slot to work, unless it is at work."""
-
-        def perform() -> None:
-            try:
-                self._slots.perform_units(self._lease.job_id)
-            finally:
-                self._performing.release()
-            self._lease.change("nudge")
-
-        if self._performing.acquire(blocking=False):
-            threading.Thread(target=perform, daemon=True).start()
+        elif record.waited > self._most_wait:
+            raise Stalled
+        return not stop.is_set() and (record.stalled or time.monotonic() < deadline + record.waited + _GRACE)
 
     def _name(self, unit: Unit[Any]) -> str:
         """A unit that is asked for again, as with more time, is another piece of work. A replay counts alike."""

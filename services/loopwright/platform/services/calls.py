@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -26,6 +27,8 @@ A = TypeVar("A")
 
 _PATIENCE = 300.0
 """Seconds past a unit's deadline after which a service that still answers pings is taken to hang."""
+_SEVERED = re.compile("Socket closed|Connection reset|Broken pipe|End of TCP stream")
+"""How gRPC tells of a peer that vanished in mid-call. A service that is stopped in order cancels its calls instead."""
 
 
 class Unreachable(Exception):
@@ -121,6 +124,8 @@ def _cancel_on(stop: threading.Event, call: grpc.Call) -> None:
 
 def _failure(service: str, error: grpc.RpcError) -> Exception:
     code, details = error.code(), error.details() or ""
+    if code is grpc.StatusCode.UNAVAILABLE and _SEVERED.search(details) and "failed to connect" not in details:
+        return Crashed(f"The {service} died while at it. Too little memory is the likely cause.")
     if code in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED) or "Concurrent RPC limit" in details:
         return Unreachable(f"The {service} cannot be reached.")
     if code is grpc.StatusCode.ABORTED:

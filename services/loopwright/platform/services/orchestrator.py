@@ -77,7 +77,7 @@ class _RedisJobs:
             max_client_jobs=settings.client_quota,
         )
         if is_new:
-            self._broker.call_slots()
+            self._broker.dispatch()
         return job_id, is_new
 
     @_refusing()

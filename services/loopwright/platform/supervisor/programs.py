@@ -58,7 +58,7 @@ def platform_programs(settings: PlatformSettings, workers: int, ports: Mapping[s
 
     serving = inner | _variables(tokens=f"worker:{token}", slots=workers * settings.slots, redis_url="")
     addresses = {f"{name}_address": join_address(LOOPBACK, ports[name]) for name in UNIT_SERVICES}
-    working = inner | _variables(token=token, slots=settings.slots, **addresses)
+    working = inner | _variables(token=token, slots=settings.slots, queues=",".join(settings.queues), **addresses)
     at_work = partial(_are_at_work, Schedule(Database(str(settings.redis_url))), workers)
     return [
         [server(name, LOOPBACK, serving) for name in UNIT_SERVICES],
