@@ -80,7 +80,7 @@ def round_differently(monkeypatch):
 
 
 def test_an_edited_network_is_stored_as_its_study_and_comes_back_whole(store, network):
-    store.offer("unit", 0, OfferedUnit(network, 0.0, False))
+    store.offer("unit", "solver", OfferedUnit(network, 0.0, False))
     assert size(store, "parts") < 100_000 < 30_000 * 6 * 8 < len(to_bytes(network))
     as_in_another_process()
     assert (again := store.assignment().unit) is not network
@@ -88,7 +88,7 @@ def test_an_edited_network_is_stored_as_its_study_and_comes_back_whole(store, ne
 
 
 def test_a_worker_that_expands_differently_is_given_the_network_itself(store, network, monkeypatch):
-    store.offer("unit", 0, OfferedUnit(network, 0.0, False))
+    store.offer("unit", "solver", OfferedUnit(network, 0.0, False))
     as_in_another_process()
     round_differently(monkeypatch)
     got = []

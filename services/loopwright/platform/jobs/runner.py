@@ -108,7 +108,8 @@ class RecordRunner:
             room = _AHEAD * self.cores - len(offered) if time.monotonic() < deadline + credit else 0
             for _ in range(min(room, len(upcoming))):
                 name = upcoming.pop()
-                self._unit_store.offer(name, replace(assignments[name], deadline=assignments[name].deadline + credit))
+                offer = replace(assignments[name], deadline=assignments[name].deadline + credit)
+                self._unit_store.offer(name, offer.unit.service, offer)
                 offered.append(name)
                 self._dispatch()
             if not offered:

@@ -53,10 +53,10 @@ class UnitStore:
     _expandable: "WeakValueDictionary[str, Any]" = field(default_factory=WeakValueDictionary)
     """The networks that are on record only as their studies."""
 
-    def offer(self, name: str, assignment: OfferedUnit) -> None:
+    def offer(self, name: str, queue: str, assignment: OfferedUnit) -> None:
         ends = assignment.deadline + self._clock_offset()
         content = compressed(to_bytes((assignment.unit, ends, assignment.watched), self._share))
-        if not self.lease.change("offer", assignment.unit.service, name, content):
+        if not self.lease.change("offer", queue, name, content):
             raise Withdrawn
 
     def assignment(self) -> OfferedUnit:
