@@ -133,7 +133,7 @@ def test_a_worker_stopped_past_its_lease_changes_nothing_when_it_wakes(narrow, s
 
 @pytest.mark.usefixtures("sweep")
 def test_tasks_that_are_lost_are_sent_again(store):
-    assert eventually(lambda: store.delete("loopwright:solver:2"))
+    assert eventually(lambda: store.delete("loopwright:solver#2"))
 
 
 def test_a_job_that_keeps_killing_its_service_fails_and_names_memory(narrow, erp, store):

@@ -227,7 +227,7 @@ local function audit()
   for at = 1, #sends, 2 do
     local piece, sent = sends[at], tonumber(sends[at + 1])
     local queue, priority = route(piece)
-    local list = P .. queue .. (priority == '0' and '' or ':' .. priority)
+    local list = P .. queue .. (priority == '0' and '' or '#' .. priority)
     if not oldest[list] then
       local read, time = pcall(function() return cjson.decode(call('LINDEX', list, -1)).headers.sent + 0 end)
       oldest[list] = read and time or math.huge

@@ -31,7 +31,7 @@ class _Channel(kombu_redis.Channel):  # type: ignore[misc]
     keyprefix_binding_permanent = f"{PREFIX}celery:binding_permanent.%s"
     QoS = _Admission
     do_restore = False
-    sep = ":"
+    sep = "#"
     priority_steps: Sequence[int] = PRIORITIES
     health_check_interval = 5
 
