@@ -9,6 +9,7 @@ import uuid
 from contextlib import suppress
 from typing import Any
 
+from celery.app.trace import setup_worker_optimizations
 from celery.concurrency.thread import TaskPool
 from celery.worker import WorkController
 from kombu.asynchronous import set_event_loop
@@ -59,6 +60,7 @@ def _consume(url: str, lane: Lane, worker: Worker, ended: threading.Event) -> th
     for name in (CONDUCT, PERFORM):
         # The record counts the attempts, since a worker that dies cannot.
         app.task(name=name, bind=True, shared=False, max_retries=None)(work)
+    setup_worker_optimizations(app)
     # Celery would give both consumers the same loop.
     set_event_loop(None)
     controller = WorkController(
