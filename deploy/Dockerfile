@@ -22,6 +22,6 @@ ENV PATH=/opt/loopwright/bin:$PATH \
 # By number, so that Kubernetes can tell that it is not root.
 USER 10001:10001
 WORKDIR /data
-EXPOSE 50051 9464
+EXPOSE 50051 8080 9464
 ENTRYPOINT ["tini", "--", "loopwright"]
 CMD ["serve"]

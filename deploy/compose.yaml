@@ -19,6 +19,7 @@ x-part: &part
 x-settings: &settings
   LOOPWRIGHT_HOST: 0.0.0.0
   LOOPWRIGHT_SLOTS: ${SLOTS:-2}
+  OTEL_EXPORTER_OTLP_ENDPOINT: ${OTLP_ENDPOINT:-}
 
 x-service-settings: &service-settings
   <<: *settings
@@ -26,11 +27,18 @@ x-service-settings: &service-settings
 
 x-redis-url: &redis-url redis://:${REDIS_PASSWORD:?set it in deploy/.env}@redis:6379/0
 
+x-worker-settings: &worker-settings
+  <<: *settings
+  LOOPWRIGHT_TOKEN: ${INNER_TOKEN:?set it in deploy/.env}
+  LOOPWRIGHT_REDIS_URL: *redis-url
+
 services:
   redis:
     <<: *confined
     image: redis:8.2
     user: redis
+    # Twice its maxmemory: rewriting the log forks the server.
+    mem_limit: 4g
     read_only: true
     command: >-
       redis-server --dir /data --port 6379 --requirepass ${REDIS_PASSWORD:?set it in deploy/.env}
@@ -52,7 +60,14 @@ services:
       <<: *settings
       LOOPWRIGHT_TOKENS: ${CLIENT_TOKENS:?set it in deploy/.env}
       LOOPWRIGHT_REDIS_URL: *redis-url
-    ports: ["127.0.0.1:50051:50051"]
+      LOOPWRIGHT_HTTP_PORT: "8080"
+      LOOPWRIGHT_WEBHOOK_URL: ${WEBHOOK_URL:-}
+      LOOPWRIGHT_WEBHOOK_SECRET: ${WEBHOOK_SECRET:-}
+    healthcheck:
+      test: [CMD, python, -c, "import urllib.request as web; web.urlopen('http://127.0.0.1:8080/healthz')"]
+      interval: 20s
+      start_period: 120s
+    ports: ["127.0.0.1:50051:50051", "127.0.0.1:8080:8080"]
     networks: [inner, outer]
     depends_on: {redis: {condition: service_healthy}}
 
@@ -61,19 +76,31 @@ services:
   evolver: {<<: *part, command: [serve, evolver], environment: *service-settings}
   ranker: {<<: *part, command: [serve, ranker], environment: *service-settings}
 
+  # Compose stops parts in the reverse order of depends_on, so a worker drains before its services go.
   worker:
     <<: *part
-    command: [worker]
+    command: [worker, --queues, "jobs,defuzzifier,ranker"]
     environment:
-      <<: *settings
-      LOOPWRIGHT_TOKEN: ${INNER_TOKEN:?set it in deploy/.env}
-      LOOPWRIGHT_REDIS_URL: *redis-url
+      <<: *worker-settings
       LOOPWRIGHT_DEFUZZIFIER_ADDRESS: defuzzifier:50052
-      LOOPWRIGHT_SOLVER_ADDRESS: solver:50053
-      LOOPWRIGHT_EVOLVER_ADDRESS: evolver:50054
       LOOPWRIGHT_RANKER_ADDRESS: ranker:50055
-    # Compose stops them in the reverse order, so the worker drains first.
-    depends_on: [redis, defuzzifier, solver, evolver, ranker]
+    depends_on: [redis, defuzzifier, ranker]
+
+  solver-worker:
+    <<: *part
+    command: [worker, --queues, solver]
+    environment:
+      <<: *worker-settings
+      LOOPWRIGHT_SOLVER_ADDRESS: solver:50053
+    depends_on: [redis, solver]
+
+  evolver-worker:
+    <<: *part
+    command: [worker, --queues, evolver]
+    environment:
+      <<: *worker-settings
+      LOOPWRIGHT_EVOLVER_ADDRESS: evolver:50054
+    depends_on: [redis, evolver]
 
   prometheus:
     <<: *confined

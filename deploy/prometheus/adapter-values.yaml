@@ -1,9 +1,9 @@
-# Values for the Helm chart of prometheus-adapter, which hands the queue's depth to the workers' autoscaler.
+# Values for the Helm chart of prometheus-adapter, which hands each queue's length to the autoscalers.
 rules:
   external:
-    - seriesQuery: loopwright_queue_depth{namespace!=""}
+    - seriesQuery: loopwright_queue_waiting{namespace!=""}
       resources:
         overrides:
           namespace: {resource: namespace}
-      # Every orchestrator reports the whole queue.
-      metricsQuery: max(<<.Series>>{<<.LabelMatchers>>})
+      # Every orchestrator reports every queue whole.
+      metricsQuery: max by (queue) (<<.Series>>{<<.LabelMatchers>>})

@@ -5,12 +5,20 @@ namespace: loopwright
 labels:
   - pairs: {app.kubernetes.io/name: loopwright}
     includeTemplates: true
-resources: [namespace.yaml, redis.yaml, orchestrator.yaml, worker.yaml, autoscaler.yaml, network-policies.yaml]
+resources:
+  - namespace.yaml
+  - redis.yaml
+  - orchestrator.yaml
+  - worker.yaml
+  - solver.yaml
+  - evolver.yaml
+  - autoscalers.yaml
+  - network-policies.yaml
 images:
   - {name: loopwright, newTag: 0.1.0}
 configMapGenerator:
   - name: loopwright
     literals:
       - LOOPWRIGHT_HOST=0.0.0.0
-      # Keep it equal to the cores that the solver's container asks for.
+      # Keep it equal to the cores that the containers of the solver and the evolver ask for.
       - LOOPWRIGHT_SLOTS=2

@@ -22,7 +22,7 @@ spec:
     - from:
         - namespaceSelector:
             matchLabels: {loopwright/client: "true"}
-      ports: [{port: 50051}]
+      ports: [{port: 50051}, {port: 8080}]
 ---
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
@@ -31,7 +31,7 @@ metadata:
 spec:
   podSelector:
     matchExpressions:
-      - {key: app.kubernetes.io/component, operator: In, values: [orchestrator, worker]}
+      - {key: app.kubernetes.io/component, operator: In, values: [orchestrator, worker, solver, evolver]}
   policyTypes: [Ingress]
   ingress:
     - from:
@@ -46,7 +46,7 @@ metadata:
 spec:
   podSelector:
     matchExpressions:
-      - {key: app.kubernetes.io/component, operator: In, values: [orchestrator, worker]}
+      - {key: app.kubernetes.io/component, operator: In, values: [orchestrator, worker, solver, evolver]}
   policyTypes: [Egress]
   egress:
     - to:
@@ -66,5 +66,34 @@ spec:
     - from:
         - podSelector:
             matchExpressions:
-              - {key: app.kubernetes.io/component, operator: In, values: [orchestrator, worker]}
+              - {key: app.kubernetes.io/component, operator: In, values: [orchestrator, worker, solver, evolver]}
       ports: [{port: 6379}]
+---
+# A receiver outside the cluster needs a policy of your own, with an ipBlock.
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata:
+  name: to-webhook
+spec:
+  podSelector:
+    matchLabels: {app.kubernetes.io/component: orchestrator}
+  policyTypes: [Egress]
+  egress:
+    - to:
+        - namespaceSelector:
+            matchLabels: {loopwright/webhook: "true"}
+---
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata:
+  name: to-collector
+spec:
+  podSelector:
+    matchExpressions:
+      - {key: app.kubernetes.io/component, operator: In, values: [orchestrator, worker, solver, evolver]}
+  policyTypes: [Egress]
+  egress:
+    - to:
+        - namespaceSelector:
+            matchLabels: {loopwright/monitoring: "true"}
+      ports: [{port: 4317}]

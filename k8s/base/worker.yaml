@@ -1,4 +1,4 @@
-# A worker and the four services that it calls. The queue balances the load, so they talk over the pod's loopback.
+# Conducts jobs, and performs the light units. The queues balance the load, so it calls its services over loopback.
 apiVersion: apps/v1
 kind: Deployment
 metadata:
@@ -45,46 +45,6 @@ spec:
             readOnlyRootFilesystem: true
             capabilities: {drop: [ALL]}
           volumeMounts: [{name: tmp, mountPath: /tmp}]
-        - name: solver
-          image: loopwright
-          restartPolicy: Always
-          args: [serve, solver]
-          envFrom: [configMapRef: {name: loopwright}]
-          env:
-            - {name: LOOPWRIGHT_PORT, value: "50053"}
-            - {name: LOOPWRIGHT_METRICS_PORT, value: "9466"}
-            - name: INNER_TOKEN
-              valueFrom: {secretKeyRef: {name: loopwright, key: inner-token}}
-            - {name: LOOPWRIGHT_TOKENS, value: "worker:$(INNER_TOKEN)"}
-          ports:
-            - {name: metrics-solv, containerPort: 9466}
-          startupProbe: {tcpSocket: {port: 50053}, periodSeconds: 2, failureThreshold: 60}
-          livenessProbe: {httpGet: {port: 9466, path: /metrics}, periodSeconds: 20, timeoutSeconds: 10}
-          resources:
-            requests: {cpu: "2", memory: 2Gi}
-            limits: {memory: 8Gi}
-          securityContext: *confined
-          volumeMounts: [{name: tmp, mountPath: /tmp}]
-        - name: evolver
-          image: loopwright
-          restartPolicy: Always
-          args: [serve, evolver]
-          envFrom: [configMapRef: {name: loopwright}]
-          env:
-            - {name: LOOPWRIGHT_PORT, value: "50054"}
-            - {name: LOOPWRIGHT_METRICS_PORT, value: "9467"}
-            - name: INNER_TOKEN
-              valueFrom: {secretKeyRef: {name: loopwright, key: inner-token}}
-            - {name: LOOPWRIGHT_TOKENS, value: "worker:$(INNER_TOKEN)"}
-          ports:
-            - {name: metrics-evol, containerPort: 9467}
-          startupProbe: {tcpSocket: {port: 50054}, periodSeconds: 2, failureThreshold: 60}
-          livenessProbe: {httpGet: {port: 9467, path: /metrics}, periodSeconds: 20, timeoutSeconds: 10}
-          resources:
-            requests: {cpu: 250m, memory: 512Mi}
-            limits: {memory: 4Gi}
-          securityContext: *confined
-          volumeMounts: [{name: tmp, mountPath: /tmp}]
         - name: ranker
           image: loopwright
           restartPolicy: Always
@@ -108,13 +68,11 @@ spec:
       containers:
         - name: worker
           image: loopwright
-          args: [worker]
+          args: [worker, --queues, "jobs,defuzzifier,ranker"]
           envFrom: [configMapRef: {name: loopwright}]
           env:
             - {name: LOOPWRIGHT_METRICS_PORT, value: "9464"}
             - {name: LOOPWRIGHT_DEFUZZIFIER_ADDRESS, value: "localhost:50052"}
-            - {name: LOOPWRIGHT_SOLVER_ADDRESS, value: "localhost:50053"}
-            - {name: LOOPWRIGHT_EVOLVER_ADDRESS, value: "localhost:50054"}
             - {name: LOOPWRIGHT_RANKER_ADDRESS, value: "localhost:50055"}
             - name: LOOPWRIGHT_TOKEN
               valueFrom: {secretKeyRef: {name: loopwright, key: inner-token}}

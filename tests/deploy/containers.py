@@ -7,7 +7,7 @@ import socket
 import sys
 import urllib.request
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from subprocess import Popen
 
@@ -15,7 +15,8 @@ import yaml
 
 from tests.deploy.programs import ROOT, free_ports, output_of, program, started, wait_until, write_certificate
 
-SECRETS = {"redis-password": "r3dis", "inner-token": "inn3r", "client-tokens": "erp:3rp"}
+SECRETS = {"redis-password": "r3dis", "inner-token": "inn3r", "client-tokens": "erp:3rp", "token": "3rp"}
+POD_FIELDS = {"metadata.labels['batch.kubernetes.io/controller-uid']": "uid-of-the-job"}
 PATH = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
 _DEFAULT_PORTS = {"orchestrator": (50051, 9464), "defuzzifier": (50052, 9465), "solver": (50053, 9466)}
 _DEFAULT_PORTS |= {"evolver": (50054, 9467), "ranker": (50055, 9468), "worker": (50051, 9469)}
@@ -27,6 +28,8 @@ class Container:
     pod: str
     command: list[str]
     environment: dict[str, str]
+    probes: list[dict] = field(default_factory=list, compare=False)
+    """As Kubernetes writes them."""
 
 
 def manifests(folder: str) -> list[dict]:
@@ -44,12 +47,17 @@ def kubernetes_containers(objects: list[dict]) -> list[Container]:
             for source in declared.get("envFrom", ()):
                 environment |= maps[source["configMapRef"]["name"]]
             for variable in declared.get("env", ()):
-                secret = variable.get("valueFrom", {}).get("secretKeyRef")
-                value = SECRETS[secret["key"]] if secret else _expanded(variable["value"], environment)
-                environment[variable["name"]] = value
+                source = variable.get("valueFrom", {})
+                if not source:
+                    environment[variable["name"]] = _expanded(variable["value"], environment)
+                elif "fieldRef" in source:
+                    environment[variable["name"]] = POD_FIELDS[source["fieldRef"]["fieldPath"]]
+                elif not source["secretKeyRef"].get("optional"):
+                    environment[variable["name"]] = SECRETS[source["secretKeyRef"]["key"]]
             words = [*declared.get("command", ["loopwright"]), *declared["args"]]
             command = [_expanded(word, environment) for word in words]
-            found.append(Container(declared["name"], owner["metadata"]["name"], command, environment))
+            probes = [probe for name, probe in declared.items() if name.endswith("Probe")]
+            found.append(Container(declared["name"], owner["metadata"]["name"], command, environment, probes))
     return found
 
 
@@ -67,10 +75,23 @@ def compose_services(folder: Path) -> dict[str, dict]:
 
 def compose_containers(folder: Path) -> list[Container]:
     return [
-        Container(name, name, ([] if name == "redis" else ["loopwright"]) + each["command"], each["environment"])
+        Container(
+            name,
+            name,
+            ([] if name == "redis" else ["loopwright"]) + each["command"],
+            each["environment"],
+            _health_checks(each),
+        )
         for name, each in compose_services(folder).items()
         if name not in ("prometheus", "grafana")
     ]
+
+
+def _health_checks(service: dict) -> list[dict]:
+    if "healthcheck" not in service:
+        return []
+    form, *words = service["healthcheck"]["test"]
+    return [{"exec": {"command": ["sh", "-c", *words] if form == "CMD-SHELL" else words}}]
 
 
 class Rehearsal:
@@ -78,10 +99,10 @@ class Rehearsal:
 
     def __init__(self, containers: list[Container], folder: Path, stack: ExitStack) -> None:
         program("redis-server")
-        self.folder = folder
+        self.folder, self.containers = folder, containers
         self.processes: dict[str, Popen] = {}
         self.metrics: dict[str, int] = {}
-        self._free = free_ports(40)
+        self._free = free_ports(60)
         self._ports: dict[tuple[str, int], int] = {}
         (folder / "data").mkdir()
         write_certificate(folder)
@@ -116,9 +137,11 @@ class Rehearsal:
             return [*(moved.get(word, word) for word in container.command), "--bind", "127.0.0.1"], environment
         assert environment["LOOPWRIGHT_HOST"] == "0.0.0.0"
         environment["LOOPWRIGHT_HOST"] = "127.0.0.1"
-        for name, default in zip(("PORT", "METRICS_PORT"), _DEFAULT_PORTS[container.name], strict=True):
+        for name, default in zip(("PORT", "METRICS_PORT"), _DEFAULT_PORTS[container.name.split("-")[-1]], strict=True):
             variable = f"LOOPWRIGHT_{name}"
             environment[variable] = str(self.port(container.pod, int(environment.get(variable, default))))
+        if declared := environment.get("LOOPWRIGHT_HTTP_PORT"):
+            environment["LOOPWRIGHT_HTTP_PORT"] = str(self.port(container.pod, int(declared)))
         self.metrics[container.name] = int(environment["LOOPWRIGHT_METRICS_PORT"])
         return container.command, environment
 

@@ -2,9 +2,11 @@
 
 import json
 import re
+import shutil
 import subprocess
 from collections.abc import Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from urllib.parse import urlencode
 
@@ -12,6 +14,7 @@ import pytest
 import yaml
 
 from tests.deploy.containers import PATH, Rehearsal, compose_containers, fetch, kubernetes_containers, manifests
+from tests.deploy.probes import pass_every_probe, passes
 from tests.deploy.programs import ROOT, free_ports, program, started, wait_until
 
 pytestmark = pytest.mark.xdist_group("containers")
@@ -55,7 +58,7 @@ def prometheus(composed: Rehearsal) -> Iterator[int]:
     with started([*command, f"--web.listen-address=127.0.0.1:{port}"], log) as process:
         scraped = "sum_over_time(up[5m]) >= 3 and up == 1"
         wait_until(lambda: len(query(port, scraped)) == len(composed.metrics), process, log)
-        wait_until(lambda: query(port, "loopwright_workers > 0"), process, log)
+        wait_until(lambda: query(port, "loopwright_workers == 3"), process, log)
         yield port
 
 
@@ -82,27 +85,87 @@ def test_the_label_values_that_alerts_wait_for_are_spelled_as_the_platform_spell
     assert query(prometheus, 'loopwright_jobs{state="failed"}')
 
 
-def test_one_job_on_one_worker_is_counted_once_and_raises_no_alert(prometheus: int) -> None:
-    for expression in ("sum(loopwright_jobs_finished_total)", "max(loopwright_workers)", "max(loopwright_redis_up)"):
+def test_one_job_on_three_workers_is_counted_once_and_raises_no_alert(prometheus: int) -> None:
+    for expression in (
+        "sum(loopwright_jobs_finished_total)",
+        "max(loopwright_workers) / 3",
+        "max(loopwright_redis_up)",
+    ):
         assert query(prometheus, expression)[0]["value"][1] == "1", expression
     assert [alert["alert"] for alert in ALERTS if query(prometheus, alert["expr"])] == []
 
 
-def test_the_autoscaler_follows_a_metric_that_exists(prometheus: int) -> None:
-    (scaler,) = (each for each in manifests("base") if each["kind"] == "HorizontalPodAutoscaler")
-    name = scaler["spec"]["metrics"][0]["external"]["metric"]["name"]
+def test_each_autoscaler_follows_the_queues_that_its_pods_serve_and_none_is_left_out(prometheus: int) -> None:
+    objects = manifests("base")
+    served = {
+        each.pod: each.command[-1].split(",") for each in kubernetes_containers(objects) if "--queues" in each.command
+    }
     (rule,) = yaml.safe_load((PROMETHEUS / "adapter-values.yaml").read_text())["rules"]["external"]
-    assert rule["seriesQuery"].startswith(name + "{")
-    assert query(prometheus, name)
+    followed = {}
+    for scaler in (each["spec"] for each in objects if each["kind"] == "HorizontalPodAutoscaler"):
+        metric = scaler["metrics"][0]["external"]["metric"]
+        assert rule["seriesQuery"].startswith(metric["name"] + "{")
+        (chosen,) = metric["selector"]["matchExpressions"]
+        matcher = f'{chosen["key"]}=~"{"|".join(chosen["values"])}"'
+        asked = rule["metricsQuery"].replace("<<.Series>>", metric["name"]).replace("<<.LabelMatchers>>", matcher)
+        followed[scaler["scaleTargetRef"]["name"]] = {each["metric"]["queue"] for each in query(prometheus, asked)}
+    assert followed == {pod: set(queues) for pod, queues in served.items()}
+    assert len(query(prometheus, "max by (queue) (loopwright_queue_waiting)")) == sum(map(len, served.values()))
 
 
-def test_the_production_pods_solve_over_tls_and_stop_cleanly(tmp_path: Path, cases: Path) -> None:
+def test_the_health_checks_of_the_compose_file_pass(composed: Rehearsal) -> None:
+    assert pass_every_probe(composed, composed.containers) == 2
+
+
+@pytest.mark.long
+def test_every_pod_of_the_served_batch_job_gets_the_answer_of_one_job(
+    composed: Rehearsal, tmp_path: Path, cases: Path
+) -> None:
+    """It comes after the tests that count jobs."""
+    (pod,) = kubernetes_containers(manifests("batch-served"))
+    address = f"localhost:{composed.port('orchestrator', 50051)}"
+    command = [
+        word.replace("/data/", f"{tmp_path}/").replace("orchestrator.loopwright:50051", address) for word in pod.command
+    ]
+    shutil.copytree(cases / "two-plants", tmp_path / "study")
+    jobs = set()
+    for _ in range(2):
+        ended = subprocess.run(
+            command, env=pod.environment | {"PATH": PATH}, capture_output=True, text=True, timeout=120
+        )
+        assert ended.returncode == 0, ended.stderr
+        assert json.loads((tmp_path / "result/result.json").read_text())["status"] == "optimal"
+        jobs.update(re.findall(r"Job ([0-9a-f]{32})", ended.stderr))
+    assert len(jobs) == 1
+
+
+@pytest.mark.long
+def test_every_probe_of_the_base_and_the_small_overlay_passes(tmp_path: Path) -> None:
+    base, small = (kubernetes_containers(manifests(folder)) for folder in ("base", "overlays/small"))
+    # They differ in their slots alone, so the processes of one stand for both.
+    one_slot = {"LOOPWRIGHT_SLOTS": "1"}
+    assert small == [
+        each if each.name == "redis" else replace(each, environment=each.environment | one_slot) for each in base
+    ]
+    with ExitStack() as stack:
+        platform = Rehearsal(small, tmp_path, stack)
+        assert pass_every_probe(platform, base + small) >= 4 * len(base)
+        (orchestrator,) = (each for each in base if each.name == "orchestrator")
+        assert not passes(platform, orchestrator, {"grpc": {"port": 50051, "service": "loopwright.v1.Nothing"}})
+
+
+@pytest.mark.long
+def test_the_production_pods_pass_their_probes_solve_over_tls_and_stop_cleanly(tmp_path: Path, cases: Path) -> None:
     with ExitStack() as stack:
         platform = Rehearsal(kubernetes_containers(manifests("overlays/production")), tmp_path, stack)
+        assert pass_every_probe(platform, platform.containers) >= 2 * len(platform.containers)
         solved = solve_on(platform, cases / "two-plants", LOOPWRIGHT_TLS_CA=str(tmp_path / "ca.crt"))
         assert solved.returncode == 0, solved.stderr
         assert json.loads(solved.stdout)["status"] == "optimal"
-        for names in (["orchestrator", "worker"], ["ranker", "evolver", "solver", "defuzzifier", "redis"]):
+        for names in (
+            ["orchestrator", "worker", "solver-worker", "evolver-worker"],
+            ["ranker", "evolver", "solver", "defuzzifier", "redis"],
+        ):
             for name in names:
                 platform.processes[name].terminate()
             assert {name: platform.processes[name].wait(60) for name in names} == dict.fromkeys(names, 0)

@@ -28,7 +28,7 @@ def test_prometheus_would_find_the_metrics_port_of_every_container() -> None:
     keep = yaml.safe_load((FOLDER / "kubernetes.yml").read_text())["scrape_configs"][0]["relabel_configs"][0]
     pods = [each["spec"]["template"]["spec"] for each in manifests("base") if each["kind"] == "Deployment"]
     containers = [each for pod in pods for each in (*pod.get("initContainers", ()), *pod["containers"])]
-    assert len(containers) == 6
+    assert len(containers) == 8
     for container in containers:
         (served,) = (each["value"] for each in container["env"] if each["name"] == "LOOPWRIGHT_METRICS_PORT")
         scraped = [each["containerPort"] for each in container["ports"] if re.fullmatch(keep["regex"], each["name"])]

@@ -1,4 +1,4 @@
-# TLS on every service, from a Secret named loopwright-tls, and from 2 to 100 workers.
+# TLS on every service, from a Secret named loopwright-tls, and from 2 to 100 solvers.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 resources: [../../base]
@@ -15,5 +15,15 @@ patches:
   - patch: |
       apiVersion: autoscaling/v2
       kind: HorizontalPodAutoscaler
-      metadata: {name: worker}
+      metadata: {name: solver}
       spec: {minReplicas: 2, maxReplicas: 100}
+  - patch: |
+      apiVersion: autoscaling/v2
+      kind: HorizontalPodAutoscaler
+      metadata: {name: evolver}
+      spec: {minReplicas: 1, maxReplicas: 20}
+  - patch: |
+      apiVersion: autoscaling/v2
+      kind: HorizontalPodAutoscaler
+      metadata: {name: worker}
+      spec: {minReplicas: 2, maxReplicas: 50}

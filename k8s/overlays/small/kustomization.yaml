@@ -15,9 +15,19 @@ patches:
       metadata: {name: worker}
       $patch: delete
   - patch: |
+      apiVersion: autoscaling/v2
+      kind: HorizontalPodAutoscaler
+      metadata: {name: solver}
+      $patch: delete
+  - patch: |
+      apiVersion: autoscaling/v2
+      kind: HorizontalPodAutoscaler
+      metadata: {name: evolver}
+      $patch: delete
+  - patch: |
       apiVersion: apps/v1
       kind: Deployment
-      metadata: {name: worker}
+      metadata: {name: solver}
       spec:
         template:
           spec:
@@ -25,6 +35,17 @@ patches:
               - name: solver
                 resources:
                   requests: {cpu: 500m, memory: 512Mi}
+  - patch: |
+      apiVersion: apps/v1
+      kind: Deployment
+      metadata: {name: evolver}
+      spec:
+        template:
+          spec:
+            initContainers:
+              - name: evolver
+                resources:
+                  requests: {cpu: 250m, memory: 512Mi}
   - patch: |
       apiVersion: apps/v1
       kind: StatefulSet
