@@ -22,7 +22,7 @@ from loopwright.platform.jobs.worker import Worker
 from loopwright.rpc.logs import start_logging
 from loopwright.rpc.metrics import serve_metrics
 from loopwright.rpc.settings import PlatformSettings, join_address
-from loopwright.rpc.tracing import start_tracing
+from loopwright.rpc.tracing import start_tracing, stop_tracing
 
 _log = logging.getLogger(__name__)
 
@@ -102,6 +102,7 @@ def run_worker(settings: PlatformSettings) -> None:
         pass
     _log.info("Draining")
     worker.drain(settings.drain_seconds)
+    stop_tracing()
     logging.shutdown()
     # All work is handed back. An orderly exit would wait for threads that a silent Redis holds up.
     os._exit(0 if asked else 1)
