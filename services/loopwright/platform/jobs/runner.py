@@ -58,7 +58,7 @@ class RecordRunner:
     @property
     def workers(self) -> int:
         """As `Spread.workers`. A replay may count otherwise: a member's name does not depend on how many there are."""
-        return Schedule(self._lease.database).census().workers
+        return Schedule(self._lease.database).census().solvers
 
     def run(
         self, units: Sequence[Unit[A]], deadline: float, stop: threading.Event, watch: Watch = UNWATCHED

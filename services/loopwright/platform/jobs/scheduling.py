@@ -89,6 +89,8 @@ class Census:
     slots: int
     queues: dict[str, int]
     """How many wait in each queue: `jobs`, `solver` and so on."""
+    solvers: int = 0
+    """The workers that serve the solver's queue."""
 
 
 @dataclass(frozen=True)
@@ -136,4 +138,5 @@ class Schedule:
             len(live),
             sum(live),
             queues,
+            sum(each > 0 for each in live),
         )
