@@ -7,7 +7,7 @@ import logging
 from collections.abc import Callable, Sequence
 
 from celery import Celery
-from kombu import Queue
+from kombu.entity import Queue
 from kombu.exceptions import OperationalError
 from redis import RedisError
 
@@ -31,7 +31,7 @@ def celery_app(url: str, queues: Sequence[str] = QUEUES, admitted: Callable[[], 
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
         broker_channel_error_retry=True,
-        task_queues=[Queue(PREFIX + name, routing_key=PREFIX + name) for name in queues],
+        task_queues=[Queue(PREFIX + name, routing_key=PREFIX + name) for name in queues],  # type: ignore[no-untyped-call]
         task_default_queue=PREFIX + queues[0],
         task_serializer="json",
         accept_content=["json"],

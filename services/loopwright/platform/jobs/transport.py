@@ -15,7 +15,7 @@ PRIORITIES = tuple(range(6))
 URGENT = PRIORITIES[:1]
 
 
-class _Admission(virtual.QoS):  # type: ignore[misc]
+class _Admission(virtual.QoS):
     """Keeps no copy of a message in Redis, which a full one would refuse. The lease brings back a lost task."""
 
     restore_at_shutdown = False
@@ -25,14 +25,14 @@ class _Admission(virtual.QoS):  # type: ignore[misc]
         return bool(self.channel._in_poll or self.channel.admitted())
 
 
-class _Channel(kombu_redis.Channel):  # type: ignore[misc]
+class _Channel(kombu_redis.Channel):
     keyprefix_queue = f"{PREFIX}celery:binding.%s"
     keyprefix_binding_deadlines = f"{PREFIX}celery:binding_deadlines"
     keyprefix_binding_permanent = f"{PREFIX}celery:binding_permanent.%s"
-    QoS = _Admission
+    QoS = _Admission  # type: ignore[assignment]
     do_restore = False
     sep = "#"
-    priority_steps: Sequence[int] = PRIORITIES
+    priority_steps = [*PRIORITIES]  # noqa: RUF012
     health_check_interval = 5
 
     def admitted(self) -> Sequence[int]:
@@ -40,23 +40,23 @@ class _Channel(kombu_redis.Channel):  # type: ignore[misc]
         return tuple(self.connection.client.transport_options["admitted"]())
 
     def _brpop_start(self, timeout: float | None = None) -> None:
-        self.priority_steps = self.admitted() or URGENT
+        self.priority_steps = list(self.admitted() or URGENT)
         try:
-            super()._brpop_start(timeout)
+            super()._brpop_start(timeout)  # type: ignore[no-untyped-call]
         finally:
-            self.priority_steps = PRIORITIES
+            self.priority_steps = list(PRIORITIES)
 
     def _connparams(self, asynchronous: bool = False) -> dict[str, Any]:
         named = parse_url(self.connection.client.transport_options["url"])  # type: ignore[no-untyped-call]
         self.connection_class = named.pop("connection_class", Connection)
-        watched = super()._connparams(asynchronous)["connection_class"]
+        watched = super()._connparams(asynchronous)["connection_class"]  # type: ignore[no-untyped-call]
         options = {"db": 0, **SOCKET_OPTIONS, **named, "connection_class": watched}
         if "path" not in options:
             options.setdefault("socket_keepalive", True)
         return options
 
 
-class Transport(kombu_redis.Transport):  # type: ignore[misc]
+class Transport(kombu_redis.Transport):
     """Its options are `url` and, for a consumer, `admitted`."""
 
     Channel = _Channel
