@@ -89,14 +89,14 @@ def test_a_small_job_passes_another_clients_flood_of_long_ones(erp, shop):
 
 def test_waiting_for_a_slot_takes_nothing_from_a_time_limit(erp, store):
     port = store.get_connection_kwargs()["port"]
-    blocker, job = with_a_plan(erp), erp.submit("solve", TWO_PLANTS, time_limit=2)
+    blocker, job = with_a_plan(erp), erp.submit("solve", TWO_PLANTS, time_limit=5)
     # As another worker would, which serves only the queue of jobs.
     url = f"redis://127.0.0.1:{port}/3"
     lease = Schedule(Database(url), 600).take(job.id)
     conductor = threading.Thread(target=conduct, args=(lease, Broker(url).dispatch))
     conductor.start()
     eventually(lambda: store.hexists(f"loopwright:job:{job.id}", "stalled"))
-    time.sleep(3)
+    time.sleep(6)
     assert erp.job(job.id).units_done == 0
     erp.delete(blocker.id)
     conductor.join()

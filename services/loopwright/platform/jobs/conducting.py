@@ -70,6 +70,10 @@ def _deliver(order: Order, lease: Lease, dispatch: Callable[[], None], cores: in
     while True:
         runner = RecordRunner(lease, dispatch, cores, stop, tolerance, tolerance if stalls < _MOST_STALLS else math.inf)
         try:
-            return carry_out(order, runner, clock=Clock(time.monotonic(), limit), stop=stop, on_progress=tell)
+            delivery = carry_out(order, runner, clock=Clock(time.monotonic(), limit), stop=stop, on_progress=tell)
+            # Reading a fuzzy study has a timer of its own, which may run out while its unit waits for a slot.
+            if stalls >= _MOST_STALLS or not runner.outwait_stall():
+                return delivery
+            stalls += 1
         except Delayed as delay:
             stalls += isinstance(delay, Stalled)

@@ -95,6 +95,14 @@ class RecordRunner:
             if (answer := self._inherited.or_plan(key_of(name), kept.get(name))) is not None:
                 yield position, answer
 
+    def outwait_stall(self) -> bool:
+        """Whether units were still waiting for a slot, and now have one. Raises Withdrawn."""
+        stalled = False
+        while not self._stop.is_set() and self._record().stalled:
+            stalled = True
+            self._stop.wait(_LONGEST_SLEEP)
+        return stalled and not self._stop.is_set()
+
     def _gather(
         self,
         assignments: dict[str, OfferedUnit],
