@@ -19,6 +19,8 @@ from benchmarks.own_platform import Platform, own_platform
 from loopwright.examples.catalog import example_tables
 
 _JOBS, _CLIENTS = 200, 20
+_FLOOD = 30
+"""Sweeps, which are minutes of work."""
 _IDLE = 8
 _SKIPPED = "skipped: not in the folder that LOOPWRIGHT_DATA names"
 _SMALL = example_tables("starter")
@@ -96,7 +98,7 @@ def _flood(_: float) -> Iterator[tuple[str, str]]:
     ):
         _run(other, "solve", _SMALL)
         accepted = 0
-        for _job in range(_JOBS):
+        for _job in range(_FLOOD):
             try:
                 flood.submit("sweep", _SWEPT, **_SWEEP)
             except loopwright.ServerError as refusal:
@@ -157,7 +159,10 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=_MEASUREMENTS, default=list(_MEASUREMENTS))
     parser.add_argument("--seconds", type=float, default=25.0, help="the time limit for huge.json and large.json")
     asked = parser.parse_args()
-    print(markdown(("What", "Measured"), [row for name in asked.only for row in _MEASUREMENTS[name](asked.seconds)]))
+    print(markdown(("What", "Measured"), []), flush=True)
+    for name in asked.only:
+        for row in _MEASUREMENTS[name](asked.seconds):
+            print(f"| {' | '.join(row)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -112,7 +112,7 @@ def test_a_study_and_a_result_of_100_mb_pass(connect, url):
     assert len(Store(Database(url)).order(job.id)) > 100 * 2**20 * 0.99
     result = loopwright.Result("optimal", warnings=tuple(notes["remark"]))
     Schedule(Database(url), 600).take(job.id).change(
-        "finish", "succeeded", "optimal", answer_to_message(result).SerializeToString()
+        "finish", "succeeded", "optimal", answer_to_message(result).SerializeToString(), 1
     )
     assert erp.result(job.id).warnings == result.warnings
 

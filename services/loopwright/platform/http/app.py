@@ -18,7 +18,7 @@ from loopwright.rpc.settings import PlatformSettings
 from loopwright.study.schema.json_schema import tables_schema
 
 _CALLS = 1000
-"""At once, each on a thread. More wait."""
+"""At once, each on a thread. More wait. Streams last long, so they have as many again and hold up no other call."""
 
 
 def create_app(servicer: object, settings: PlatformSettings) -> FastAPI:
@@ -26,11 +26,12 @@ def create_app(servicer: object, settings: PlatformSettings) -> FastAPI:
     app = FastAPI(openapi_url=None, redirect_slashes=False, exception_handlers={HTTPException: _no_route})
     app.add_middleware(BrowserGuard, settings=settings)
     routes = routes_of(orchestrator_pb2.DESCRIPTOR.services_by_name["OrchestratorService"])
-    gate, threads = Gate(settings.tokens), anyio.CapacityLimiter(_CALLS)
+    gate, calls, streams = Gate(settings.tokens), anyio.CapacityLimiter(_CALLS), anyio.CapacityLimiter(_CALLS)
 
     def endpoint(by_verb: Mapping[str, Route]) -> Callable[[Request], Awaitable[Response]]:
         async def call(request: Request) -> Response:
             route = by_verb[request.method]
+            threads = streams if route.method.server_streaming else calls
             return Exchange(route, request, getattr(servicer, route.method.name), gate, threads)
 
         return call

@@ -10,6 +10,7 @@ from loopwright.execution.clock import LONGEST_LIMIT, Clock
 from loopwright.execution.compression import compressed
 from loopwright.execution.memory import IDLENESS
 from loopwright.orchestrator.orders import Order, carry_out
+from loopwright.platform.jobs.records import FORMAT
 from loopwright.platform.jobs.runner import Delayed, RecordRunner, Stalled
 from loopwright.platform.jobs.scheduling import Lease, Schedule
 from loopwright.platform.jobs.store import Failure, Store
@@ -25,6 +26,7 @@ from loopwright.workflows.setup.results import Answer, Delivery
 _log = logging.getLogger(__name__)
 _TOLERATED_SHARE = 0.2
 """Of its time limit that a job may lose to faults before it has the limit anew."""
+_SECONDS_FOR_SOLVERS = 30.0
 _MOST_STALLS = 3
 """Times that waiting for a slot renews the limit. Without an end to that, a job on a busy platform might have none."""
 
@@ -45,7 +47,7 @@ def conduct(lease: Lease, dispatch: Callable[[], None]) -> None:
     _log.info("Job resumed" if record.cores else "Job started", extra={"workflow": record.workflow})
     order = order_from_message(order_pb2.Order.FromString(stored))
     del stored
-    cores = record.cores or max(min(Schedule(lease.database).census().slots, order.request.threads or MAX_THREADS), 1)
+    cores = record.cores or max(min(_solver_slots(lease, order), order.request.threads or MAX_THREADS), 1)
     lease.change("note", "cores", cores)
     # A job that was cancelled without a conductor first replays its record, which holds its plans.
     stop = threading.Event() if record.cancelling else lease.stop
@@ -55,8 +57,17 @@ def conduct(lease: Lease, dispatch: Callable[[], None]) -> None:
     if len(content) > MAX_MESSAGE:
         return lease.fail(Failure(f"The answer is larger than {MAX_MESSAGE >> 20} MB. Ask for fewer plans."))
     state = "cancelled" if stop.is_set() else "succeeded"
-    if not lease.over.is_set() and lease.change("finish", state, answer.status, compressed(content)):
+    if not lease.over.is_set() and lease.change("finish", state, answer.status, compressed(content), FORMAT):
         _log.info("Job finished", extra={"workflow": record.workflow, "state": state})
+
+
+def _solver_slots(lease: Lease, order: Order) -> int:
+    """A job keeps the cores that it first plans for, so it waits a while for solvers that start after its conductor."""
+    end = time.monotonic() + (0.0 if order.workflow == "rank" else _SECONDS_FOR_SOLVERS)
+    while not (slots := Schedule(lease.database).census().slots) and time.monotonic() < end:
+        if lease.stop.wait(0.25):
+            break
+    return slots
 
 
 def _deliver(order: Order, lease: Lease, dispatch: Callable[[], None], cores: int, stop: threading.Event) -> Delivery:

@@ -44,6 +44,8 @@ local function unqueue(piece)
 end
 
 local function enqueue(piece, sent)
+  -- Without a route it is a unit of layout 1, and its job's next conductor asks for it anew.
+  if not route(piece) then return end
   if call('ZADD', P .. 'waiting', 'NX', now, piece) == 0 then return end
   call('ZADD', P .. 'sends', sent or 0, piece)
   call('HINCRBY', P .. 'depths', (route(piece)), 1)
@@ -105,19 +107,20 @@ local function withdraw(id)
 end
 
 -- Layout 1 had queues of its own. Its jobs get tasks, and their conductors ask anew for the units that they need.
+-- In a rolling upgrade, parts of that layout go on adding to those queues for a while.
 local function migrate()
   even_if_full()
   local jobs = {}
   for _, set in ipairs({'leases', 'waiting'}) do
     for _, piece in ipairs(call('ZRANGE', P .. set, 0, -1)) do
       local id, unit = split(piece)
-      if unit == '' then table.insert(jobs, id) end
+      if unit == '' and (not route(piece) or call('ZSCORE', P .. 'queue', id)) then table.insert(jobs, id) end
     end
   end
   for _, id in ipairs(jobs) do
     withdraw(id)
     call('UNLINK', key(id, 'waiting'))
-    local waited = unqueue(id .. '|')
+    local waited = call('ZREM', P .. 'waiting', id .. '|') == 1
     admit(id)
     if waited then enqueue(id .. '|', -1 / field(id, 'number')) end
   end
@@ -361,15 +364,15 @@ function held.drop(id, unit)
   changed(id)
 end
 
-function held.finish(id, _, state, status, result)
-  call('HSET', key(id), 'status', status)
+function held.finish(id, _, state, status, result, format)
+  call('HSET', key(id), 'status', status, 'format', format)
   call('SET', key(id, 'result'), result)
   close(id, state, '')
 end
 
 -- Only these wait for room in a full Redis, unless their job is being cancelled. The rest free memory or need little.
 local bulky = {submit = true, offer = true, share = true, keep = true, answer = true}
-if call('EXISTS', P .. 'layout') == 0 then migrate() end
+if call('EXISTS', P .. 'layout') == 0 or call('EXISTS', P .. 'queue') == 1 then migrate() end
 if not bulky[ARGV[1]] then even_if_full() end
 if steps[ARGV[1]] then return steps[ARGV[1]](unpack(ARGV, 2)) end
 if not holds(ARGV[2], ARGV[3]) then return 0 end

@@ -8,8 +8,11 @@ from typing import Literal, Self, cast, get_args
 from loopwright.problems import Problem
 from loopwright.solver.task import Progress
 
-FORMAT = 1
-"""Of the keys that record.lua keeps. A job's order and result are stored as messages of the public contract."""
+FORMAT = 2
+"""Of the keys that record.lua keeps. A job's order and result are messages of the public contract.
+
+From format 2 on, large ones are compressed.
+"""
 
 State = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 STATES: tuple[State, ...] = get_args(State)
@@ -77,8 +80,10 @@ class JobRecord:
     @classmethod
     def read(cls, job_id: str, stored: Mapping[bytes, bytes]) -> Self:
         fields = {name.decode(): value.decode() for name, value in stored.items()}
-        if fields["format"] != str(FORMAT):
-            raise UnknownFormat(f"The job's record has format {fields['format']}, and this release reads {FORMAT}.")
+        if fields["format"] not in ("1", str(FORMAT)):
+            raise UnknownFormat(
+                f"The job's record has format {fields['format']}, and this release reads 1 and {FORMAT}."
+            )
         ended = float(fields["ended"]) if "ended" in fields else None
         return cls(
             id=job_id,

@@ -116,7 +116,8 @@ class Worker:
         while not self._closed.is_set():
             try:
                 chore()
-            except RedisError as error:
+            except Exception as error:
+                # Without this thread the worker would go on taking work, and lose every lease.
                 _log.warning("The heartbeat failed", exc_info=error)
             self._closed.wait(period)
 
