@@ -102,7 +102,7 @@ class Client:
         """The caller's own jobs, newest first: those in that state, of that workflow, and with all of those labels."""
         if state is not None and state not in STATES:
             raise InvalidInput([refusal("The state", state, f"one of {', '.join(STATES)}")])
-        wanted = f"JOB_STATE_{(state or 'unspecified').upper()}"
+        wanted = api.JobState.Value(f"JOB_STATE_{(state or 'unspecified').upper()}")
         request = api.ListJobsRequest(page_size=100, state=wanted, workflow=workflow or "", labels=_labels(labels))
         while True:
             page = self._call(self._stub.ListJobs, request)
@@ -212,8 +212,8 @@ class Client:
 def _labels(labels: Mapping[str, str] | None) -> Mapping[str, str]:
     if labels is None:
         return {}
-    texts = isinstance(labels, Mapping) and (*labels, *labels.values())
-    if texts is False or not all(isinstance(text, str) and text.isprintable() for text in texts):
+    texts = (*labels, *labels.values()) if isinstance(labels, Mapping) else (None,)
+    if not all(isinstance(text, str) and text.isprintable() for text in texts):
         raise InvalidInput([Problem("The labels must be printable texts by name.")])
     return labels
 
