@@ -222,15 +222,18 @@ def test_a_stop_kills_the_process_and_a_killed_successor_is_a_crash(services, en
         )
 
 
-def test_a_killed_service_is_unreachable_and_leaves_no_process_at_work(endless):
+def test_a_service_killed_at_work_counts_as_a_crash_then_is_unreachable_and_leaves_no_process_at_work(endless):
     command = [sys.executable, "-m", "loopwright", "serve", "evolver"]
     environment = plain_environment() | {"LOOPWRIGHT_PORT": "0", "LOOPWRIGHT_METRICS_PORT": "off"}
     with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as service:
         try:
             settings = PlatformSettings(evolver_address=service.stdout.readline().split()[-1])
             (worker,) = psutil.Process(service.pid).children()
-            with pytest.raises(Unreachable):
+            with pytest.raises(Crashed, match="memory"):
                 perform_remotely(endless, settings, math.inf, threading.Event(), lambda _: service.kill())
+            service.wait()
+            with pytest.raises(Unreachable):
+                perform_remotely(endless, settings, math.inf, threading.Event())
         finally:
             service.kill()
     wait_until(lambda: has_ended(worker))
