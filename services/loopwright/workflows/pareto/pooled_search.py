@@ -9,16 +9,20 @@ from loopwright.evolver.genome import Individual
 from loopwright.execution.units import SearchFront, Watch
 from loopwright.fronts.distance import proved_distance
 from loopwright.solver.task import FrontOutcome, Task
+from loopwright.workflows.multiobjective.batch import seconds_for_a_plan
 from loopwright.workflows.multiobjective.problem import Front, Instance, Point, Proof
 from loopwright.workflows.pareto.decoding import decoded
 
 _SECONDS_TO_END = 0.3
+_OVERRUN = 0.15
+"""Of the time for a first plan: how long a large LP may run past its deadline."""
 _SECONDS_TO_DECODE_A_LANE = 4e-8
 
 
 def search_front(instance: Instance, count: int, known: Sequence[Point] = ()) -> Front:
     """At most `count` plans. The `known` ones start the pool."""
     reserve = _SECONDS_TO_END + count * len(instance.network.lanes) * _SECONDS_TO_DECODE_A_LANE
+    reserve += _OVERRUN * seconds_for_a_plan(instance.network)
     seconds = max(instance.seconds_left - reserve, instance.seconds_left * 0.8)
     task = Task(
         instance.objectives,
