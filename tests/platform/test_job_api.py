@@ -26,7 +26,7 @@ from loopwright.rpc.generated.v1.order_pb2 import Order
 from loopwright.tables import limits
 from loopwright.tables.write import write_tables
 from loopwright.workflows.setup.load import load_network
-from tests.platform.test_jobs import code_of, connect, url  # noqa: F401
+from tests.platform.test_jobs import code_of, connect  # noqa: F401
 
 # ruff: noqa: F811
 

@@ -1,6 +1,5 @@
 """The Orchestrator's promises to its clients, on a real Redis with no worker, where jobs stay queued."""
 
-import subprocess
 from contextlib import ExitStack
 from dataclasses import replace
 
@@ -11,7 +10,6 @@ import loopwright
 from loopwright.platform.jobs.database import Database, job_key
 from loopwright.platform.jobs.scheduling import Schedule
 from loopwright.platform.jobs.store import Store
-from loopwright.platform.redis_server import own_redis, trouble_with
 from loopwright.platform.services.orchestrator import open_orchestrator
 from loopwright.rpc.conversions.answers import answer_to_message
 from loopwright.rpc.settings import Credential, PlatformSettings
@@ -20,16 +18,6 @@ from tests.platform.running import eventually
 from tests.workflows.studies import TWO_PLANTS, clean_or_cheap
 
 TOKENS = (Credential("erp", "first-secret"), Credential("shop", "second-secret"))
-
-
-@pytest.fixture
-def url(tmp_path):
-    with own_redis(tmp_path, *free_ports(1)) as own, subprocess.Popen(own.command, cwd=own.folder) as server:
-        try:
-            eventually(lambda: trouble_with(own.url) is None)
-            yield own.url
-        finally:
-            server.kill()
 
 
 @pytest.fixture

@@ -3,7 +3,6 @@
 import base64
 import hmac
 import json
-import subprocess
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -15,12 +14,10 @@ from prometheus_client import REGISTRY
 import loopwright
 from loopwright.platform.jobs.database import Database
 from loopwright.platform.jobs.store import Store, Submission
-from loopwright.platform.redis_server import own_redis, trouble_with
 from loopwright.platform.services.orchestrator import open_orchestrator
 from loopwright.platform.webhooks import Notifier, signature
 from loopwright.problems import InvalidInput
 from loopwright.rpc.settings import PlatformSettings
-from tests.deploy.programs import free_ports
 from tests.platform.running import eventually
 from tests.workflows.studies import TWO_PLANTS
 
@@ -47,16 +44,6 @@ def receiver():
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         yield server
         server.shutdown()
-
-
-@pytest.fixture
-def url(tmp_path):
-    with own_redis(tmp_path, *free_ports(1)) as own, subprocess.Popen(own.command, cwd=own.folder) as server:
-        try:
-            eventually(lambda: trouble_with(own.url) is None)
-            yield own.url
-        finally:
-            server.kill()
 
 
 def end_a_job(url, notify=True):
