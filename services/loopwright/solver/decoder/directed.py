@@ -64,8 +64,7 @@ class DirectedRelaxation(Relaxation):
         cost = weights @ reference.costs
         if np.isfinite(target).any():
             cost[-1] = 1 / _SHARE_OF_WEIGHTS
-        self.milp = replace(self.milp, cost=cost)
-        self._highs.changeColsCost(len(self.columns), np.arange(len(self.columns), dtype=np.int32), cost[self.columns])
+        self.reprice(cost)
         self.row_upper = self.row_upper.copy()
         self.row_upper[reference.rows] = target / reference.span * reference.unit * reference.row_scale
         for row in reference.rows.tolist():

@@ -14,7 +14,7 @@ from loopwright.solver.search.heuristics.construction import dive_roughly
 from loopwright.solver.search.lp.first_order import FirstOrder
 from loopwright.solver.search.lp.multicommodity import multicommodity
 from loopwright.solver.search.root import Root
-from loopwright.solver.search.strategy import classify
+from loopwright.solver.search.strategy import classify, kind_of
 
 _ROUNDS, _ROUNDS_FOR_A_PART = 13, 9
 """Counted, so that no clock has a say in the design."""
@@ -23,7 +23,7 @@ _COLUMNS_FOR_ZONES = 40_000
 
 
 def is_location(milp: Milp, structure: Structure) -> bool:
-    return classify(milp, structure, replace(DEFAULTS, aggregate_from=len(milp) + 1)).kind == "facility location"
+    return kind_of(milp, structure, DEFAULTS) == "facility location"
 
 
 def dived_design(milp: Milp, structure: Structure, columns: Ints, held: Floats, deadline: float) -> Floats | None:

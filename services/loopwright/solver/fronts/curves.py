@@ -10,7 +10,7 @@ from loopwright.arrays import Floats
 from loopwright.solver.fronts.candidates import Candidates
 from loopwright.solver.fronts.design_pool import DesignPool, PooledPlan, Snapshot
 from loopwright.solver.fronts.flows import FlowPlanner
-from loopwright.solver.fronts.weights import in_ranges, lattice
+from loopwright.solver.fronts.weights import at_least, in_ranges, lattice
 
 _LEAST_WEIGHT = 1e-5
 """It breaks ties."""
@@ -102,7 +102,7 @@ class CurveTracer:
     def _try_candidate(self, least: float) -> bool:
         if (now := self.pool.now) is None or (candidate := self._candidates.take(now, least)) is None:
             return False
-        weights = np.maximum(in_ranges(candidate.weights, now.span), _LEAST_WEIGHT) / now.span
+        weights = at_least(candidate.weights, now.span, _LEAST_WEIGHT)
         if (plan := self.plan(candidate.design, weights)) is not None:
             self._candidates.learn(candidate, plan.losses)
         return True

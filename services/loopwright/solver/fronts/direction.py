@@ -10,7 +10,7 @@ import numpy as np
 from loopwright.arrays import Floats
 from loopwright.solver.attempt import Watcher
 from loopwright.solver.fronts.design_pool import DesignPool, Snapshot
-from loopwright.solver.fronts.weights import in_ranges
+from loopwright.solver.fronts.weights import at_least
 from loopwright.solver.incumbent import Incumbent
 from loopwright.solver.optimise import optimise
 from loopwright.solver.task import Outcome, Progress, Scalarisation, SolveStatus, Task
@@ -100,7 +100,7 @@ class DecomposedDirection(Direction):
         enough, task = _Either(self.terms.stop), replace(self.task, seconds=self.terms.seconds_left)
         if (now := self.pool.now) is not None:
             # No ties are broken, so every objective must count.
-            weights = np.maximum(in_ranges(self.weights, now.span), _LEAST_WEIGHT) / now.span
+            weights = at_least(self.weights, now.span, _LEAST_WEIGHT)
             self.weights = weights / weights.max()
             task = replace(task, aim=Scalarisation((tuple(self.weights.tolist()),)))
         self._solve(task, enough, enough.set)

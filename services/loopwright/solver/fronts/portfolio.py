@@ -13,7 +13,7 @@ from loopwright.solver.fronts.design_pool import DesignPool, Snapshot
 from loopwright.solver.fronts.direction import DecomposedDirection, Direction
 from loopwright.solver.fronts.tree import FrontTree, Hollow
 from loopwright.solver.fronts.warm_direction import HollowDirection, WarmDirection
-from loopwright.solver.fronts.weights import in_ranges, least_known
+from loopwright.solver.fronts.weights import at_least, in_ranges, least_known
 from loopwright.solver.incumbent import Incumbent
 from loopwright.solver.statistics import log
 from loopwright.solver.task import Task
@@ -122,7 +122,7 @@ class Portfolio:
             return None
         for hollow in sorted(self._tree.hollows.copy().values(), key=lambda each: -each.room):
             if hollow.room > _SHALLOW and not self._covers(hollow, now):
-                weights = np.maximum(in_ranges(hollow.weights, now.span), 1e-5) / now.span
+                weights = at_least(hollow.weights, now.span, 1e-5)
                 task = replace(self.task, threads=1, starts=(), hints=())
                 self._hollows.append(HollowDirection(self._tree.lp, weights / weights.max(), task, hollow.held))
                 return self._hollows[-1]

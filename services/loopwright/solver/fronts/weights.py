@@ -27,6 +27,11 @@ def in_ranges(weights: Floats, span: Floats) -> Floats:
     return np.asarray(shares / shares.sum(axis=-1, keepdims=True))
 
 
+def at_least(weights: Floats, span: Floats, share: float) -> Floats:
+    """Weights of the losses in which each objective counts for that share of the ranges, or more."""
+    return np.asarray(np.maximum(in_ranges(weights, span), share) / span)
+
+
 def least_known(points: Floats, searched: Floats) -> tuple[Floats, float]:
     """The weights in which the points could be bettered most if each search were proved, and by how much.
 

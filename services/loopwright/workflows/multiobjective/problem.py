@@ -75,6 +75,15 @@ class Proof:
     bound: float
 
 
+def proof_arrays(proofs: Sequence[Proof], width: int) -> tuple[Floats, Floats, Floats]:
+    """Their weights, limits and bounds, for that many objectives."""
+    return (
+        np.array([proof.weights for proof in proofs], dtype=float).reshape(-1, width),
+        np.array([proof.limits for proof in proofs], dtype=float).reshape(-1, width),
+        np.array([proof.bound for proof in proofs], dtype=float),
+    )
+
+
 @dataclass(frozen=True)
 class Payoff:
     status: SolveStatus

@@ -10,7 +10,7 @@ from loopwright.execution.units import SearchFront, Watch
 from loopwright.fronts.distance import proved_distance
 from loopwright.solver.task import FrontOutcome, Task
 from loopwright.workflows.multiobjective.batch import seconds_for_a_plan
-from loopwright.workflows.multiobjective.problem import Front, Instance, Point, Proof
+from loopwright.workflows.multiobjective.problem import Front, Instance, Point, Proof, proof_arrays
 from loopwright.workflows.pareto.decoding import decoded
 
 _SECONDS_TO_END = 0.3
@@ -63,8 +63,5 @@ def _progress(outcome: FrontOutcome) -> str:
     # With more objectives the distance takes too long to work out for every draft.
     if len(losses) < 2 or losses.shape[1] > 2:
         return line
-    weights, limits, bounds = (
-        np.array([getattr(each, name) for each in proofs]) for name in ("weights", "limits", "bound")
-    )
-    distance = proved_distance(losses, weights, limits, bounds, losses.min(axis=0), losses.max(axis=0))
+    distance = proved_distance(losses, *proof_arrays(proofs, 2), losses.min(axis=0), losses.max(axis=0))
     return line if distance is None else f"{line}, proved distance {distance:.1%}"

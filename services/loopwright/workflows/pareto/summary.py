@@ -16,7 +16,7 @@ from loopwright.plans.tolerance import rounded_figure
 from loopwright.results.records import BoundCorner, FrontDesign, FrontPoint, FrontStep, FrontSummary, SiteUsage
 from loopwright.results.result import PlanResult, open_sites
 from loopwright.study.network import Network
-from loopwright.workflows.multiobjective.problem import Front, Instance
+from loopwright.workflows.multiobjective.problem import Front, Instance, proof_arrays
 from loopwright.workflows.pareto.service import ServiceShares, service_shares
 from loopwright.workflows.setup.results import rounded_or_none
 
@@ -41,7 +41,8 @@ def summarise(
     service = service_shares(instance, plans, losses)
     eligible = np.flatnonzero(~service.serves_less)
     recommended = int(eligible[knee(losses[eligible])])
-    proofs = _proofs(front, len(instance.objectives))
+    distinct = list(dict.fromkeys((*front.proofs, *(front.payoff.proofs if front.payoff else ()))))
+    proofs = proof_arrays(distinct, len(instance.objectives))
     return {
         "method": method,
         "knee": recommended,
@@ -72,16 +73,6 @@ def _steps(losses: Floats, eligible: Ints, others: Sequence[str]) -> list[FrontS
         {"from": start, "to": end, "rates": dict(zip(others, map(rounded_or_none, rates), strict=True))}
         for end, start, rates in steps
     ]
-
-
-def _proofs(front: Front, width: int) -> tuple[Floats, Floats, Floats]:
-    """Their weights, limits and bounds."""
-    proofs = list(dict.fromkeys((*front.proofs, *(front.payoff.proofs if front.payoff else ()))))
-    return (
-        np.array([proof.weights for proof in proofs], dtype=float).reshape(-1, width),
-        np.array([proof.limits for proof in proofs], dtype=float).reshape(-1, width),
-        np.array([proof.bound for proof in proofs], dtype=float),
-    )
 
 
 def _bound(instance: Instance, corners: Floats) -> list[BoundCorner]:
