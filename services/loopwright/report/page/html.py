@@ -1,12 +1,9 @@
 """An answer's page: one file that holds its data, scripts, styles and borders, and so works offline."""
 
 import json
-from dataclasses import dataclass
 from importlib.resources import files
 from importlib.util import find_spec
 from pathlib import Path
-
-import numpy as np
 
 from loopwright.report.narrative.today import baseline_basis, breach_lines
 from loopwright.report.narrative.wording import caveat, explanation, headline
@@ -22,7 +19,6 @@ from loopwright.report.page.grids import (
 )
 from loopwright.report.page.recommendation import recommendation, recommendation_title
 from loopwright.results.appraisal import Appraisal
-from loopwright.results.phrases import figure
 from loopwright.results.ranking import Ranking
 from loopwright.results.result import Result
 from loopwright.study.network import Network
@@ -32,17 +28,6 @@ _SCRIPTS = (
     *("insights", "tables", "grids", "charts", "front", "sweep", "printing", "report"),
 )
 """In order: each uses what the earlier ones declare."""
-_MOST_BANDS = 15
-
-
-@dataclass(frozen=True)
-class _Band:
-    """A range of cost, and the Monte Carlo samples in it. Widths are percentages of the fullest band."""
-
-    label: str
-    count: int
-    met_width: float
-    short_width: float
 
 
 def render_page(
@@ -115,30 +100,8 @@ def _plotly_script() -> str:
 
 
 def _appraisal_values(appraisal: Appraisal) -> dict[str, object]:
-    from loopwright.report.narrative.appraisals import sections_of, title_of, verdict_of
+    from loopwright.report.page.appraisal import MAP_SCRIPTS, appraisal_values, catchment_data
 
-    words = {"title": title_of(appraisal), "verdict": verdict_of(appraisal), "sections": sections_of(appraisal)}
-    return {"appraisal": appraisal, "bands": _cost_bands(appraisal), "map": _catchment_map(appraisal), **words}
-
-
-def _catchment_map(appraisal: Appraisal) -> dict[str, str] | None:
-    """None unless there are customers, and the appraisal says where they are."""
-    first = next(iter(appraisal.tables.get("catchments", ())), {})
-    if first.get("latitude") is None and first.get("x") is None:
-        return None
-    data = {**appraisal.tables, "within": appraisal.figures.get("within_km")}
-    scripts = ("elements", "geography", "layouts", "catchments")
-    return _scripted(data, scripts, has_coordinates=first["latitude"] is not None)
-
-
-def _cost_bands(appraisal: Appraisal) -> list[_Band]:
-    samples = [row for row in appraisal.tables.get("futures", ()) if row["cost"] is not None]
-    cost, met = np.array([row["cost"] for row in samples]), np.array([row["demand_met"] for row in samples], dtype=bool)
-    if not samples or np.ptp(cost) <= 1e-9 * np.abs(cost).max():
-        return []
-    counts, edges = np.histogram(cost, min(int(len(cost) ** 0.5) + 1, _MOST_BANDS))
-    served, scale = np.histogram(cost[met], edges)[0], 100 / counts.max()
-    return [
-        _Band(f"{figure(low)} to {figure(high)}", int(count), round(full * scale, 1), round((count - full) * scale, 1))
-        for low, high, count, full in zip(edges, edges[1:], counts, served, strict=False)
-    ]
+    data = catchment_data(appraisal)
+    drawn = data and _scripted(data, MAP_SCRIPTS, has_coordinates=data["catchments"][0]["latitude"] is not None)
+    return {"map": drawn, **appraisal_values(appraisal)}
