@@ -106,6 +106,16 @@ class Cause(_CauseEnds, total=False):
     scenario: str | None
 
 
+class CaseProof(TypedDict, total=False):
+    """What the search of one case reached on its first objective. A result of release 0.1.0 lacks these keys."""
+
+    value: float | None
+    """With any penalties of soft limits. None without a plan."""
+    bound: float | None
+    """No plan of this case is better. Where a design is held or ruled out, it is no bound of the study."""
+    gap: float | None
+
+
 class PayoffRow(TypedDict):
     """The `values` of all objectives when `objective` is put first."""
 
@@ -204,7 +214,7 @@ class OptionTaken(TypedDict):
     option: str
 
 
-class BaselineSummary(TypedDict):
+class BaselineSummary(CaseProof):
     """Today's network, against which each plan's `savings` are counted."""
 
     source: Literal["today", "result"]
@@ -215,6 +225,8 @@ class BaselineSummary(TypedDict):
     breaches: list[Cause]
     options: NotRequired[list[OptionTaken]]
     """Those of an earlier design that has any. Today's are in the study."""
+    status: NotRequired[Status]
+    """Of the search for its best flows."""
 
 
 class Investment(TypedDict):

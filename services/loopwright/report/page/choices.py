@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from loopwright.report.narrative.fronts import design_names, service_columns
-from loopwright.report.narrative.wording import totals
-from loopwright.results.phrases import change_text, figure, share_text
+from loopwright.report.narrative.sweeps import compared_totals, setting_text, varied_names
+from loopwright.results.phrases import change_text, share_text
 from loopwright.results.records import Row, SiteUsage
-from loopwright.results.result import PlanResult, Result, open_sites, unit_of
+from loopwright.results.result import Result, open_sites, unit_of
 
 _MOST_SITES = 60
 _SITE_USE: Mapping[SiteUsage, str] = {"always": "In every plan", "sometimes": "In some plans", "never": "In no plan"}
@@ -63,29 +63,6 @@ def _front_marks(result: Result) -> Row:
     }
 
 
-def compared_totals(result: Result) -> dict[str, list[float | None]]:
-    """Each objective in each plan. A sweep adds the measures that differ, such as the emissions that a price cuts."""
-    values: dict[str, list[float | None]] = {}
-    for name in dict.fromkeys(name for plan in result.plans for name in totals(plan)):
-        own = [_total(plan, name) for plan in result.plans]
-        differs = len({figure(value or 0) for value in own}) > 1
-        if name in result.plans[0].objectives or (result.kind == "sweep" and differs):
-            values[name] = own
-    return values
-
-
-def varied_names(result: Result) -> list[str]:
-    return list(dict.fromkeys(name for case in result.cases for name in case["varied"]))
-
-
-def setting_text(value: object) -> str:
-    if isinstance(value, Mapping):
-        value = list(value.values())
-    if isinstance(value, list | tuple):
-        return "/".join(map(setting_text, value))
-    return f"{value:.10g}" if isinstance(value, float) else "" if value is None else str(value)
-
-
 def plan_names(result: Result) -> list[str]:
     if result.comparison:
         named = {row["plan"]: row["name"] for row in reversed(result.comparison)}
@@ -133,10 +110,6 @@ def site_groups(result: Result) -> list[SiteGroup]:
 
 def _knee(result: Result) -> int | None:
     return result.front.get("knee") if result.front else None
-
-
-def _total(plan: PlanResult, name: str) -> float | None:
-    return plan.objectives.get(name, plan.measures.get(name))
 
 
 def _number(value: object, is_factor: bool) -> float | None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from loopwright.plans.reporting.cash import in_cash
 from loopwright.report.narrative import fronts
+from loopwright.report.narrative.sweeps import compared_totals, setting_text, varied_names
 from loopwright.report.narrative.whatifs import (
     base_plan,
     compared_figures,
@@ -15,7 +16,6 @@ from loopwright.report.narrative.whatifs import (
     status_text,
 )
 from loopwright.report.narrative.wording import method_name
-from loopwright.report.page.choices import compared_totals, setting_text, varied_names
 from loopwright.results.phrases import amount_text, counted, figure, listed, percentage, share_text, signed
 from loopwright.results.records import ComparisonRow, FrontSummary, ResultObjective
 from loopwright.results.result import Result, unit_of

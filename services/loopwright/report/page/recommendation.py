@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from loopwright.report.narrative.echelons import find_echelons
 from loopwright.report.narrative.money import discount_note, investment_sentence, penalty_note
 from loopwright.report.narrative.overview import exceeded_limits, service
+from loopwright.report.narrative.sweeps import sweep_findings
 from loopwright.report.narrative.today import (
     baseline_basis,
     design_sentences,
@@ -13,8 +14,8 @@ from loopwright.report.narrative.today import (
     timetable,
 )
 from loopwright.report.narrative.whatifs import findings
-from loopwright.report.page.choices import advice, compared_totals
-from loopwright.results.phrases import amount_text, counted, figure, listed, percentage, share_text
+from loopwright.report.page.choices import advice
+from loopwright.results.phrases import amount_text, figure, listed, percentage, share_text
 from loopwright.results.result import PlanResult, Result, unit_of
 from loopwright.study.network import Network
 
@@ -30,7 +31,7 @@ def recommendation(result: Result, network: Network | None) -> list[str]:
     if not result.plans:
         return []
     if result.kind == "sweep":
-        return list(_ranges(result))
+        return list(sweep_findings(result))
     plan = result.plans[result.lead]
     if result.kind == "baseline":
         return [
@@ -81,14 +82,3 @@ def _proof(result: Result, plan: PlanResult) -> str | None:
     if plan.gap < 1e-9:
         return f"It is proved that no plan does better on {name}."
     return f"It is proved that no plan does better on {name} by more than {percentage(max(plan.gap, 1e-4))}."
-
-
-def _ranges(result: Result) -> Iterator[str]:
-    for name, values in compared_totals(result).items():
-        known = [value for value in values if value is not None]
-        low, high = figure(min(known)), amount_text(max(known), unit_of(result, name))
-        yield f"Over the cases, {name} " + (
-            f"stays at {high}." if low == figure(max(known)) else f"runs from {low} to {high}."
-        )
-    if failed := sum(case["plan"] is None for case in result.cases):
-        yield f"There is no plan in {failed:,} of {counted(len(result.cases), 'case')}."
