@@ -4,6 +4,8 @@ import math
 import unicodedata
 from collections.abc import Sequence
 
+from loopwright.results.scales import scale_of
+
 # Control characters steer a terminal, and direction overrides reorder the figures that follow a name.
 _UNSAFE_CATEGORIES = frozenset({"Cc", "Cs", "Zl", "Zp"})
 _DIRECTION_CONTROLS = frozenset(map(chr, (*range(0x202A, 0x202F), *range(0x2066, 0x206A))))
@@ -31,6 +33,35 @@ def signed(change: float) -> str:
 
 def amount_text(value: float, unit: str | None) -> str:
     return f"{figure(value)} {unit or ''}".rstrip()
+
+
+def rounded_amount(value: float, unit: str | None, digits: int = 3) -> str:
+    """Such as "€902 million", "510 kt" or "12,300 units", to so many significant digits."""
+    scale = scale_of(unit)
+    if abs(value) < 1e-9 and scale.before:
+        return f"{scale.before}0{scale.after}"
+    if abs(value) < 1e-9 or not math.isfinite(value):
+        return amount_text(value, unit)
+    # Rounding comes first, so that 999,600 is 1 million. The nudge rounds halves up, as readers do.
+    size = float(f"{abs(value) * scale.factor * (1 + 1e-14):.{digits - 1}e}")
+    step, name = max((each for each in scale.steps if each[0] <= size), default=scale.steps[0])
+    decimals = max(digits - 1 - math.floor(math.log10(size / step)), 0)
+    number = f"{size / step:,.{decimals}f}"
+    if decimals:
+        number = number.rstrip("0").rstrip(".")
+    if scale.before and step == 1 and len(number.partition(".")[2]) == 1:
+        number = f"{abs(value) * scale.factor:,.2f}"  # Nobody writes a price as €12.5.
+    return f"{'-' if value < 0 else ''}{scale.before}{number}{name}{scale.after}"
+
+
+def rounded_amounts(values: Sequence[float], unit: str | None) -> list[str]:
+    """With as many more digits as it takes for amounts that differ to read differently."""
+    different = len(set(map(figure, values)))
+    for digits in range(3, 14):
+        texts = [rounded_amount(value, unit, digits) for value in values]
+        if len(set(texts)) >= different:
+            break
+    return texts
 
 
 def change_words(before: float, after: float, unit: str | None) -> str:

@@ -54,12 +54,24 @@ function markSelected() {
   }
 }
 
+/** The plan that the address names as `#plan=N`, from 1, or else the recommended one. */
+function addressedPlan() {
+  const position = Number(/^#plan=(\d+)$/.exec(location.hash)?.[1]) - 1;
+  return position in report.plans ? position : (report.chart?.recommended ?? 0);
+}
+
+/** The address is all that a page keeps in a sandboxed frame. Replacing it spares the Back button a step for each plan. */
+function keepInAddress() {
+  if (addressedPlan() !== selected) location.replace(`${location.href.split("#")[0]}#plan=${selected + 1}`);
+}
+
 /** Plans that were passed over while another was being drawn are skipped, so a held key leaves no backlog. */
 function selectPlan(wanted) {
   const position = Math.max(0, Math.min(wanted, report.plans.length - 1));
   if (position === selected) return drawing;
   selected = position;
   markSelected();
+  keepInAddress();
   drawing = drawing.then(() => position === selected && showPlan(position)).catch(reportError);
   return drawing;
 }
@@ -81,7 +93,10 @@ for (const row of document.querySelectorAll("tr[data-position]")) row.onclick = 
 
 for (const table of document.querySelectorAll("table.grid")) makeSortable(table);
 
-await selectPlan(report.chart?.recommended ?? 0);
+// A link to a part of the page leaves the plan as it is.
+addEventListener("hashchange", () => /^(#plan=|$)/.test(location.hash) && selectPlan(addressedPlan()));
+
+await selectPlan(addressedPlan());
 byId("chart")?.on("plotly_click", ({ points: [{ customdata: position }] }) => {
   byId("chart").focus({ preventScroll: true });
   selectPlan(position);

@@ -5,6 +5,7 @@ from importlib.resources import files
 from importlib.util import find_spec
 from pathlib import Path
 
+from loopwright.report.narrative.amounts import with_exact_figures
 from loopwright.report.narrative.today import baseline_basis, breach_lines
 from loopwright.report.narrative.wording import caveat, explanation, headline
 from loopwright.report.page.choices import plan_names, site_groups
@@ -24,8 +25,8 @@ from loopwright.results.result import Result
 from loopwright.study.network import Network
 
 _SCRIPTS = (
-    *("elements", "geography", "layouts", "directions", "flows", "map", "sankey", "breakdown", "differences"),
-    *("insights", "tables", "grids", "charts", "front", "sweep", "printing", "report"),
+    *("elements", "amounts", "geography", "layouts", "directions", "flows", "map", "sankey", "breakdown"),
+    *("differences", "insights", "tables", "grids", "charts", "front", "sweep", "printing", "report"),
 )
 """In order: each uses what the earlier ones declare."""
 
@@ -48,7 +49,9 @@ def render_page(
         loader=FunctionLoader(_asset), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters["decimals"] = lambda value, places=3: "" if value is None else f"{value:z.{places}f}"
-    shared = {"style": _asset("report.css"), "warnings": answer.warnings, "caveat": caveat(answer.warnings)}
+    environment.filters["amounts"] = with_exact_figures
+    style = _asset("report.css") + _asset("amounts.css")
+    shared = {"style": style, "warnings": answer.warnings, "caveat": caveat(answer.warnings)}
     return environment.get_template(f"{template}.html.jinja").render(study_name=study_name, **shared, **values)
 
 

@@ -1,0 +1,30 @@
+"""Rounded amounts that keep their exact figures on hand, inside sentences that are otherwise plain text.
+
+A sentence for a page is built with `amount` or `amounts`. A template shows it by the filter `amounts`, and a script by
+`withAmounts`.
+"""
+
+import re
+from collections.abc import Sequence
+
+from markupsafe import Markup, escape
+
+from loopwright.results.phrases import amount_text, rounded_amounts
+
+# Unicode keeps these three noncharacters for a program's own use.
+_MARKED = re.compile("\ufdd0([^\ufdd0-\ufdd2]*)\ufdd1([^\ufdd0-\ufdd2]*)\ufdd2")
+
+
+def amount(value: float, unit: str | None) -> str:
+    return amounts([value], unit)[0]
+
+
+def amounts(values: Sequence[float], unit: str | None) -> list[str]:
+    """For amounts that are set against each other: those that differ never read alike."""
+    pairs = zip(rounded_amounts(values, unit), (amount_text(value, unit) for value in values), strict=True)
+    return [exact if rounded == exact else f"\ufdd0{rounded}\ufdd1{exact}\ufdd2" for rounded, exact in pairs]
+
+
+def with_exact_figures(text: str) -> Markup:
+    """Escaped, with each rounded amount as an element that shows its exact figure when pointed at or touched."""
+    return Markup(_MARKED.sub(r'<span class="amount" tabindex="0" title="\2">\1</span>', str(escape(text))))
