@@ -1,3 +1,5 @@
+import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -31,3 +33,17 @@ def cases() -> Path:
 def public_data() -> Path:
     """The folder of published problems. Tests that ask for it are skipped where there is none."""
     return data_folder() or pytest.skip(NO_DATA)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if program is None:
+        pytest.skip("The page's tests need Chromium on PATH.")
+    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=program, chromium_sandbox=not is_root)
+        yield chromium
+        chromium.close()

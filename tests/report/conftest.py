@@ -1,23 +1,6 @@
-import os
-import shutil
-
 import pytest
 
 from loopwright.report.page.html import render_page
-
-
-@pytest.fixture(scope="session")
-def browser():
-    from playwright.sync_api import sync_playwright
-
-    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if program is None:
-        pytest.skip("The page's tests need Chromium on PATH.")
-    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=program, chromium_sandbox=not is_root)
-        yield chromium
-        chromium.close()
 
 
 @pytest.fixture
