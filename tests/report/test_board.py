@@ -46,7 +46,7 @@ def test_savings_and_broken_rules_are_shown_and_fit_a_phone_and_paper(open_repor
     page.set_viewport_size({"width": 380, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") == 380
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
-    assert page.evaluate("document.getElementById('map')._fullLayout.width") == 670
+    assert page.evaluate("document.getElementById('map')._fullLayout.width") == 701
 
 
 def test_the_sankey_closes_the_loop_and_the_map_tells_directions_apart(open_report):

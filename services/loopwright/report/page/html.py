@@ -25,8 +25,9 @@ from loopwright.results.result import Result
 from loopwright.study.network import Network
 
 _SCRIPTS = (
-    *("elements", "amounts", "geography", "layouts", "directions", "flows", "map", "sankey", "breakdown"),
-    *("differences", "insights", "tables", "grids", "charts", "front", "sweep", "printing", "report"),
+    *("elements", "fitting", "printing"),
+    *("amounts", "geography", "layouts", "directions", "flows", "map", "sankey", "breakdown"),
+    *("differences", "insights", "tables", "grids", "charts", "front", "sweep", "report"),
 )
 """In order: each uses what the earlier ones declare."""
 
