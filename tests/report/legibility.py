@@ -18,6 +18,8 @@ _MARGIN = 10 * 72 / 25.4
 """In points, as all lengths on paper. Office printers reach no nearer to the edge than about half of this."""
 _LEAST_FONT = 5.5
 _PIXELS_PER_POINT = 2
+_KERNED = ".,"
+"""A font tucks these under the letter before."""
 
 
 def faults_on_screen(page):
@@ -57,7 +59,7 @@ def _squeezed(text):
 
 def _overlaps(words):
     """Letter by letter, since two labels on one line may be read as one word. An outlined letter is drawn twice."""
-    letters = [(letter, word["text"]) for word in words for letter in word["chars"]]
+    letters = [(letter, word["text"]) for word in words for letter in word["chars"] if letter["text"] not in _KERNED]
     letters.sort(key=lambda pair: pair[0]["top"])
     boxes = np.array([[letter[side] for side in ("x0", "top", "x1", "bottom")] for letter, _ in letters]).reshape(-1, 4)
     for at, (letter, word) in enumerate(letters):
