@@ -223,6 +223,8 @@ class BaselineSummary(CaseProof):
     sites: list[str]
     measures: dict[str, float]
     breaches: list[Cause]
+    cash_flow: NotRequired[list[Row]]
+    """The rows of its plan's table, if there are any. A result of release 0.1.0 has none."""
     options: NotRequired[list[OptionTaken]]
     """Those of an earlier design that has any. Today's are in the study."""
     status: NotRequired[Status]

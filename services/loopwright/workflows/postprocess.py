@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from loopwright.plans.insight.tables import insight_tables
+from loopwright.plans.accounting.measures import measure_plan
+from loopwright.plans.insight.tables import traced_tables
 from loopwright.plans.reporting.recover import recover_plan
 from loopwright.study.expand import resolve_objective
 from loopwright.workflows.options import Request
@@ -12,7 +13,7 @@ from loopwright.workflows.setup.results import Answer
 
 
 def finished(answer: Answer, source: StudySource, request: Request, context: Context) -> Answer:
-    """The plans of a sweep, and all but the recommended one of a front, are left for `explain`."""
+    """Only the lead plan gets its cost to serve and its loop. Those of the others are left for `explain`."""
     result, network = answer.result, answer.network
     if network is None:
         return answer
@@ -24,6 +25,8 @@ def finished(answer: Answer, source: StudySource, request: Request, context: Con
         causes = find_causes(network, objectives, result.status, context, context.clock.deadline, study=study)
         result = replace(result, causes=causes)
     elif result.plans and not (plan := result.plans[lead := result.lead]).case and not plan.tables.get("serving"):
-        plan = replace(plan, tables={**plan.tables, **insight_tables(network, recover_plan(network, plan))})
+        decisions = recover_plan(network, plan)
+        traced = traced_tables(network, decisions, measure_plan(network, decisions))
+        plan = replace(plan, tables={**plan.tables, **traced})
         result = replace(result, plans=(*result.plans[:lead], plan, *result.plans[lead + 1 :]))
     return Answer(replace(result, seconds=context.seconds), network)

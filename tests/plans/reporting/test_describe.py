@@ -55,7 +55,7 @@ def test_every_row_has_its_tables_columns_in_order_and_is_strict_json(network, p
         assert tuple(each.tables) == tuple(TABLE_COLUMNS)
         assert all(tuple(row) == each.columns(name) for name, rows in each.tables.items() for row in rows)
         filled |= {name for name, rows in each.tables.items() if rows}
-    assert filled == TABLE_COLUMNS.keys() - EXPLAINING_TABLES
+    assert filled == TABLE_COLUMNS.keys() - EXPLAINING_TABLES | {"utilisation"}
     assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["gap"] is None
 
 

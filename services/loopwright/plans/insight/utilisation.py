@@ -50,6 +50,10 @@ class Gauge:
         ]
 
 
+def utilisation_rows(network: Network, plan: Plan, measures: Measures) -> list[Row]:
+    return [row for gauge in gauges_of(network, plan, measures) for row in gauge.rows()]
+
+
 def gauges_of(network: Network, plan: Plan, measures: Measures) -> list[Gauge]:
     """In the order of the table `utilisation`."""
     gauges = (

@@ -9,6 +9,7 @@ import numpy as np
 
 from loopwright.plans.accounting.decisions import quantities_of
 from loopwright.plans.accounting.measures import Measures, measure_plan
+from loopwright.plans.insight.utilisation import utilisation_rows
 from loopwright.plans.plan import Plan
 from loopwright.plans.reporting.tabulate import tabulate_plan
 from loopwright.plans.tolerance import NOISE, TOLERANCE, WHOLE_TOLERANCE, rounded, rounded_figure, unit_of
@@ -113,5 +114,5 @@ def _plan_result(
         bound=bound,
         gap=gap,
         verified=True,
-        tables=tabulate_plan(network, plan, measures),
+        tables=tabulate_plan(network, plan, measures) | {"utilisation": utilisation_rows(network, plan, measures)},
     )

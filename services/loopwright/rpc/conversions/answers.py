@@ -55,6 +55,8 @@ def result_from_message(message: result_pb2.Result) -> Result:
     }
     if parts["baseline"] and not parts["baseline"]["options"]:
         del parts["baseline"]["options"]
+    if parts["baseline"] and not parts["baseline"]["cash_flow"]:
+        del parts["baseline"]["cash_flow"]
     if parts["front"] and parts["front"]["generations"] is None:
         del parts["front"]["generations"]
     if parts["front"] and not parts["front"]["points"]:

@@ -83,6 +83,8 @@ def baseline_study(source: StudySource, request: Request, options: BaselineOptio
     }
     if plans and isinstance(options.result, Result) and (taken := option_rows(plans[0])):
         summary["options"] = taken
+    if plans and plans[0].tables["cash_flow"]:
+        summary["cash_flow"] = plans[0].tables["cash_flow"]
     result = bare_result(network, task.objectives, outcome.status, outcome.stop_reason, outcome.warnings)
     result = replace(result, kind="baseline", plans=plans, baseline=summary)
     causes = () if plans else tuple(summary["breaches"])
