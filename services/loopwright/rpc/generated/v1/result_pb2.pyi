@@ -191,6 +191,7 @@ class Baseline(_message.Message):
     SITES_FIELD_NUMBER: _builtins.int
     MEASURES_FIELD_NUMBER: _builtins.int
     BREACHES_FIELD_NUMBER: _builtins.int
+    CASH_FLOW_FIELD_NUMBER: _builtins.int
     OPTIONS_FIELD_NUMBER: _builtins.int
     source: _builtins.str
     """"today" for the study's own, or "result" for an earlier result's design."""
@@ -207,6 +208,10 @@ class Baseline(_message.Message):
         """The study's rules that today's network breaks."""
 
     @_builtins.property
+    def cash_flow(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.CashFlowRow]:
+        """Its money by period, against which a plan's is set."""
+
+    @_builtins.property
     def options(self) -> _containers.RepeatedCompositeFieldContainer[Global___OptionTaken]:
         """Those of an earlier design. Today's are in the study."""
 
@@ -218,11 +223,12 @@ class Baseline(_message.Message):
         sites: _abc.Iterable[_builtins.str] | None = ...,
         measures: _abc.Iterable[_figures_pb2.NamedNumber] | None = ...,
         breaches: _abc.Iterable[Global___Cause] | None = ...,
+        cash_flow: _abc.Iterable[_plan_pb2.CashFlowRow] | None = ...,
         options: _abc.Iterable[Global___OptionTaken] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_held", b"_held", "held", b"held"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_held", b"_held", "breaches", b"breaches", "held", b"held", "measures", b"measures", "options", b"options", "sites", b"sites", "source", b"source"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_held", b"_held", "breaches", b"breaches", "cash_flow", b"cash_flow", "held", b"held", "measures", b"measures", "options", b"options", "sites", b"sites", "source", b"source"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__held: _TypeAlias = _typing.Literal["held"]  # noqa: Y015
     _WhichOneofArgType__held: _TypeAlias = _typing.Literal["_held", b"_held"]  # noqa: Y015
