@@ -39,6 +39,15 @@
     });
   }
 
+  function brokenFigures(node) {
+    return [...node.data.matchAll(/(?<!\S)\d+(?:[.,]\d+)+(?!\S)/g)].filter(({ 0: digits, index }) => {
+      const range = document.createRange();
+      range.setStart(node, index);
+      range.setEnd(node, index + digits.length);
+      return !node.parentElement.getScreenCTM && [...range.getClientRects()].filter(({ width }) => width > 1).length > 1;
+    }).map(([digits]) => `The figure ${digits} is broken over lines.`);
+  }
+
   /** The boxes that an element is seen through. A reader may scroll a list down, and drag a plot. */
   function windowsOf(element) {
     const windows = [];
@@ -105,6 +114,7 @@
       const size = parseFloat(getComputedStyle(parent).fontSize) * (matrix ? Math.hypot(matrix.a, matrix.b) : 1);
       if (size < LEAST_FONT) faults.push(`${name} is too small to read.`);
       if (matrix && /…|\.\.\.$/.test(node.data)) faults.push(`${name} is cut short.`);
+      faults.push(...brokenFigures(node));
       for (const line of linesOf(node)) {
         const { seen, isCut } = through(windows, line);
         if (isCut) faults.push(`${name} is cut off.`);

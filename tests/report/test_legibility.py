@@ -56,6 +56,7 @@ def test_a_list_may_scroll_down_under_its_heading(page_of):
         ("<svg><text y='20'>Mars…</text></svg>", '"Mars…" is cut short.'),
         ("<svg width='99' viewBox='0 0 300 99'><text y='20'>Lyon</text></svg>", '"Lyon" is too small to read.'),
         ("<select style='width: 40px'><option>Marseille</option></select>", 'The choice "Marseille" is cut off.'),
+        ("<p style='width: 30px; overflow-wrap: anywhere'>902,500</p>", "The figure 902,500 is broken over lines."),
         ("<p style='margin-left: -20px'>Lyon</p>", '"Lyon" is off the page.'),
         ("<div style='width: 482px; height: 9px'></div>", "The page scrolls sideways, by 100 px."),
         (

@@ -1,6 +1,7 @@
 // Fits tables and drawings to the width that there is, on a screen or on paper.
 
 const drawings = [];
+let isOnPaper = false;
 
 /** `draw` must be done when it returns, since printing does not wait. */
 const whenWidthChanges = (draw) => drawings.push(draw);
@@ -23,18 +24,20 @@ function fitTable(table) {
 }
 
 new MutationObserver((changes) => {
-  const tablesOf = ({ target, addedNodes }) =>
-    target instanceof SVGElement ? [] : [target.closest("table") ?? [...addedNodes].map((node) => [...(node.querySelectorAll?.("table") ?? []), node])].flat(2);
-  distinct(changes.flatMap(tablesOf)).filter((node) => node.tagName === "TABLE" && node.isConnected).forEach(fitTable);
+  const tablesOf = ({ target, addedNodes }) => [target, ...addedNodes].filter((node) => node instanceof HTMLElement)
+    .flatMap((node) => node.closest("table") ?? (node === target ? [] : [...node.querySelectorAll("table")]));
+  distinct(changes.flatMap(tablesOf)).filter((table) => table.isConnected).forEach(fitTable);
 }).observe(document.body, { childList: true, subtree: true });
 
 addEventListener("toggle", ({ target }) => isOnPaper || target.querySelectorAll("table").forEach(fitTable), true);
 
-let [isOnPaper, fittedWidth] = [false, document.documentElement.clientWidth];
-addEventListener("resize", () => {
-  if (isOnPaper || fittedWidth === document.documentElement.clientWidth) return;
-  fittedWidth = document.documentElement.clientWidth;
+// The header is as wide as the page, and fitting does not change its height, which would call the observer again.
+const pageHeader = document.querySelector("header");
+let fittedWidth = pageHeader.clientWidth;
+new ResizeObserver(() => {
+  if (isOnPaper || fittedWidth === pageHeader.clientWidth) return;
+  fittedWidth = pageHeader.clientWidth;
   fitPage();
-});
+}).observe(pageHeader);
 
 document.querySelectorAll("table").forEach(fitTable);

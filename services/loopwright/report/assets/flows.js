@@ -41,8 +41,8 @@ function lineLabel({ from, to, parts }) {
   return [`<b>${plotText(from)} → ${plotText(to)}</b>`, ...items.slice(0, MOST_ITEMS_IN_LABEL).map(plotText), ...rest].join("<br>");
 }
 
-/** A trace has one colour, dash and width, so lines are gathered by all three. */
-function flowTraces(lines, places, items) {
+/** A trace has one colour, dash and width, so lines are gathered by all three. `isClear` tells where no site is. */
+function flowTraces(lines, places, items, isClear) {
   const thinning = lines.length > CROWD_OF_LINES ? 0.5 : 1;
   const widthOf = ({ load }) => thinning * LINE_WIDTHS[Math.round(Math.sqrt(load / lines[0].load || 0) * 4)];
   const arrowed = new Set(lines.slice(0, MOST_ARROWS));
@@ -52,24 +52,27 @@ function flowTraces(lines, places, items) {
   return order.filter((key) => byColour.has(key)).flatMap((key, position) => {
     const shade = order.length > ITEM_COLOURS.length ? position : order.indexOf(key);
     const own = byColour.get(key);
-    const common = { name: plotText(clipped(key, 20)), legendgroup: `colour ${position}`, showlegend: false };
     const color = byItem ? ITEM_COLOURS[shade] : DIRECTIONS[key].colour;
+    const meta = { key: `${byItem ? "item" : "direction"} ${key}`, name: key, colour: color, dash: byItem ? "solid" : DIRECTIONS[key].dash };
     const curves = new Map(own.map((line) => [line, arc(places.get(line.from), places.get(line.to), 0.05 + 0.01 * shade)]));
-    const strokes = [...grouped(own, (line) => `${line.direction} ${widthOf(line)}`).values()].map((alike, rank) => {
+    const strokes = [...grouped(own, (line) => `${line.direction} ${widthOf(line)}`).values()].map((alike) => {
       const along = (axis) => alike.flatMap((line) => [...curves.get(line).map((point) => point[axis]), null]);
       return {
-        ...common, x: along(0), y: along(1), mode: "lines", opacity: 0.75, hoverinfo: "skip", showlegend: rank === 0, legendrank: 2000,
+        meta, x: along(0), y: along(1), mode: "lines", opacity: 0.75, hoverinfo: "skip",
         line: { color, width: widthOf(alike[0]), dash: DIRECTIONS[alike[0].direction].dash },
       };
     });
-    const heading = (curve) => (Math.atan2(curve[6][0] - curve[4][0], curve[6][1] - curve[4][1]) * 180) / Math.PI;
+    // An arrow on a site would take the site's clicks, so it slides along its line, or is left out.
+    const steps = own.map((line) => [5, 4, 6, 3, 7, 2, 8].find((step) => isClear(curves.get(line)[step])));
+    const point = (at, shift = 0) => curves.get(own[at])[(steps[at] ?? 5) + shift];
+    const heading = ([x0, y0], [x1, y1]) => (Math.atan2(x1 - x0, y1 - y0) * 180) / Math.PI;
     const arrows = {
-      ...common, mode: "markers", hoverinfo: "text", hovertext: own.map(lineLabel),
-      x: own.map((line) => curves.get(line)[5][0]),
-      y: own.map((line) => curves.get(line)[5][1]),
+      meta, mode: "markers", hoverinfo: "text", hovertext: own.map(lineLabel),
+      x: steps.map((step, at) => (step ? point(at)[0] : null)),
+      y: steps.map((step, at) => (step ? point(at)[1] : null)),
       marker: {
         color, symbol: "arrow", opacity: 0.9, line: { width: 0 },
-        angle: own.map((line) => heading(curves.get(line))),
+        angle: own.map((_, at) => heading(point(at, -1), point(at, 1))),
         size: own.map((line) => (arrowed.has(line) ? 5 + 1.8 * widthOf(line) : 0)),
       },
     };

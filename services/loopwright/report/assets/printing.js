@@ -36,7 +36,3 @@ addEventListener("afterprint", () => {
   for (const part of unfolded.splice(0)) part.open = false;
   fitPage();
 });
-
-whenWidthChanges(() => {
-  for (const plot of document.querySelectorAll(".js-plotly-plot")) Plotly.relayout(plot, { width: plot.clientWidth, height: plot.clientHeight });
-});

@@ -1,7 +1,7 @@
 // A sweep's cases: a panel for each total against one thing that was varied, with a line for each setting of the others.
 
 const MOST_PANELS = 6;
-const PANEL_HEIGHT = 290;
+const MOST_TICK_LINES = 3;
 
 class SweepChart {
   constructor({ quantities, varied, factors, cases }) {
@@ -11,15 +11,13 @@ class SweepChart {
     this.cases = cases;
     const count = (position) => distinct(cases.map(({ texts }) => texts[position])).length;
     this.across = [...varied.keys()].sort((a, b) => this.isNumeric(b) - this.isNumeric(a) || count(b) - count(a))[0];
-    const across = byId("chart").clientWidth < 700 ? 1 : this.quantities.length === 4 ? 2 : 3;
-    this.columns = Math.min(across, this.quantities.length);
-    this.rows = Math.ceil(this.quantities.length / this.columns);
-    byId("chart").style.height = `${60 + PANEL_HEIGHT * this.rows}px`;
-    if (varied.length === 1) return;
-    byId("chart-controls").append(chooser("Against", [...varied.entries()], this.across, (position) => {
+    this.leftOut = quantities.slice(MOST_PANELS).map(({ name }) => name);
+    const choose = (position) => {
       this.across = position;
       this.draw(this.selected);
-    }));
+    };
+    if (varied.length > 1) byId("chart-controls").append(chooser("Against", [...varied.entries()], this.across, choose));
+    setUpChart(this);
   }
 
   isNumeric(position) {
@@ -30,6 +28,21 @@ class SweepChart {
     return this.varied.map((name, at) => `${name} = ${texts[at]}`).filter((_, at) => at !== leftOut).join(", ");
   }
 
+  /** Settings that are words stand under their points if they fit. If not they are numbered, and the legend spells them out. */
+  wordAxis(width) {
+    const texts = distinct(this.cases.map(({ texts }) => texts[this.across]));
+    const room = width / texts.length - 6;
+    const labels = texts.map((text) => wrappedLabel(text, room, CHART_FONT));
+    const fits = labels.every(({ lines }, at) => lines.length === 1 || (lines.length <= MOST_TICK_LINES && (room > 90 || lines.join(" ") === texts[at])));
+    const every = fits ? 1 : Math.ceil((26 * texts.length) / width);
+    const ticks = texts.map((text, at) => [plotText(text), fits ? labels[at].markup : `#${at + 1}`]).filter((_, at) => at % every === 0);
+    return {
+      axis: { type: "category", range: [-0.5, texts.length - 0.5], tickvals: ticks.map(([value]) => value), ticktext: ticks.map(([, label]) => label) },
+      ticksHeight: fits ? largest(labels.map(({ height }) => height)) : 0,
+      remarks: fits ? [] : texts.map((text, at) => `#${at + 1}: ${text}`),
+    };
+  }
+
   draw(selected) {
     this.selected = selected;
     const numeric = this.isNumeric(this.across);
@@ -37,28 +50,32 @@ class SweepChart {
     const ordered = numeric ? [...this.cases].sort((a, b) => xOf(a) - xOf(b)) : this.cases;
     const series = [...grouped(ordered, (one) => this.settings(one, this.across))];
     const shown = ordered.filter(({ plan }) => plan === selected);
-    const layout = {
-      grid: { rows: this.rows, columns: this.columns, pattern: "independent", xgap: 0.1 * this.columns, ygap: 0.3 },
-      uirevision: String(this.across), margin: { l: 10, r: 20, t: series.length > 4 ? 60 : 40, b: 10 },
-    };
+    const width = widthFor("chart");
+    const columns = Math.min(width < 600 ? 1 : width < 1000 || this.quantities.length === 4 ? 2 : 3, this.quantities.length);
+    const title = this.varied[this.across];
+    const across = numeric ? { axis: { type: "linear", tickprefix: this.factors.includes(title) ? "×" : "" }, remarks: [] } : this.wordAxis(panelWidth(columns));
+    const layout = panelGrid(this.quantities.map((quantity) => [`↑ ${titled(quantity)}`]), columns, isOnPaper || width < 600 ? 150 : 210, { ...across, title });
+    const hasOwnColours = series.length <= ITEM_COLOURS.length;
     const traces = this.quantities.flatMap((quantity, panel) => {
       const suffix = panel ? panel + 1 : "";
       const axes = { xaxis: `x${suffix}`, yaxis: `y${suffix}` };
       // A case without a plan leaves a gap in its line.
       const yOf = ({ plan }) => (plan === null ? null : quantity.values[plan]);
       const label = (one) => (one.plan === null ? "" : `<b>${plotText(this.settings(one))}</b>${valueLines(this.quantities, one.plan)}`);
-      layout[`xaxis${suffix}`] = chartAxis(plotText(clipped(this.varied[this.across], 44)), {
-        type: numeric ? "linear" : "category", tickprefix: this.factors.includes(this.varied[this.across]) ? "×" : "",
+      const lines = series.map(([name, own], position) => {
+        const colour = series.length > 1 ? ITEM_COLOURS[position % ITEM_COLOURS.length] : ACCENT;
+        return {
+          ...axes, name, x: own.map(xOf), y: own.map(yOf), customdata: own.map(({ plan }) => plan),
+          meta: series.length > 1 && hasOwnColours ? { name, colour, symbol: "circle" } : undefined,
+          mode: numeric ? "lines+markers" : "markers", hoverinfo: "text", hovertext: own.map(label), marker: { size: 9, color: colour }, line: { width: 1.5 },
+        };
       });
-      layout[`yaxis${suffix}`] = chartAxis(titled(quantity));
-      const lines = series.map(([name, own], position) => ({
-        ...axes, x: own.map(xOf), y: own.map(yOf), customdata: own.map(({ plan }) => plan),
-        name: plotText(clipped(name, 40)), showlegend: panel === 0 && series.length > 1 && series.length <= ITEM_COLOURS.length,
-        mode: numeric ? "lines+markers" : "markers", hoverinfo: "text", hovertext: own.map(label),
-        marker: { size: 9, color: series.length > 1 ? ITEM_COLOURS[position % ITEM_COLOURS.length] : ACCENT }, line: { width: 1.5 },
-      }));
-      return [...lines, { ...ring(shown.map(xOf), shown.map(yOf)), ...axes, showlegend: panel === 0 }];
+      return [...lines, { ...ring(shown.map(xOf), shown.map(yOf)), ...axes }];
     });
-    return drawChart(traces, layout);
+    return drawChart(traces, { ...layout, uirevision: String(this.across) }, [
+      ...across.remarks,
+      ...(hasOwnColours ? [] : [`The ${series.length} other settings are too many to name here. The table has each.`]),
+      ...(this.leftOut.length ? [`Only the table has ${this.leftOut.join(", ")}.`] : []),
+    ]);
   }
 }

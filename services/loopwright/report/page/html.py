@@ -25,7 +25,7 @@ from loopwright.results.result import Result
 from loopwright.study.network import Network
 
 _SCRIPTS = (
-    *("elements", "fitting", "printing"),
+    *("elements", "fitting", "printing", "labels", "plots", "camera", "schematic", "sites"),
     *("amounts", "geography", "layouts", "directions", "flows", "map", "sankey", "breakdown"),
     *("differences", "insights", "tables", "grids", "charts", "front", "sweep", "report"),
 )
