@@ -46,6 +46,9 @@ def faults_on_paper(page, keep=None):
                 found += _bad_break(words, sheet, headings)
             faults += [f"Page {sheet.page_number}: {fault}" for fault in found]
             printed += _squeezed("".join(letter["text"] for letter in sheet.chars))
+        # Chromium shrinks the whole of a page that is too wide, and a CSS pixel is otherwise three quarters of a point.
+        if (letters := document.pages[0].chars) and letters[0]["matrix"][0] < 0.745:
+            faults.append("The page is wider than the paper, and was shrunk.")
     wanted = Counter(_squeezed(word) for text in meant["texts"] for word in text.split())
     faults += [f'"{word}" is missing from the paper.' for word, count in wanted.items() if printed.count(word) < count]
     return list(dict.fromkeys(faults))

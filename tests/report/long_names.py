@@ -1,6 +1,9 @@
-"""A loop of ten echelons in which every name has 60 characters, half of them with no space, and each kind of its results."""
+"""A loop of ten echelons whose names have 60 characters, half of them with no space, and each kind of its results."""
 
 import loopwright
+from loopwright.problems import InvalidInput
+from loopwright.results.result import Result
+from loopwright.workflows.setup.load import load_network
 
 _WORDS = "of the Northern and Western Regional Cooperative Society for Household Goods"
 
@@ -35,7 +38,11 @@ def study(*, located=False):
             site = {"site": name, "group": GROUPS[kind]}
             site |= {"latitude": latitude, "longitude": longitude} if located else {}
             if kind in ("plant", "depot"):
-                site |= {"fixed_cost": 4e7 - 1e7 * number, "capacity": 2.5e6, "status": "existing" if number < 2 else None}
+                site |= {
+                    "fixed_cost": 4e7 - 1e7 * number,
+                    "capacity": 2.5e6,
+                    "status": "existing" if number < 2 else None,
+                }
             sites.append(site)
     steps = [*zip(_KINDS, _KINDS[1:], strict=False), ("plant", "shop"), ("collector", "recycler")]
     lanes = [
@@ -97,3 +104,12 @@ RESULTS = {
     "invalid": _asked(loopwright.solve, lambda: _changed("demand", site=unbroken("nowhere"))),
 }
 """For each kind, what makes its study and what answers it."""
+
+
+def answered(kind):
+    """The result of that kind, and its network."""
+    make, ask = RESULTS[kind]
+    try:
+        return ask(make()), load_network(make())
+    except InvalidInput as refusal:
+        return Result("invalid", problems=tuple(refusal.problems)), None

@@ -82,6 +82,7 @@ def test_each_fault_on_screen_is_found(page_of, body, fault):
             "<div style='height: 40px; overflow: auto'>Lyon<p style='margin-top: 200px'>Metz</p></div>",
             '"metz" is missing from the paper.',
         ),
+        ("<p style='width: 800px'>Lyon</p>", "The page is wider than the paper, and was shrunk."),
         ("<button>Zoom</button>", 'The control "Zoom" is printed.'),
         (f"Lyon{NEW_SHEET}", "Page 1: more than half of it is blank."),
         (f"<h2 style='padding-top: 800px'>Map</h2>{NEW_SHEET}", 'Page 1: the heading "Map" is stranded at its foot.'),

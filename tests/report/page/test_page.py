@@ -66,7 +66,7 @@ def test_the_page_shows_totals_a_map_and_a_breakdown_without_the_network(open_re
     assert supply == pytest.approx(2 * fixed, abs=1)
 
     page.mouse.click(*point_at(page, "Nice"))
-    page.wait_for_selector("text=only Nice")
+    page.wait_for_selector("#map-site:has-text('Nice: shops, open')")
     assert flow_labels(page) == ["Lyon → Nice: 40 units of fridge"]
 
 
@@ -148,7 +148,7 @@ def test_names_that_look_like_markup_stay_text_everywhere(open_report):
     assert page.inner_text("#warnings li") == names["Lyon"]
     assert [cells[0] for cells in table_rows(page)][:4] == [names[site] for site in ("Metz", "Paris", "Nice", "Lyon")]
     page.select_option("select[aria-label='Colour by']", label="item")
-    assert {names["plants"], names["fridge"]} <= set(page.locator(".legendtext").all_text_contents())
+    assert {names["plants"], names["fridge"]} <= set(page.locator(".legend-entry").all_text_contents())
     point_at(page, names["Paris"])
     assert names["Paris"] in page.text_content(".hovertext")
 

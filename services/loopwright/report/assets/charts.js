@@ -20,9 +20,15 @@ const CHART_AXIS = {
 
 const panelWidth = (columns) => widthFor("chart") / columns - PANEL.left - PANEL.right;
 
+/** Values that lie close together need more digits to be told apart, so fewer ticks fit. */
+function ticksFor(width, values = [0, 1]) {
+  const digits = Math.log10(largest(values.map(Math.abs)) / (largest(values) - smallest(values)));
+  return Math.max(3, Math.round(width / (50 + 8 * (Number.isFinite(digits) ? Math.max(0, digits) : 0))));
+}
+
 /**
  * The layout of panels in a grid. Each has its `titles`, which stand level above it so that long ones can wrap.
- * All share what runs across: its `title`, its part of an axis, and the `ticksHeight` of its labels.
+ * All share what runs across: its `title`, `values`, its part of an axis, and the `ticksHeight` of its labels.
  */
 function panelGrid(panels, columns, plotHeight, across, right = 0) {
   const [width, inner] = [widthFor("chart"), panelWidth(columns) - right];
@@ -39,7 +45,7 @@ function panelGrid(panels, columns, plotHeight, across, right = 0) {
     const [left, top] = [((panel % columns) * width) / columns, Math.floor(panel / columns) * (above + plotHeight + below)];
     const xs = [left, left + inner].map((x) => share(x, width - margin.l - margin.r));
     const ys = [top + plotHeight, top].map((y) => 1 - share(y, height - above - below));
-    layout[`xaxis${suffix}`] = { ...CHART_AXIS, domain: xs, anchor: `y${suffix}`, nticks: Math.max(3, Math.floor(inner / 80)), ...across.axis };
+    layout[`xaxis${suffix}`] = { ...CHART_AXIS, domain: xs, anchor: `y${suffix}`, nticks: ticksFor(inner, across.values), ...across.axis };
     layout[`yaxis${suffix}`] = { ...CHART_AXIS, domain: ys, anchor: `x${suffix}`, tickfont: { size: 11 } };
     const caption = { xref: "paper", yref: "paper", showarrow: false, font: CHART_FONT, borderpad: 0 };
     layout.annotations.push(

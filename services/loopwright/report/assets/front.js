@@ -75,7 +75,7 @@ class FrontChart {
       traces.push(marks([this.recommended], "recommended", { symbol: "star", size: 17, color: RECOMMENDED, line: { color: "#75520a", width: 1 } }));
     }
     const titles = [`↑ ${aimOf(up)}`, ...(third ? [`Colour: ${titled(third)}, darker is better`] : [])];
-    const layout = panelGrid([titles], 1, isOnPaper || widthFor("chart") < 500 ? 260 : 320, { title: `${aimOf(across)} →` }, third ? 64 : 0);
+    const layout = panelGrid([titles], 1, isOnPaper || widthFor("chart") < 500 ? 260 : 320, { title: `${aimOf(across)} →`, values: across.values }, third ? 64 : 0);
     return drawChart([...traces, ring(...at(this.selected))], { ...layout, uirevision: JSON.stringify([up.name, across.name]) });
   }
 

@@ -53,7 +53,8 @@ class SweepChart {
     const width = widthFor("chart");
     const columns = Math.min(width < 600 ? 1 : width < 1000 || this.quantities.length === 4 ? 2 : 3, this.quantities.length);
     const title = this.varied[this.across];
-    const across = numeric ? { axis: { type: "linear", tickprefix: this.factors.includes(title) ? "×" : "" }, remarks: [] } : this.wordAxis(panelWidth(columns));
+    const numberAxis = { type: "linear", tickprefix: this.factors.includes(title) ? "×" : "" };
+    const across = numeric ? { axis: numberAxis, values: ordered.map(xOf), remarks: [] } : this.wordAxis(panelWidth(columns));
     const layout = panelGrid(this.quantities.map((quantity) => [`↑ ${titled(quantity)}`]), columns, isOnPaper || width < 600 ? 150 : 210, { ...across, title });
     const hasOwnColours = series.length <= ITEM_COLOURS.length;
     const traces = this.quantities.flatMap((quantity, panel) => {
