@@ -1,5 +1,7 @@
 """A loop of ten echelons whose names have 60 characters, half of them with no space, and each kind of its results."""
 
+from itertools import pairwise
+
 import loopwright
 from loopwright.problems import InvalidInput
 from loopwright.results.result import Result
@@ -44,7 +46,7 @@ def study(*, located=False):
                     "status": "existing" if number < 2 else None,
                 }
             sites.append(site)
-    steps = [*zip(_KINDS, _KINDS[1:], strict=False), ("plant", "shop"), ("collector", "recycler")]
+    steps = [*pairwise(_KINDS), ("plant", "shop"), ("collector", "recycler")]
     lanes = [
         {"from": GROUPS[start], "to": GROUPS[end], "item": NEW if _KINDS.index(start) < 4 else USED, "cost": 3}
         | ({"capacity": 5e4} if _KINDS.index(end) > _KINDS.index(start) + 1 else {})

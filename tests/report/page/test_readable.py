@@ -5,6 +5,7 @@ import pdfplumber
 import pytest
 
 import loopwright
+from loopwright.examples.catalog import example_tables
 from loopwright.workflows.setup.load import load_network
 from tests.report import long_names, many_plans, small_loop
 from tests.report.legibility import PHONE, faults_on_paper, faults_on_screen
@@ -44,10 +45,10 @@ def test_every_kind_of_result_can_be_read_everywhere_with_long_names(open_report
 
 
 @pytest.mark.long
-def test_the_eleven_echelons_of_glass_are_all_named_and_can_be_read_everywhere(open_report, tmp_path):
-    loopwright.example("glass", tmp_path / "glass")
-    network = load_network(tmp_path / "glass")
-    page = open_report(loopwright.solve(tmp_path / "glass", threads=1, gap=0.05), network)
+def test_the_eleven_echelons_of_glass_are_all_named_and_can_be_read_everywhere(open_report):
+    study = example_tables("glass")
+    network = load_network(study)
+    page = open_report(loopwright.solve(study, threads=1, gap=0.05), network)
 
     assert faults_everywhere(page) == []
     assert {*network.sites.names, *network.sites.group} <= set(page.locator("#map .textpoint").all_text_contents())
