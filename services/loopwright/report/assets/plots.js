@@ -50,7 +50,9 @@ function pictureButton(id) {
     }));
     const margin = { ...layout.margin, r: layout.margin.r + 240 };
     const legend = { xref: "container", x: 1, xanchor: "right", y: 1 };
-    const picture = { data: [...data.map((trace) => ({ ...trace, showlegend: false })), ...entries], layout: { ...layout, margin, legend, showlegend: true } };
+    // The stylesheet's halo around names stays behind too.
+    const traces = data.map((trace) => ({ ...trace, showlegend: false, textfont: { ...trace.textfont, shadow: "auto" } }));
+    const picture = { data: [...traces, ...entries], layout: { ...layout, margin, legend, showlegend: true } };
     Plotly.downloadImage(picture, { format: "png", filename: id, width: layout.width + 240, height: layout.height, scale: 2 });
   };
   return element("button", { onclick }, "Save picture");

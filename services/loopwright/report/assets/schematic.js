@@ -60,7 +60,11 @@ function echelonRows(echelons, width) {
     return {
       heading: { ...heading, flushLeft: true, at: [6 + heading.width / 2, -(top + 4 + heading.height / 2)] },
       band: [0, top, width, height],
-      spot: (nth) => [(width * (Math.floor(nth / deep) + 0.5)) / abreast, top + heading.height + 18 + squeeze * (nth % deep) * pitch],
+      spot: (nth) => {
+        // Idle sites come last. A few are read line by line, and a crowd keeps its order across, which untangles it.
+        const [column, line] = deep * abreast > CROWD_OF_SITES ? [Math.floor(nth / deep), nth % deep] : [nth % abreast, Math.floor(nth / abreast)];
+        return [(width * (column + 0.5)) / abreast, top + heading.height + 18 + squeeze * line * pitch];
+      },
     };
   });
   const nameWidths = distinct([...rows.filter(({ named }) => named).map(({ nameWidth }) => nameWidth), 110]).sort((a, b) => b - a);

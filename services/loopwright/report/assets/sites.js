@@ -62,7 +62,7 @@ function siteMarks(sites, places, camera, shrink) {
     const least = site.customer ? (byEchelon.get(site.echelon).length > 60 ? 4 : 7) : 10;
     const size = shrink * (site.open ? least + 9 * Math.sqrt(site.throughput / busiest) : 7);
     const [x, y] = camera.pixel(places.get(site.name));
-    return { ...site, x, y, width: size, height: size };
+    return { ...site, x, y, width: size, height: size, ink: site.customer ? "#1c2733" : SITE_COLOURS[site.echelon % SITE_COLOURS.length] };
   });
 }
 
@@ -96,6 +96,7 @@ function partMarks(marks) {
 
 /**
  * Names the chosen site, then open sites by size, then closed ones and customers unless they are a crowd.
+ * A name has its mark's colour, and keeps away from other marks if it can, so that it is not taken for theirs.
  * Only an open site's name may lie over customers. `widths` are those to wrap a name to, the best first.
  */
 function siteNames(marks, room, widths, chosen, crowdOf) {
@@ -105,8 +106,10 @@ function siteNames(marks, room, widths, chosen, crowdOf) {
   return wanted.slice(0, MOST_SITE_NAMES).flatMap((mark) => {
     const boxes = widths.map((width) => wrappedLabel(mark.name, width, SITE_FONT))
       .filter(({ lines }) => lines.length <= MOST_NAME_LINES).flatMap((label) => room.around(mark, label));
-    const placed = room.take(boxes, marks) || (rank(mark) < 2 && room.take(boxes, facilities)) || (rank(mark) === 0 && room.take(boxes));
-    return placed ? [{ ...placed, size: SITE_FONT.size, colour: mark.open ? "#1c2733" : "#66737f" }] : [];
+    const aloof = facilities.filter((other) => other !== mark).map((other) => ({ ...other, width: other.width + 10, height: other.height + 16 }));
+    const obstacles = [[...marks, ...aloof], rank(mark) < 2 && aloof, marks, rank(mark) < 2 && facilities, rank(mark) === 0 && []];
+    const placed = obstacles.reduce((box, these) => box || (these && room.take(boxes, these)), null);
+    return placed ? [{ ...placed, size: SITE_FONT.size, colour: mark.open ? mark.ink : "#66737f" }] : [];
   });
 }
 
