@@ -19,7 +19,7 @@ def test_value_says_in_words_that_the_design_for_means_fails(command, tmp_path):
     code, out, _ = command("value study.json")
     assert code == 0
     assert "fails in at least one scenario" in out
-    assert "Value of perfect information      75" in out
+    assert "Knowing the scenario beforehand would be worth 75." in out
     assert [path.name for path in tmp_path.iterdir()] == ["study.json"]
 
 
@@ -62,4 +62,4 @@ def test_stress_names_the_item_that_is_short_only_if_the_study_does(command, tmp
     saved(vague_town() | items, tmp_path / "study.json")
     command("solve study.json --alpha 0 --out plan")
     _, out, _ = command("stress study.json plan --draws 8")
-    assert out.split("Largest shortages")[1].strip().startswith(place)
+    assert out.split("Where it falls short")[1].splitlines()[2].strip().startswith(place)

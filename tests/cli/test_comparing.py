@@ -54,7 +54,7 @@ def test_methods_that_find_the_same_front_do_not_differ(command, tmp_path):
         assert (row["hypervolume"], row["igd"], row["points"]) == (1, 0, 3)
         assert row["mean_ideal_distance"] == pytest.approx(2.5 / 3)
     assert {(row["p"], row["better"]) for row in found["tests"] if row["metric"] != "seconds"} == {(1, None)}
-    assert "Hypervolume</th>" in (tmp_path / "both" / "compare.html").read_text()
+    assert "Hypervolume</td>" in (tmp_path / "both" / "compare.html").read_text()
 
 
 def test_auto_can_be_compared_and_finds_the_whole_front(command):

@@ -40,7 +40,7 @@ def test_the_page_draws_causes_above_the_line_and_shows_names_as_text(ranking, b
         assert page.inner_text("h1") == f"{HOSTILE} ranks first"
         assert page.locator("img").count() == 0
         assert page.locator(".dot.selected").count() == 12
-        assert page.locator("#sensitivity tr").count() == 2 + 12 * 2
+        assert page.locator("#sensitivity > .scroll:first-of-type tr").count() == 1 + 10
         above = page.evaluate("""() => [...document.querySelectorAll(".dot")].filter((dot) => {
             const middle = (shape) => { const box = shape.getBoundingClientRect(); return box.top + box.height / 2; };
             return middle(dot.querySelector("circle")) < middle(dot.parentNode.querySelector(".zero"));

@@ -13,7 +13,7 @@ from loopwright.ranker.methods import Scores, by_closeness, by_inference
 from loopwright.ranker.order import DIGITS, rank_correlation, ranks, reversals
 from loopwright.ranker.scoring import reasons
 from loopwright.ranker.sensitivity import experiments, swaps
-from loopwright.results.ranking import Ranking, RankMethod
+from loopwright.results.ranking import Ranking, RankMethod, winners
 from loopwright.results.result import Row
 
 DETAILED = 100
@@ -51,6 +51,7 @@ def rank(assessment: Assessment, method: RankMethod = "fis") -> Ranking:
         rank_correlation=rank_correlation(own.totals, other.totals),
         consistency_ratio=max((row["consistency_ratio"] for row in ratios if row["expert"] is None), default=None),
         tables=tables,
+        same_winner=set(winners(ranking)) == set(winners(tables["second_opinion"])),
     )
 
 

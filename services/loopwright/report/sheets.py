@@ -85,10 +85,13 @@ def answer_sheets(answer: Result | Appraisal | Ranking, network: Network | None)
     sheets: Sheets = {name: answer.tables.get(name, []) for name in leading_columns(answer.kind)}
     facts: dict[str, object] = {"status": answer.status}
     if isinstance(answer, Ranking):
-        facts |= {name: getattr(answer, name) for name in ("method", "rank_correlation", "consistency_ratio")}
+        names = ("method", "rank_correlation", "consistency_ratio", "same_winner")
+        facts |= {name: getattr(answer, name) for name in names}
         sheets["ranking"] = [_provider_row(row) for row in answer.ranking]
     else:
         facts |= {"objective": answer.objective and answer.objective.name, **answer.figures}
+        facts |= {"stop_reason": answer.stop_reason}
+        facts |= {f"unit of {name}": unit for name, unit in answer.units.items() if unit}
     if answer.kind == "greenfield":
         sheets["reach"] = sheets["sites"]
         sheets["sites"] = [

@@ -21,34 +21,41 @@ METRICS: Mapping[str, bool] = {
 }
 """What is measured of a front, and whether more is better."""
 PARAMETERS = ("population", "crossover", "mutation", "islands")
+KEPT_DESIGNS: Mapping[str, str] = {"vss": "mean_value", "value_of_fuzzy_design": "most_likely"}
+"""The figures of `value` that judge a design, and the case that it comes from."""
 
 APPRAISAL_COLUMNS: Mapping[str, Mapping[str, tuple[str, ...]]] = {
     "value": {
-        "worth": ("figure", "value", "low", "high"),
-        "cases": ("case", "status", "value", "bound"),
-        "foresight": ("scenario", "probability", "status", "value", "bound"),
+        "worth": ("figure", "value", "low", "high", "proved"),
+        "cases": ("case", "status", "value", "bound", "gap"),
+        "foresight": ("scenario", "probability", "status", "value", "bound", "gap"),
         "designs": ("case", "site", "period", "options"),
     },
     "stress": {
-        "futures": ("draw", "scenario", "outcome", "demand_met", "fill_rate", "short", "uncollected", "cost", "value"),
+        "futures": (
+            *("draw", "scenario", "outcome", "demand_met", "fill_rate", "short", "uncollected", "cost", "value"),
+            *("status", "bound", "gap", "falls_short"),
+        ),
         "shortages": ("site", "item", "frequency", "mean", "most"),
+        "shortfalls": ("what", "name", "item", "period", "samples", "mean", "most", "unit"),
+        "unsolved": ("draw", "scenario", "status"),
     },
     "compare": {
         "methods": ("method", "rank", "score", "runs", *METRICS),
         "tests": ("first", "second", "metric", "t", "p", "better"),
-        "runs": ("method", "seed", "status", *METRICS),
+        "runs": ("method", "seed", "status", *METRICS, "gap"),
     },
     "compare-studies": {
         "methods": ("method", "rank", "score", "runs", *METRICS),
         "tests": ("first", "second", "metric", "t", "p", "better"),
         "studies": ("study", "method", "rank", "score", "runs", *METRICS),
-        "runs": ("study", "method", "seed", "status", *METRICS),
+        "runs": ("study", "method", "seed", "status", *METRICS, "gap"),
     },
     "tune": {
-        "trials": ("trial", *PARAMETERS, "hypervolume", "signal_to_noise"),
+        "trials": ("trial", *PARAMETERS, "hypervolume", "signal_to_noise", "status", "gap"),
         "effects": ("parameter", "level", "signal_to_noise", "best"),
-        "confirmation": ("settings", *PARAMETERS, "hypervolume", "signal_to_noise"),
-        "runs": ("settings", "seed", "status", *METRICS),
+        "confirmation": ("settings", *PARAMETERS, "hypervolume", "signal_to_noise", "status", "gap"),
+        "runs": ("settings", "seed", "status", *METRICS, "gap"),
     },
     "greenfield": {
         "sites": (
@@ -71,6 +78,11 @@ class AppraisalFigures(TypedDict, total=False):
     value_of_fuzzy_design: float | None
     # stress
     draws: int
+    draws_asked: int
+    draws_short: int
+    draws_unknown: int
+    falls_short_low: float
+    falls_short_high: float
     demand_met: float
     demand_met_low: float
     demand_met_high: float
@@ -109,6 +121,7 @@ class AppraisalFigures(TypedDict, total=False):
     fewest: int
     most_share: float
     candidates: int
+    gap: float | None
 
 
 @dataclass(frozen=True, repr=False)
@@ -123,6 +136,8 @@ class Appraisal(BaseAnswer):
     objective: ResultObjective | None = None
     figures: AppraisalFigures = field(default_factory=AppraisalFigures)
     tables: Mapping[str, list[Row]] = field(default_factory=dict)
+    units: Mapping[str, str | None] = field(default_factory=dict)
+    """Of each measure, for `value` and `stress`."""
 
     _LEADING_KEYS = ("kind", "status")
 

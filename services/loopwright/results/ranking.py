@@ -1,6 +1,6 @@
 """A ranking of providers, as users and other programs see it, and the columns of its tables."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal, TypeAlias
 
@@ -46,6 +46,8 @@ class Ranking(BaseAnswer):
     consistency_ratio: float | None = None
     """The worst of the panel's comparison matrices. None without comparisons."""
     tables: Mapping[str, list[Row]] = field(default_factory=dict)
+    same_winner: bool | None = None
+    """Whether both methods put the same providers first, and no others. None in a ranking of release 0.1.0."""
 
     kind: ClassVar[Literal["rank"]] = "rank"
     _LEADING_KEYS = ("kind", "status")
@@ -65,4 +67,11 @@ class Ranking(BaseAnswer):
         return self._outcome(self.method, counted(len(self.ranking), "provider"))
 
     def _details(self) -> Iterator[str]:
-        return (f"{row['rank']}. {row['provider']} ({row['score']:.3f})" for row in self.ranking)
+        if self.same_winner is False:
+            yield "the other method differs on first place"
+        yield from (f"{row['rank']}. {row['provider']} ({row['score']:.3f})" for row in self.ranking)
+
+
+def winners(rows: Iterable[Row]) -> list[str]:
+    """Those in first place, in the table `ranking` or `second_opinion`."""
+    return [row["provider"] for row in rows if row["rank"] == 1]

@@ -65,7 +65,7 @@ def test_a_future_that_shortage_cannot_save_counts_as_demand_not_met():
     lost = [row for row in appraisal.tables["futures"] if row["outcome"] == "infeasible"]
     assert appraisal.figures["demand_met"] == pytest.approx(1 - len(lost) / 12)
     assert appraisal.figures["cost_min"] >= 260
-    assert f"In {len(lost)} of the futures even shortage gives no plan" in appraisal.warnings[0]
+    assert f"In {len(lost)} of the samples even shortage gives no plan" in appraisal.warnings[0]
 
 
 def test_the_options_and_machines_of_the_plan_are_kept():
@@ -129,4 +129,4 @@ def test_the_result_of_another_study_is_refused():
 def test_at_the_time_limit_the_futures_so_far_are_the_answer():
     appraisal = stress(vague_town(), draws=100_000, time_limit=2)
     assert appraisal.stop_reason == "time_limit"
-    assert "of the 100,000 futures were planned" in appraisal.warnings[0]
+    assert "of the 100,000 samples were planned" in appraisal.warnings[0]

@@ -110,11 +110,16 @@ def explanation(result: Result) -> str:
     """What the status means, and why the search ended if it ended early. Causes say it better, where there are any."""
     if result.causes and not result.plans:
         return ""
-    early_stop = _EARLY_STOPS.get(result.stop_reason or "")
+    ending = early_stop(result.stop_reason)
     if (result.kind, result.status, result.stop_reason) == ("front", "feasible", "solver_limit"):
-        early_stop = "The method has run its course."
+        ending = "The method has run its course."
     meaning = _TRADEOFF_EXPLANATIONS.get((result.kind, result.status), _EXPLANATIONS[result.status])
-    return f"{early_stop} {meaning}" if early_stop else meaning
+    return f"{ending} {meaning}" if ending else meaning
+
+
+def early_stop(stop_reason: str | None) -> str | None:
+    """Why a search ended, if it ended early."""
+    return _EARLY_STOPS.get(stop_reason or "")
 
 
 def method_name(method: str) -> str:

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from loopwright.report.narrative.appraisals import sections_of, title_of, verdict_of
+from loopwright.report.narrative.appraisals import brief_of, question_of, sections_of, title_of
+from loopwright.report.narrative.stress import falls_short
 from loopwright.results.appraisal import Appraisal
-from loopwright.results.phrases import figure
+from loopwright.results.phrases import rounded_amounts
 
-MAP_SCRIPTS = ("elements", "geography", "layouts", "catchments")
-_MOST_BANDS = 15
+_MOST_BANDS, _MOST_LINES = 15, 60
 
 
 @dataclass(frozen=True)
@@ -19,13 +19,21 @@ class _Band:
 
     label: str
     count: int
-    met_width: float
+    short: int
+    other_width: float
     short_width: float
 
 
 def appraisal_values(appraisal: Appraisal) -> dict[str, object]:
-    words = {"title": title_of(appraisal), "verdict": verdict_of(appraisal), "sections": sections_of(appraisal)}
-    return {"appraisal": appraisal, "bands": _cost_bands(appraisal), **words}
+    return {
+        "appraisal": appraisal,
+        "title": title_of(appraisal),
+        "question": question_of(appraisal),
+        "brief": brief_of(appraisal),
+        "sections": sections_of(appraisal, _MOST_LINES),
+        "bands": _cost_bands(appraisal),
+        "workbook": f"{appraisal.kind}.xlsx",
+    }
 
 
 def catchment_data(appraisal: Appraisal) -> dict[str, Any] | None:
@@ -38,12 +46,13 @@ def catchment_data(appraisal: Appraisal) -> dict[str, Any] | None:
 
 def _cost_bands(appraisal: Appraisal) -> list[_Band]:
     samples = [row for row in appraisal.tables.get("futures", ()) if row["cost"] is not None]
-    cost, met = np.array([row["cost"] for row in samples]), np.array([row["demand_met"] for row in samples], dtype=bool)
+    cost = np.array([row["cost"] for row in samples])
     if not samples or np.ptp(cost) <= 1e-9 * np.abs(cost).max():
         return []
     counts, edges = np.histogram(cost, min(int(len(cost) ** 0.5) + 1, _MOST_BANDS))
-    served, scale = np.histogram(cost[met], edges)[0], 100 / counts.max()
+    shorts = np.histogram(cost[[bool(falls_short(row)) for row in samples]], edges)[0]
+    ends, scale = rounded_amounts(edges.tolist(), appraisal.units.get("cost")), 100 / counts.max()
     return [
-        _Band(f"{figure(low)} to {figure(high)}", int(count), round(full * scale, 1), round((count - full) * scale, 1))
-        for low, high, count, full in zip(edges, edges[1:], counts, served, strict=False)
+        _Band(f"{low} to {high}", count, short, round((count - short) * scale, 1), round(short * scale, 1))
+        for low, high, count, short in zip(ends, ends[1:], counts.tolist(), shorts.tolist(), strict=False)
     ]

@@ -30,6 +30,8 @@ _SCRIPTS = (
     *("differences", "insights", "tables", "grids", "charts", "front", "sweep", "report"),
 )
 """In order: each uses what the earlier ones declare."""
+_BRIEF_SCRIPTS = ("elements", "fitting", "printing")
+_CATCHMENT_SCRIPTS = (*_BRIEF_SCRIPTS, "labels", "plots", "camera", "geography", "layouts", "catchments")
 
 
 def render_page(
@@ -45,7 +47,7 @@ def render_page(
     else:
         from loopwright.report.page.ranking import ranking_values
 
-        template, values = "ranking", ranking_values(answer)
+        template, values = "ranking", {"script": _script(_BRIEF_SCRIPTS), **ranking_values(answer)}
     environment = Environment(
         loader=FunctionLoader(_asset), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -91,7 +93,7 @@ def _scripted(data: object, scripts: tuple[str, ...], *, has_coordinates: bool) 
         "data": json.dumps(data, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c"),
         "borders": _asset("world_50m.json") if has_coordinates else "null",
         "plotly": _plotly_script(),
-        "script": "\n".join(_asset(f"{name}.js") for name in scripts),
+        "script": _script(scripts),
     }
 
 
@@ -104,8 +106,13 @@ def _plotly_script() -> str:
 
 
 def _appraisal_values(appraisal: Appraisal) -> dict[str, object]:
-    from loopwright.report.page.appraisal import MAP_SCRIPTS, appraisal_values, catchment_data
+    from loopwright.report.page.appraisal import appraisal_values, catchment_data
 
-    data = catchment_data(appraisal)
-    drawn = data and _scripted(data, MAP_SCRIPTS, has_coordinates=data["catchments"][0]["latitude"] is not None)
-    return {"map": drawn, **appraisal_values(appraisal)}
+    if (data := catchment_data(appraisal)) is None:
+        return {"map": None, "script": _script(_BRIEF_SCRIPTS), **appraisal_values(appraisal)}
+    drawn = _scripted(data, _CATCHMENT_SCRIPTS, has_coordinates=data["catchments"][0]["latitude"] is not None)
+    return {"map": drawn, "script": drawn["script"], **appraisal_values(appraisal)}
+
+
+def _script(names: tuple[str, ...]) -> str:
+    return "\n".join(_asset(f"{name}.js") for name in names)

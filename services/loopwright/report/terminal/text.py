@@ -14,6 +14,8 @@ from loopwright.results.ranking import Ranking
 from loopwright.results.result import Result
 from loopwright.study.network import Network
 
+_MOST_LINES = 20
+
 
 def answer_text(
     answer: Result | Appraisal | Ranking, network: Network | None = None, *, explained: bool = False
@@ -22,10 +24,7 @@ def answer_text(
     if isinstance(answer, Ranking):
         return _joined(caveat(answer.warnings), _ranking_text(answer))
     if isinstance(answer, Appraisal):
-        from loopwright.report.narrative.appraisals import sections_of, title_of, verdict_of
-
-        heading = f"{title_of(answer)} ({answer.seconds:.1f} s). {verdict_of(answer)}"
-        text, after = paragraphs([[heading], *_laid_out(sections_of(answer))]), []
+        text, after = _appraisal_text(answer), []
     else:
         text = _result_text(answer, network)
         after = [*today_parts(answer, network), *(_serving_parts(answer) if explained else ())]
@@ -64,12 +63,23 @@ def _serving_parts(result: Result) -> list[list[str]]:
     return parts
 
 
+def _appraisal_text(appraisal: Appraisal) -> str:
+    from loopwright.report.narrative.amounts import rounded_only
+    from loopwright.report.narrative.appraisals import brief_of, sections_of, title_of
+
+    brief = brief_of(appraisal)
+    decision, *rest = map(rounded_only, brief.answer)
+    heading = f"{title_of(appraisal)} ({appraisal.seconds:.1f} s). {decision}"
+    return paragraphs([[heading], rest, brief.certainty, *_laid_out(sections_of(appraisal, _MOST_LINES))])
+
+
 def _ranking_text(ranking: Ranking) -> str:
-    from loopwright.report.narrative.rankings import ranking_findings, ranking_sections
+    from loopwright.report.narrative.rankings import ranking_brief, ranking_sections
 
     if not ranking.ranking:
         return "Stopped before the providers were ranked."
-    return paragraphs([*_laid_out(ranking_sections(ranking)), ranking_findings(ranking)])
+    brief = ranking_brief(ranking)
+    return paragraphs([brief.answer, brief.certainty, *_laid_out(ranking_sections(ranking))])
 
 
 def _laid_out(tables: Iterable[TitledTable]) -> list[list[str]]:

@@ -44,7 +44,10 @@ def compare_study(source: StudySource, request: Request, options: CompareOptions
             "tests": list(pairwise_tests(by_method)),
             "runs": [row for own in by_method.values() for row in own],
         }
-    return replace(trial_appraisal("compare", instance, runs, len(treatments) * options.seeds), tables=tables)
+    appraisal = trial_appraisal("compare", instance, runs, len(treatments) * options.seeds)
+    untried = [name for name in options.methods if tables and all(run.treatment != name for run in runs)]
+    doubts = (f"{name} had no run, so it is not known how it compares." for name in untried)
+    return replace(appraisal, warnings=(*appraisal.warnings, *doubts), tables=tables)
 
 
 def sample_of(rows: Sequence[Row], metric: str) -> list[float]:

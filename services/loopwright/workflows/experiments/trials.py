@@ -10,14 +10,16 @@ from loopwright.arrays import Floats
 from loopwright.evolver.settings import Evolution
 from loopwright.execution.clock import Clock
 from loopwright.fronts import metrics
+from loopwright.fronts.distance import proved_distance
 from loopwright.fronts.dominance import nondominated
 from loopwright.results.appraisal import Appraisal, AppraisalFigures, Kind
 from loopwright.results.result import Row, Status
 from loopwright.solver.task import SolveStatus
-from loopwright.workflows.multiobjective.problem import Instance
+from loopwright.workflows.multiobjective.problem import Front, Instance, proof_arrays
 from loopwright.workflows.multiobjective.setup import described, search_deadline
 from loopwright.workflows.options import MAX_SEED
 from loopwright.workflows.pareto.workflow import find_front
+from loopwright.workflows.setup.results import rounded_or_none
 
 _HOPELESS = ("infeasible", "unbounded")
 _LP_NOISE = 1e-7
@@ -39,6 +41,8 @@ class Run:
     """Of its verified plans."""
     seconds: float
     warnings: tuple[str, ...] = ()
+    gap: float | None = None
+    """How far at most the true front lies from its plans, as a share of their ranges."""
 
 
 def run_trials(
@@ -83,7 +87,17 @@ def _run(instance: Instance, treatment: Treatment, points: int) -> Run:
         losses=instance.losses(front.points),
         seconds=seconds,
         warnings=front.warnings,
+        gap=_gap(instance, front),
     )
+
+
+def _gap(instance: Instance, front: Front) -> float | None:
+    if not front.points:
+        return None
+    losses = instance.losses(front.points)
+    distinct = list(dict.fromkeys((*front.proofs, *(front.payoff.proofs if front.payoff else ()))))
+    proofs = proof_arrays(distinct, len(instance.objectives))
+    return rounded_or_none(proved_distance(losses, *proofs, losses.min(axis=0), losses.max(axis=0)))
 
 
 def measured(runs: Sequence[Run]) -> list[Row]:
@@ -104,9 +118,8 @@ def measured(runs: Sequence[Run]) -> list[Row]:
             "diversity": metrics.diversity(run.losses, *scale) if found else None,
         }
         shown = {name: None if value is None else round(value, 7) for name, value in figures.items()}
-        rows.append(
-            {"seed": run.seed, "status": run.status, **shown, "points": found, "seconds": round(run.seconds, 3)}
-        )
+        spent = {"points": found, "seconds": round(run.seconds, 3)}
+        rows.append({"seed": run.seed, "status": run.status, **shown, **spent, "gap": run.gap})
     return rows
 
 

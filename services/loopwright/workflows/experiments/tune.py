@@ -75,10 +75,19 @@ def _summaries(column: str, treatments: Sequence[Treatment], runs: Sequence[Run]
             **{name: getattr(treatment.evolution, name) for name in LEVELS},
             "hypervolume": rounded_or_none(float(np.mean(responses))),
             "signal_to_noise": rounded_or_none(signal_to_noise(responses)),
+            **_standing([run for run in runs if run.treatment == treatment.name]),
         }
         for treatment in treatments
         if (responses := [row["hypervolume"] for row in rows if row["settings"] == treatment.name])
     ]
+
+
+def _standing(runs: Sequence[Run]) -> Row:
+    """Of some runs together: no more is proved than of the least of them."""
+    gaps = [run.gap for run in runs if run.gap is not None]
+    proved = all(run.status == "optimal" for run in runs)
+    status = "optimal" if proved else "feasible" if has_plans(runs) else "no_solution"
+    return {"status": status, "gap": max(gaps) if len(gaps) == len(runs) else None}
 
 
 def _effect_rows(levels: Mapping[str, Sequence[float]], ratios: Sequence[float], base: Evolution) -> Iterator[Row]:

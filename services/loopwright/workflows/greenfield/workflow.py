@@ -41,6 +41,7 @@ def greenfield_study(source: StudySource, request: Request, options: GreenfieldO
     else:
         best, reach, finished = _covering(demand, options.within, options, seed, kilometres, context)
     figures = figures_of(demand, best, kilometres) | reach
+    figures["gap"] = _gap(figures)
     warnings, reason = [str(problem) for problem in demand.warnings], None
     if not finished or _is_over(context):
         reason = "interrupted" if context.stop.is_set() else "time_limit"
@@ -55,6 +56,15 @@ def greenfield_study(source: StudySource, request: Request, options: GreenfieldO
         warnings=tuple(warnings),
         figures=figures,
     )
+
+
+def _gap(figures: AppraisalFigures) -> float | None:
+    """Of the count, or of the share if the sites are too few. None without a bound that holds for any place."""
+    if "fewest" not in figures or "candidates" in figures:
+        return None
+    if "most_share" in figures:
+        return round(figures["most_share"] / figures["share"] - 1, 6) if figures["share"] else None
+    return round(1 - figures["fewest"] / figures["sites"], 6) if figures["sites"] else 0.0
 
 
 def _is_over(context: Context) -> bool:

@@ -1,6 +1,8 @@
 """The unit of a stress test: draw a Monte Carlo sample, and solve the recourse problem of a design that is built."""
 
 import time
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, fields, is_dataclass, replace
 from typing import Any, ClassVar, Literal, TypeAlias
 
@@ -8,16 +10,15 @@ import numpy as np
 
 from loopwright.arrays import Bools
 from loopwright.execution.units import Service, Solve, UnitContext
-from loopwright.plans.plan import Plan
 from loopwright.plans.reporting.describe import describe_plan
 from loopwright.plans.reporting.recover import recover_design
-from loopwright.plans.tolerance import allowance
 from loopwright.results.result import PlanResult
 from loopwright.solver.task import Outcome, Task
 from loopwright.study.magnitudes import magnitudes
 from loopwright.study.network import Limit, Network, Objective
 from loopwright.study.scenarios.sampling import draw_sample
 from loopwright.study.study import Study
+from loopwright.workflows.uncertainty.shortfalls import Shortfall, broken_rules, shortfalls_of
 
 Verdict: TypeAlias = Literal["planned", "last_resort", "infeasible", "unbounded", "unsolved"]
 
@@ -25,6 +26,7 @@ _DEFAULTED = "defaulted on"
 """A measure of the demand and returns that had to be served and were not."""
 _RETURN_LEFT = 1e-3
 """What a return left behind counts beside a unit short, so that no sale is given up to avoid its return."""
+_SECONDS_FOR_CAUSES = 3.0
 _BY_MEASURE = ("measures", "fixed", "opening", "closing", "shortage", "uncollected")
 
 
@@ -41,6 +43,18 @@ class SampleOutcome:
     uncollected: float | None = None
     shortages: tuple[tuple[str, str, float], ...] = ()
     """Site, item and units, over all periods."""
+    bound: float | None = None
+    gap: float | None = None
+    shortfalls: tuple[Shortfall, ...] = ()
+
+    @property
+    def falls_short(self) -> bool | None:
+        """None if it is not known. What a plan misses at a price, a better plan might not."""
+        if self.verdict in ("last_resort", "infeasible"):
+            return True
+        if self.verdict != "planned" or (self.shortfalls and not self.proved):
+            return None
+        return bool(self.shortfalls)
 
 
 @dataclass(frozen=True)
@@ -54,7 +68,8 @@ class Recourse:
     service: ClassVar[Service] = "solver"
 
     def perform(self, context: UnitContext[SampleOutcome]) -> SampleOutcome:
-        solving = UnitContext[Outcome](min(context.deadline, time.monotonic() + self.task.seconds), context.stop)
+        started = time.monotonic()
+        solving = UnitContext[Outcome](min(context.deadline, started + self.task.seconds), context.stop)
         network, scenario = draw_sample(self.study, self.task.seed, self.draw)
         design = recover_design(network, self.kept, lasting_only=True)
         if design.machines is not None:
@@ -64,15 +79,20 @@ class Recourse:
         task = replace(self.task, design=design)
         outcome = Solve(network, task).perform(solving)
         verdict: Verdict = "planned"
+        firm = np.isnan(network.returns.uncollected_cost) & ~_bought_back(network)
         if outcome.status == "infeasible":
             verdict = "last_resort"
             network, task, outcome = _plan_with_shortage(network, task, solving)
+        if outcome.status == "infeasible":
+            # The verdict stands without its causes, so they must not take the time of other samples.
+            now = time.monotonic()
+            until = min(solving.deadline, now + max(now - started, _SECONDS_FOR_CAUSES))
+            return SampleOutcome("infeasible", scenario, shortfalls=broken_rules(network, design, until, context.stop))
         if outcome.plan is None:
-            return SampleOutcome(
-                outcome.status if outcome.status in ("infeasible", "unbounded") else "unsolved", scenario
-            )
+            return SampleOutcome("unbounded" if outcome.status == "unbounded" else "unsolved", scenario)
         verified = describe_plan(network, outcome.plan, objectives=task.objectives, claimed=outcome.values)
-        shortages = _shortages(network, outcome.plan)
+        shortfalls = shortfalls_of(network, outcome.plan, verified, firm)
+        shortages = _shortages(shortfalls)
         return SampleOutcome(
             verdict,
             scenario,
@@ -82,6 +102,9 @@ class Recourse:
             fill_rate=1 - sum(units for *_, units in shortages) / (float(network.demand.quantity.sum()) or 1.0),
             uncollected=float(sum(row["uncollected"] for row in verified.tables["returns"])),
             shortages=shortages,
+            bound=outcome.bound,
+            gap=outcome.gap,
+            shortfalls=shortfalls,
         )
 
 
@@ -100,9 +123,11 @@ def _plan_with_shortage(network: Network, task: Task, context: UnitContext[Outco
     task = replace(task, objectives=tuple(replace(each, factors=(*each.factors, 0.0)) for each in task.objectives))
     capped = replace(network, limits=(*network.limits, cap))
     second = Solve(capped, task).perform(context)
-    if second.plan is None:
-        return network, task, replace(first, status="feasible", values=())
-    return network, task, second if first.status == "optimal" else replace(second, status="feasible")
+    if second.plan is not None and first.status == "optimal":
+        return network, task, second
+    # Neither bound holds for the objective at the least default.
+    found = replace(first, values=()) if second.plan is None else second
+    return network, task, replace(found, status="feasible", bound=None, gap=None)
 
 
 def _softened(network: Network) -> Network:
@@ -141,12 +166,9 @@ def _bought_back(network: Network) -> Bools:
     return offered[returns.site, returns.item, returns.period]
 
 
-def _shortages(network: Network, plan: Plan) -> tuple[tuple[str, str, float], ...]:
-    demand, items = network.demand, network.items.names
-    short = demand.quantity - plan.delivered
-    rows = np.flatnonzero(short > allowance(demand.quantity, magnitudes(network).items[demand.item]))
-    places, place = np.unique(demand.site[rows].astype(np.int64) * len(items) + demand.item[rows], return_inverse=True)
-    return tuple(
-        (network.sites.names[code // len(items)], items[code % len(items)], units)
-        for code, units in zip(places.tolist(), np.bincount(place, short[rows]).tolist(), strict=True)
-    )
+def _shortages(shortfalls: Iterable[Shortfall]) -> tuple[tuple[str, str, float], ...]:
+    totals: defaultdict[tuple[str, str], float] = defaultdict(float)
+    for (what, site, item, *_), units in shortfalls:
+        if what == "demand":
+            totals[str(site), str(item)] += units
+    return tuple((*place, units) for place, units in totals.items())

@@ -26,6 +26,7 @@ from loopwright.workflows.setup.context import Context
 from loopwright.workflows.setup.load import StudySource, load_study
 from loopwright.workflows.setup.results import rounded_or_none, unread_appraisal
 from loopwright.workflows.uncertainty.recourse import Recourse, SampleOutcome
+from loopwright.workflows.uncertainty.shortfalls import shortfall_rows
 from loopwright.workflows.verify import study_behind
 
 _Z = 1.959964
@@ -49,10 +50,13 @@ def stress_study(source: StudySource, request: Request, options: StressOptions, 
     light = is_small(network)
     units = [Recourse(study=study, kept=kept, task=task, draw=draw, light=light) for draw in range(1, draws + 1)]
     samples: dict[int, SampleOutcome] = {}
+    timed_out: dict[int, SampleOutcome] = {}
     for position, sample in context.run(units, context.clock.deadline):
         if sample.verdict != "unsolved":
             samples[position + 1] = sample
-        context.tell(f"{len(samples):,} of {draws:,} futures")
+        elif not context.stop.is_set():
+            timed_out[position + 1] = sample
+        context.tell(f"{len(samples):,} of {draws:,} samples")
     samples = dict(sorted(samples.items()))
     judged = list(samples.values())
     complete = len(judged) == draws and all(sample.proved for sample in judged)
@@ -64,8 +68,16 @@ def stress_study(source: StudySource, request: Request, options: StressOptions, 
         seconds=context.seconds,
         warnings=(*map(str, doubts), *_warnings(judged, draws)),
         objective=ResultObjective(objectives[0].name, objectives[0].sense),
-        figures=_figures(judged, kept) if judged else {},
-        tables={"futures": [_sample_row(*each) for each in samples.items()], "shortages": _shortage_rows(judged)},
+        figures=(_figures(judged, kept) if judged else {}) | _counts(judged, len(timed_out), draws),
+        tables={
+            "futures": [_sample_row(*each) for each in samples.items()],
+            "shortages": _shortage_rows(judged),
+            "shortfalls": shortfall_rows(sample.shortfalls for sample in judged if sample.falls_short),
+            "unsolved": [
+                _unsolved_row(draw, timed_out.get(draw)) for draw in range(1, draws + 1) if draw not in samples
+            ],
+        },
+        units=dict(zip(network.measures, network.units, strict=True)),
     )
 
 
@@ -109,16 +121,16 @@ def _ending(judged: int, *, complete: bool, context: Context) -> tuple[Status, s
 def _warnings(samples: Sequence[SampleOutcome], draws: int) -> Iterator[str]:
     verdicts = Counter(sample.verdict for sample in samples)
     if len(samples) < draws:
-        yield f"Only {len(samples):,} of the {draws:,} futures were planned before the run ended."
+        yield f"Only {len(samples):,} of the {draws:,} samples were planned. Nothing is known of the others."
     if unproved := sum(not sample.proved for sample in samples):
-        yield f"In {unproved:,} of the futures the plan is not proved the best, so it may overstate cost or shortage."
+        yield f"In {unproved:,} of the samples the plan is not proved the best, so it may overstate cost or shortage."
     if verdicts["infeasible"]:
         yield (
-            f"In {verdicts['infeasible']:,} of the futures even shortage gives no plan: a minimum, a hard limit or "
+            f"In {verdicts['infeasible']:,} of the samples even shortage gives no plan: a minimum, a hard limit or "
             "a buy-back cannot be kept. They count as demand not met, and have no cost or fill rate."
         )
     if verdicts["unbounded"]:
-        yield f"In {verdicts['unbounded']:,} of the futures the objective has no limit. They count as demand not met."
+        yield f"In {verdicts['unbounded']:,} of the samples the objective has no limit. They count as demand not met."
 
 
 def _is_met(sample: SampleOutcome) -> bool:
@@ -147,6 +159,17 @@ def _figures(samples: Sequence[SampleOutcome], kept: PlanResult) -> AppraisalFig
     return cast(AppraisalFigures, {"draws": len(samples), **rounded})
 
 
+def _counts(samples: Sequence[SampleOutcome], timed_out: int, draws: int) -> AppraisalFigures:
+    """The samples that are hard to solve may be just those that fall short, so the interval counts them either way."""
+    verdicts = Counter(sample.falls_short for sample in samples)
+    short, known, tried = verdicts[True], verdicts[True] + verdicts[False], len(samples) + timed_out
+    counts: AppraisalFigures = {"draws_asked": draws, "draws_short": short, "draws_unknown": draws - known}
+    if known:
+        counts["falls_short_low"] = rounded_figure(_wilson_interval(short / tried, tried)[0])
+        counts["falls_short_high"] = rounded_figure(_wilson_interval(1 - verdicts[False] / tried, tried)[1])
+    return counts
+
+
 def _wilson_interval(share: float, trials: int) -> tuple[float, float]:
     """Where the true share lies, with 95% confidence (Wilson, 1927). It stays honest at shares of 0 and 1."""
     pull = _Z**2 / trials
@@ -165,7 +188,17 @@ def _sample_row(draw: int, sample: SampleOutcome) -> Row:
         "uncollected": rounded_or_none(sample.uncollected),
         "cost": sample.cost,
         "value": sample.value,
+        "status": sample.verdict if sample.cost is None else "optimal" if sample.proved else "feasible",
+        "bound": rounded_or_none(sample.bound),
+        "gap": rounded_or_none(sample.gap),
+        "falls_short": sample.falls_short,
     }
+
+
+def _unsolved_row(draw: int, timed_out: SampleOutcome | None) -> Row:
+    if timed_out is None:
+        return {"draw": draw, "scenario": None, "status": "cancelled"}
+    return {"draw": draw, "scenario": timed_out.scenario, "status": "no_solution"}
 
 
 def _shortage_rows(samples: Sequence[SampleOutcome]) -> list[Row]:

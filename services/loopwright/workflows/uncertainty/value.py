@@ -15,7 +15,7 @@ from loopwright.options import OptionSet
 from loopwright.plans.plan import Design
 from loopwright.plans.reporting.recover import recover_design
 from loopwright.plans.tolerance import rounded_figure
-from loopwright.results.appraisal import Appraisal, AppraisalFigures
+from loopwright.results.appraisal import KEPT_DESIGNS, Appraisal, AppraisalFigures
 from loopwright.results.result import PlanResult, ResultObjective, Row, Status
 from loopwright.solver.task import Outcome, Task
 from loopwright.study.expand import expand, resolve_objective
@@ -133,6 +133,7 @@ _DIFFERENCES = {
     "value_of_fuzzy_design": ("most_likely_design", "study"),
 }
 """Each figure is how much worse the first case is than the second."""
+_NOISE = 1e-9
 
 
 @dataclass
@@ -153,7 +154,7 @@ def value_study(source: StudySource, request: Request, options: OptionSet, conte
         CaseSolver(objective=objective.name, request=request, context=context), network, likeliest, objective
     )
     cases = _tightened(solved.cases)
-    worth = [_difference(name, cases[a], cases[b]) for name, (a, b) in _DIFFERENCES.items() if {a, b} <= set(cases)]
+    worth = [_difference(name, cases) for name, pair in _DIFFERENCES.items() if set(pair) <= set(cases)]
     scenarios = zip(network.scenarios, network.probability.tolist(), solved.alone, strict=False)
     status, reason = _ending(cases, context)
     return Appraisal(
@@ -173,6 +174,7 @@ def value_study(source: StudySource, request: Request, options: OptionSet, conte
             ],
             "designs": list(_design_rows(cases)),
         },
+        units=dict(zip(network.measures, network.units, strict=True)),
     )
 
 
@@ -239,19 +241,34 @@ def _ending(cases: Mapping[str, Optimum], context: Context) -> tuple[Status, str
     return "no_solution" if status == "no_solution" else "feasible", "time_limit"
 
 
-def _difference(name: str, worse: Optimum, better: Optimum) -> Row:
+def _difference(name: str, cases: Mapping[str, Optimum]) -> Row:
+    """It is `proved` if its range leaves out zero, and any design that it keeps is proved the best for its own case."""
+    worse, better = (cases[each] for each in _DIFFERENCES[name])
     low = worse.bound - better.attained
     if name != "price_of_fuzziness" and low < 0:
         low = 0.0
     value, high = worse.attained - better.attained, worse.attained - better.bound
     size = max((abs(case.attained) for case in (worse, better) if math.isfinite(case.attained)), default=0.0)
     ends = {"value": value, "low": low, "high": high}
-    return {"figure": name, **{end: _finite(0.0 if abs(x) <= 1e-10 * size else x) for end, x in ends.items()}}
+    ends = {end: 0.0 if abs(x) <= _NOISE * size else x for end, x in ends.items()}
+    is_best = name not in KEPT_DESIGNS or cases[KEPT_DESIGNS[name]].status == "optimal"
+    proved = is_best and (ends["low"] > 0 or ends["high"] < 0)
+    return {"figure": name, **{end: _finite(x) for end, x in ends.items()}, "proved": proved}
 
 
 def _standing(case: Optimum, objective: Objective) -> Row:
     sign = objective.sign
-    return {"status": case.status, "value": _finite(sign * case.attained), "bound": _finite(sign * case.bound)}
+    value, bound = _finite(sign * case.attained), _finite(sign * case.bound)
+    return {"status": case.status, "value": value, "bound": bound, "gap": _gap(case)}
+
+
+def _gap(case: Optimum) -> float | None:
+    """Worked out here, since other cases may have tightened what its own solve found."""
+    if not math.isfinite(distance := case.attained - case.bound):
+        return None
+    if distance <= _NOISE * abs(case.attained):
+        return 0.0
+    return rounded_figure(distance / (abs(case.attained) or distance))
 
 
 def _finite(value: float) -> float | None:

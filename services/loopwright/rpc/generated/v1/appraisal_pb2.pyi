@@ -46,6 +46,9 @@ class Appraisal(_message.Message):
     CONFIRMATION_FIELD_NUMBER: _builtins.int
     SITES_FIELD_NUMBER: _builtins.int
     CATCHMENTS_FIELD_NUMBER: _builtins.int
+    UNITS_FIELD_NUMBER: _builtins.int
+    SHORTFALLS_FIELD_NUMBER: _builtins.int
+    UNSOLVED_FIELD_NUMBER: _builtins.int
     kind: _builtins.str
     """"value", "stress", "compare", "tune" or "greenfield"."""
     status: _figures_pb2.Status.ValueType
@@ -86,6 +89,14 @@ class Appraisal(_message.Message):
     def sites(self) -> _containers.RepeatedCompositeFieldContainer[Global___ProposalRow]: ...
     @_builtins.property
     def catchments(self) -> _containers.RepeatedCompositeFieldContainer[Global___CatchmentRow]: ...
+    @_builtins.property
+    def units(self) -> _containers.RepeatedCompositeFieldContainer[_figures_pb2.NamedText]:
+        """Of each measure, for value and stress."""
+
+    @_builtins.property
+    def shortfalls(self) -> _containers.RepeatedCompositeFieldContainer[Global___ShortfallRow]: ...
+    @_builtins.property
+    def unsolved(self) -> _containers.RepeatedCompositeFieldContainer[Global___UnsolvedRow]: ...
     def __init__(
         self,
         *,
@@ -110,10 +121,13 @@ class Appraisal(_message.Message):
         confirmation: _abc.Iterable[Global___ConfirmationRow] | None = ...,
         sites: _abc.Iterable[Global___ProposalRow] | None = ...,
         catchments: _abc.Iterable[Global___CatchmentRow] | None = ...,
+        units: _abc.Iterable[_figures_pb2.NamedText] | None = ...,
+        shortfalls: _abc.Iterable[Global___ShortfallRow] | None = ...,
+        unsolved: _abc.Iterable[Global___UnsolvedRow] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_stop_reason", b"_stop_reason", "objective", b"objective", "stop_reason", b"stop_reason"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_stop_reason", b"_stop_reason", "cases", b"cases", "catchments", b"catchments", "confirmation", b"confirmation", "designs", b"designs", "effects", b"effects", "figures", b"figures", "foresight", b"foresight", "futures", b"futures", "kind", b"kind", "methods", b"methods", "objective", b"objective", "runs", b"runs", "seconds", b"seconds", "shortages", b"shortages", "sites", b"sites", "status", b"status", "stop_reason", b"stop_reason", "tests", b"tests", "trials", b"trials", "warnings", b"warnings", "worth", b"worth"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_stop_reason", b"_stop_reason", "cases", b"cases", "catchments", b"catchments", "confirmation", b"confirmation", "designs", b"designs", "effects", b"effects", "figures", b"figures", "foresight", b"foresight", "futures", b"futures", "kind", b"kind", "methods", b"methods", "objective", b"objective", "runs", b"runs", "seconds", b"seconds", "shortages", b"shortages", "shortfalls", b"shortfalls", "sites", b"sites", "status", b"status", "stop_reason", b"stop_reason", "tests", b"tests", "trials", b"trials", "units", b"units", "unsolved", b"unsolved", "warnings", b"warnings", "worth", b"worth"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__stop_reason: _TypeAlias = _typing.Literal["stop_reason"]  # noqa: Y015
     _WhichOneofArgType__stop_reason: _TypeAlias = _typing.Literal["_stop_reason", b"_stop_reason"]  # noqa: Y015
@@ -314,10 +328,13 @@ class WorthRow(_message.Message):
     VALUE_FIELD_NUMBER: _builtins.int
     LOW_FIELD_NUMBER: _builtins.int
     HIGH_FIELD_NUMBER: _builtins.int
+    PROVED_FIELD_NUMBER: _builtins.int
     figure: _builtins.str
     value: _builtins.float
     low: _builtins.float
     high: _builtins.float
+    proved: _builtins.bool
+    """Whether the two cases are proved to differ."""
     def __init__(
         self,
         *,
@@ -325,10 +342,11 @@ class WorthRow(_message.Message):
         value: _builtins.float | None = ...,
         low: _builtins.float | None = ...,
         high: _builtins.float | None = ...,
+        proved: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_figure", b"_figure", "_high", b"_high", "_low", b"_low", "_value", b"_value", "figure", b"figure", "high", b"high", "low", b"low", "value", b"value"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_figure", b"_figure", "_high", b"_high", "_low", b"_low", "_proved", b"_proved", "_value", b"_value", "figure", b"figure", "high", b"high", "low", b"low", "proved", b"proved", "value", b"value"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_figure", b"_figure", "_high", b"_high", "_low", b"_low", "_value", b"_value", "figure", b"figure", "high", b"high", "low", b"low", "value", b"value"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_figure", b"_figure", "_high", b"_high", "_low", b"_low", "_proved", b"_proved", "_value", b"_value", "figure", b"figure", "high", b"high", "low", b"low", "proved", b"proved", "value", b"value"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__figure: _TypeAlias = _typing.Literal["figure"]  # noqa: Y015
     _WhichOneofArgType__figure: _TypeAlias = _typing.Literal["_figure", b"_figure"]  # noqa: Y015
@@ -336,6 +354,8 @@ class WorthRow(_message.Message):
     _WhichOneofArgType__high: _TypeAlias = _typing.Literal["_high", b"_high"]  # noqa: Y015
     _WhichOneofReturnType__low: _TypeAlias = _typing.Literal["low"]  # noqa: Y015
     _WhichOneofArgType__low: _TypeAlias = _typing.Literal["_low", b"_low"]  # noqa: Y015
+    _WhichOneofReturnType__proved: _TypeAlias = _typing.Literal["proved"]  # noqa: Y015
+    _WhichOneofArgType__proved: _TypeAlias = _typing.Literal["_proved", b"_proved"]  # noqa: Y015
     _WhichOneofReturnType__value: _TypeAlias = _typing.Literal["value"]  # noqa: Y015
     _WhichOneofArgType__value: _TypeAlias = _typing.Literal["_value", b"_value"]  # noqa: Y015
     @_typing.overload
@@ -344,6 +364,8 @@ class WorthRow(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__high) -> _WhichOneofReturnType__high | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__low) -> _WhichOneofReturnType__low | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__proved) -> _WhichOneofReturnType__proved | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__value) -> _WhichOneofReturnType__value | None: ...
 
@@ -359,10 +381,12 @@ class CaseRow(_message.Message):
     STATUS_FIELD_NUMBER: _builtins.int
     VALUE_FIELD_NUMBER: _builtins.int
     BOUND_FIELD_NUMBER: _builtins.int
+    GAP_FIELD_NUMBER: _builtins.int
     case: _builtins.str
     status: _figures_pb2.Status.ValueType
     value: _builtins.float
     bound: _builtins.float
+    gap: _builtins.float
     def __init__(
         self,
         *,
@@ -370,21 +394,26 @@ class CaseRow(_message.Message):
         status: _figures_pb2.Status.ValueType = ...,
         value: _builtins.float | None = ...,
         bound: _builtins.float | None = ...,
+        gap: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_case", b"_case", "_value", b"_value", "bound", b"bound", "case", b"case", "value", b"value"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_case", b"_case", "_gap", b"_gap", "_value", b"_value", "bound", b"bound", "case", b"case", "gap", b"gap", "value", b"value"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_case", b"_case", "_value", b"_value", "bound", b"bound", "case", b"case", "status", b"status", "value", b"value"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_case", b"_case", "_gap", b"_gap", "_value", b"_value", "bound", b"bound", "case", b"case", "gap", b"gap", "status", b"status", "value", b"value"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bound: _TypeAlias = _typing.Literal["bound"]  # noqa: Y015
     _WhichOneofArgType__bound: _TypeAlias = _typing.Literal["_bound", b"_bound"]  # noqa: Y015
     _WhichOneofReturnType__case: _TypeAlias = _typing.Literal["case"]  # noqa: Y015
     _WhichOneofArgType__case: _TypeAlias = _typing.Literal["_case", b"_case"]  # noqa: Y015
+    _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
+    _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015
     _WhichOneofReturnType__value: _TypeAlias = _typing.Literal["value"]  # noqa: Y015
     _WhichOneofArgType__value: _TypeAlias = _typing.Literal["_value", b"_value"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__bound) -> _WhichOneofReturnType__bound | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__case) -> _WhichOneofReturnType__case | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__gap) -> _WhichOneofReturnType__gap | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__value) -> _WhichOneofReturnType__value | None: ...
 
@@ -401,11 +430,13 @@ class ForesightRow(_message.Message):
     STATUS_FIELD_NUMBER: _builtins.int
     VALUE_FIELD_NUMBER: _builtins.int
     BOUND_FIELD_NUMBER: _builtins.int
+    GAP_FIELD_NUMBER: _builtins.int
     scenario: _builtins.str
     probability: _builtins.float
     status: _figures_pb2.Status.ValueType
     value: _builtins.float
     bound: _builtins.float
+    gap: _builtins.float
     def __init__(
         self,
         *,
@@ -414,13 +445,16 @@ class ForesightRow(_message.Message):
         status: _figures_pb2.Status.ValueType = ...,
         value: _builtins.float | None = ...,
         bound: _builtins.float | None = ...,
+        gap: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_probability", b"_probability", "_scenario", b"_scenario", "_value", b"_value", "bound", b"bound", "probability", b"probability", "scenario", b"scenario", "value", b"value"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "_probability", b"_probability", "_scenario", b"_scenario", "_value", b"_value", "bound", b"bound", "gap", b"gap", "probability", b"probability", "scenario", b"scenario", "value", b"value"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_probability", b"_probability", "_scenario", b"_scenario", "_value", b"_value", "bound", b"bound", "probability", b"probability", "scenario", b"scenario", "status", b"status", "value", b"value"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "_probability", b"_probability", "_scenario", b"_scenario", "_value", b"_value", "bound", b"bound", "gap", b"gap", "probability", b"probability", "scenario", b"scenario", "status", b"status", "value", b"value"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bound: _TypeAlias = _typing.Literal["bound"]  # noqa: Y015
     _WhichOneofArgType__bound: _TypeAlias = _typing.Literal["_bound", b"_bound"]  # noqa: Y015
+    _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
+    _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015
     _WhichOneofReturnType__probability: _TypeAlias = _typing.Literal["probability"]  # noqa: Y015
     _WhichOneofArgType__probability: _TypeAlias = _typing.Literal["_probability", b"_probability"]  # noqa: Y015
     _WhichOneofReturnType__scenario: _TypeAlias = _typing.Literal["scenario"]  # noqa: Y015
@@ -429,6 +463,8 @@ class ForesightRow(_message.Message):
     _WhichOneofArgType__value: _TypeAlias = _typing.Literal["_value", b"_value"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__bound) -> _WhichOneofReturnType__bound | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__gap) -> _WhichOneofReturnType__gap | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__probability) -> _WhichOneofReturnType__probability | None: ...
     @_typing.overload
@@ -495,6 +531,10 @@ class FutureRow(_message.Message):
     UNCOLLECTED_FIELD_NUMBER: _builtins.int
     COST_FIELD_NUMBER: _builtins.int
     VALUE_FIELD_NUMBER: _builtins.int
+    STATUS_FIELD_NUMBER: _builtins.int
+    BOUND_FIELD_NUMBER: _builtins.int
+    GAP_FIELD_NUMBER: _builtins.int
+    FALLS_SHORT_FIELD_NUMBER: _builtins.int
     draw: _builtins.int
     scenario: _builtins.str
     outcome: _builtins.str
@@ -504,6 +544,11 @@ class FutureRow(_message.Message):
     uncollected: _builtins.float
     cost: _builtins.float
     value: _builtins.float
+    status: _figures_pb2.Status.ValueType
+    bound: _builtins.float
+    gap: _builtins.float
+    falls_short: _builtins.bool
+    """Unset where it is not known."""
     def __init__(
         self,
         *,
@@ -516,19 +561,29 @@ class FutureRow(_message.Message):
         uncollected: _builtins.float | None = ...,
         cost: _builtins.float | None = ...,
         value: _builtins.float | None = ...,
+        status: _figures_pb2.Status.ValueType = ...,
+        bound: _builtins.float | None = ...,
+        gap: _builtins.float | None = ...,
+        falls_short: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_cost", b"_cost", "_demand_met", b"_demand_met", "_draw", b"_draw", "_fill_rate", b"_fill_rate", "_outcome", b"_outcome", "_scenario", b"_scenario", "_short", b"_short", "_uncollected", b"_uncollected", "_value", b"_value", "cost", b"cost", "demand_met", b"demand_met", "draw", b"draw", "fill_rate", b"fill_rate", "outcome", b"outcome", "scenario", b"scenario", "short", b"short", "uncollected", b"uncollected", "value", b"value"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_cost", b"_cost", "_demand_met", b"_demand_met", "_draw", b"_draw", "_falls_short", b"_falls_short", "_fill_rate", b"_fill_rate", "_gap", b"_gap", "_outcome", b"_outcome", "_scenario", b"_scenario", "_short", b"_short", "_uncollected", b"_uncollected", "_value", b"_value", "bound", b"bound", "cost", b"cost", "demand_met", b"demand_met", "draw", b"draw", "falls_short", b"falls_short", "fill_rate", b"fill_rate", "gap", b"gap", "outcome", b"outcome", "scenario", b"scenario", "short", b"short", "uncollected", b"uncollected", "value", b"value"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cost", b"_cost", "_demand_met", b"_demand_met", "_draw", b"_draw", "_fill_rate", b"_fill_rate", "_outcome", b"_outcome", "_scenario", b"_scenario", "_short", b"_short", "_uncollected", b"_uncollected", "_value", b"_value", "cost", b"cost", "demand_met", b"demand_met", "draw", b"draw", "fill_rate", b"fill_rate", "outcome", b"outcome", "scenario", b"scenario", "short", b"short", "uncollected", b"uncollected", "value", b"value"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_cost", b"_cost", "_demand_met", b"_demand_met", "_draw", b"_draw", "_falls_short", b"_falls_short", "_fill_rate", b"_fill_rate", "_gap", b"_gap", "_outcome", b"_outcome", "_scenario", b"_scenario", "_short", b"_short", "_uncollected", b"_uncollected", "_value", b"_value", "bound", b"bound", "cost", b"cost", "demand_met", b"demand_met", "draw", b"draw", "falls_short", b"falls_short", "fill_rate", b"fill_rate", "gap", b"gap", "outcome", b"outcome", "scenario", b"scenario", "short", b"short", "status", b"status", "uncollected", b"uncollected", "value", b"value"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__bound: _TypeAlias = _typing.Literal["bound"]  # noqa: Y015
+    _WhichOneofArgType__bound: _TypeAlias = _typing.Literal["_bound", b"_bound"]  # noqa: Y015
     _WhichOneofReturnType__cost: _TypeAlias = _typing.Literal["cost"]  # noqa: Y015
     _WhichOneofArgType__cost: _TypeAlias = _typing.Literal["_cost", b"_cost"]  # noqa: Y015
     _WhichOneofReturnType__demand_met: _TypeAlias = _typing.Literal["demand_met"]  # noqa: Y015
     _WhichOneofArgType__demand_met: _TypeAlias = _typing.Literal["_demand_met", b"_demand_met"]  # noqa: Y015
     _WhichOneofReturnType__draw: _TypeAlias = _typing.Literal["draw"]  # noqa: Y015
     _WhichOneofArgType__draw: _TypeAlias = _typing.Literal["_draw", b"_draw"]  # noqa: Y015
+    _WhichOneofReturnType__falls_short: _TypeAlias = _typing.Literal["falls_short"]  # noqa: Y015
+    _WhichOneofArgType__falls_short: _TypeAlias = _typing.Literal["_falls_short", b"_falls_short"]  # noqa: Y015
     _WhichOneofReturnType__fill_rate: _TypeAlias = _typing.Literal["fill_rate"]  # noqa: Y015
     _WhichOneofArgType__fill_rate: _TypeAlias = _typing.Literal["_fill_rate", b"_fill_rate"]  # noqa: Y015
+    _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
+    _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015
     _WhichOneofReturnType__outcome: _TypeAlias = _typing.Literal["outcome"]  # noqa: Y015
     _WhichOneofArgType__outcome: _TypeAlias = _typing.Literal["_outcome", b"_outcome"]  # noqa: Y015
     _WhichOneofReturnType__scenario: _TypeAlias = _typing.Literal["scenario"]  # noqa: Y015
@@ -540,13 +595,19 @@ class FutureRow(_message.Message):
     _WhichOneofReturnType__value: _TypeAlias = _typing.Literal["value"]  # noqa: Y015
     _WhichOneofArgType__value: _TypeAlias = _typing.Literal["_value", b"_value"]  # noqa: Y015
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__bound) -> _WhichOneofReturnType__bound | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__cost) -> _WhichOneofReturnType__cost | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__demand_met) -> _WhichOneofReturnType__demand_met | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__draw) -> _WhichOneofReturnType__draw | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__falls_short) -> _WhichOneofReturnType__falls_short | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__fill_rate) -> _WhichOneofReturnType__fill_rate | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__gap) -> _WhichOneofReturnType__gap | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__outcome) -> _WhichOneofReturnType__outcome | None: ...
     @_typing.overload
@@ -559,6 +620,116 @@ class FutureRow(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__value) -> _WhichOneofReturnType__value | None: ...
 
 Global___FutureRow: _TypeAlias = FutureRow  # noqa: Y015
+
+@_typing.final
+class UnsolvedRow(_message.Message):
+    """stress: a drawn future of which nothing is known, since the time ran out or the run was stopped."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DRAW_FIELD_NUMBER: _builtins.int
+    SCENARIO_FIELD_NUMBER: _builtins.int
+    STATUS_FIELD_NUMBER: _builtins.int
+    draw: _builtins.int
+    scenario: _builtins.str
+    status: _figures_pb2.Status.ValueType
+    def __init__(
+        self,
+        *,
+        draw: _builtins.int | None = ...,
+        scenario: _builtins.str | None = ...,
+        status: _figures_pb2.Status.ValueType = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_draw", b"_draw", "_scenario", b"_scenario", "draw", b"draw", "scenario", b"scenario"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_draw", b"_draw", "_scenario", b"_scenario", "draw", b"draw", "scenario", b"scenario", "status", b"status"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__draw: _TypeAlias = _typing.Literal["draw"]  # noqa: Y015
+    _WhichOneofArgType__draw: _TypeAlias = _typing.Literal["_draw", b"_draw"]  # noqa: Y015
+    _WhichOneofReturnType__scenario: _TypeAlias = _typing.Literal["scenario"]  # noqa: Y015
+    _WhichOneofArgType__scenario: _TypeAlias = _typing.Literal["_scenario", b"_scenario"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__draw) -> _WhichOneofReturnType__draw | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__scenario) -> _WhichOneofReturnType__scenario | None: ...
+
+Global___UnsolvedRow: _TypeAlias = UnsolvedRow  # noqa: Y015
+
+@_typing.final
+class ShortfallRow(_message.Message):
+    """stress: a place and period in which the design falls short, in how many futures, and by how much in those."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    WHAT_FIELD_NUMBER: _builtins.int
+    NAME_FIELD_NUMBER: _builtins.int
+    ITEM_FIELD_NUMBER: _builtins.int
+    PERIOD_FIELD_NUMBER: _builtins.int
+    SAMPLES_FIELD_NUMBER: _builtins.int
+    MEAN_FIELD_NUMBER: _builtins.int
+    MOST_FIELD_NUMBER: _builtins.int
+    UNIT_FIELD_NUMBER: _builtins.int
+    what: _builtins.str
+    """"demand", "returns", "limit", or the study's column for another rule that cannot be kept."""
+    name: _builtins.str
+    """The site, the lane or the limit."""
+    item: _builtins.str
+    period: _builtins.str
+    samples: _builtins.int
+    mean: _builtins.float
+    most: _builtins.float
+    unit: _builtins.str
+    """"units", "share", or that of the measure that is limited."""
+    def __init__(
+        self,
+        *,
+        what: _builtins.str | None = ...,
+        name: _builtins.str | None = ...,
+        item: _builtins.str | None = ...,
+        period: _builtins.str | None = ...,
+        samples: _builtins.int | None = ...,
+        mean: _builtins.float | None = ...,
+        most: _builtins.float | None = ...,
+        unit: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_item", b"_item", "_mean", b"_mean", "_most", b"_most", "_name", b"_name", "_period", b"_period", "_samples", b"_samples", "_unit", b"_unit", "_what", b"_what", "item", b"item", "mean", b"mean", "most", b"most", "name", b"name", "period", b"period", "samples", b"samples", "unit", b"unit", "what", b"what"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_item", b"_item", "_mean", b"_mean", "_most", b"_most", "_name", b"_name", "_period", b"_period", "_samples", b"_samples", "_unit", b"_unit", "_what", b"_what", "item", b"item", "mean", b"mean", "most", b"most", "name", b"name", "period", b"period", "samples", b"samples", "unit", b"unit", "what", b"what"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__item: _TypeAlias = _typing.Literal["item"]  # noqa: Y015
+    _WhichOneofArgType__item: _TypeAlias = _typing.Literal["_item", b"_item"]  # noqa: Y015
+    _WhichOneofReturnType__mean: _TypeAlias = _typing.Literal["mean"]  # noqa: Y015
+    _WhichOneofArgType__mean: _TypeAlias = _typing.Literal["_mean", b"_mean"]  # noqa: Y015
+    _WhichOneofReturnType__most: _TypeAlias = _typing.Literal["most"]  # noqa: Y015
+    _WhichOneofArgType__most: _TypeAlias = _typing.Literal["_most", b"_most"]  # noqa: Y015
+    _WhichOneofReturnType__name: _TypeAlias = _typing.Literal["name"]  # noqa: Y015
+    _WhichOneofArgType__name: _TypeAlias = _typing.Literal["_name", b"_name"]  # noqa: Y015
+    _WhichOneofReturnType__period: _TypeAlias = _typing.Literal["period"]  # noqa: Y015
+    _WhichOneofArgType__period: _TypeAlias = _typing.Literal["_period", b"_period"]  # noqa: Y015
+    _WhichOneofReturnType__samples: _TypeAlias = _typing.Literal["samples"]  # noqa: Y015
+    _WhichOneofArgType__samples: _TypeAlias = _typing.Literal["_samples", b"_samples"]  # noqa: Y015
+    _WhichOneofReturnType__unit: _TypeAlias = _typing.Literal["unit"]  # noqa: Y015
+    _WhichOneofArgType__unit: _TypeAlias = _typing.Literal["_unit", b"_unit"]  # noqa: Y015
+    _WhichOneofReturnType__what: _TypeAlias = _typing.Literal["what"]  # noqa: Y015
+    _WhichOneofArgType__what: _TypeAlias = _typing.Literal["_what", b"_what"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__item) -> _WhichOneofReturnType__item | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__mean) -> _WhichOneofReturnType__mean | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__most) -> _WhichOneofReturnType__most | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__name) -> _WhichOneofReturnType__name | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__period) -> _WhichOneofReturnType__period | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__samples) -> _WhichOneofReturnType__samples | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__unit) -> _WhichOneofReturnType__unit | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__what) -> _WhichOneofReturnType__what | None: ...
+
+Global___ShortfallRow: _TypeAlias = ShortfallRow  # noqa: Y015
 
 @_typing.final
 class ShortageRow(_message.Message):
@@ -782,6 +953,7 @@ class RunRow(_message.Message):
     DIVERSITY_FIELD_NUMBER: _builtins.int
     POINTS_FIELD_NUMBER: _builtins.int
     SECONDS_FIELD_NUMBER: _builtins.int
+    GAP_FIELD_NUMBER: _builtins.int
     method: _builtins.str
     settings: _builtins.str
     seed: _builtins.int
@@ -793,6 +965,8 @@ class RunRow(_message.Message):
     diversity: _builtins.float
     points: _builtins.int
     seconds: _builtins.float
+    gap: _builtins.float
+    """How far at most the true front lies from the run's, as a share of its ranges."""
     def __init__(
         self,
         *,
@@ -807,13 +981,16 @@ class RunRow(_message.Message):
         diversity: _builtins.float | None = ...,
         points: _builtins.int | None = ...,
         seconds: _builtins.float | None = ...,
+        gap: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_diversity", b"_diversity", "_hypervolume", b"_hypervolume", "_igd", b"_igd", "_mean_ideal_distance", b"_mean_ideal_distance", "_method", b"_method", "_points", b"_points", "_seconds", b"_seconds", "_seed", b"_seed", "_settings", b"_settings", "_spacing", b"_spacing", "diversity", b"diversity", "hypervolume", b"hypervolume", "igd", b"igd", "mean_ideal_distance", b"mean_ideal_distance", "method", b"method", "points", b"points", "seconds", b"seconds", "seed", b"seed", "settings", b"settings", "spacing", b"spacing"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_diversity", b"_diversity", "_gap", b"_gap", "_hypervolume", b"_hypervolume", "_igd", b"_igd", "_mean_ideal_distance", b"_mean_ideal_distance", "_method", b"_method", "_points", b"_points", "_seconds", b"_seconds", "_seed", b"_seed", "_settings", b"_settings", "_spacing", b"_spacing", "diversity", b"diversity", "gap", b"gap", "hypervolume", b"hypervolume", "igd", b"igd", "mean_ideal_distance", b"mean_ideal_distance", "method", b"method", "points", b"points", "seconds", b"seconds", "seed", b"seed", "settings", b"settings", "spacing", b"spacing"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_diversity", b"_diversity", "_hypervolume", b"_hypervolume", "_igd", b"_igd", "_mean_ideal_distance", b"_mean_ideal_distance", "_method", b"_method", "_points", b"_points", "_seconds", b"_seconds", "_seed", b"_seed", "_settings", b"_settings", "_spacing", b"_spacing", "diversity", b"diversity", "hypervolume", b"hypervolume", "igd", b"igd", "mean_ideal_distance", b"mean_ideal_distance", "method", b"method", "points", b"points", "seconds", b"seconds", "seed", b"seed", "settings", b"settings", "spacing", b"spacing", "status", b"status"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_diversity", b"_diversity", "_gap", b"_gap", "_hypervolume", b"_hypervolume", "_igd", b"_igd", "_mean_ideal_distance", b"_mean_ideal_distance", "_method", b"_method", "_points", b"_points", "_seconds", b"_seconds", "_seed", b"_seed", "_settings", b"_settings", "_spacing", b"_spacing", "diversity", b"diversity", "gap", b"gap", "hypervolume", b"hypervolume", "igd", b"igd", "mean_ideal_distance", b"mean_ideal_distance", "method", b"method", "points", b"points", "seconds", b"seconds", "seed", b"seed", "settings", b"settings", "spacing", b"spacing", "status", b"status"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__diversity: _TypeAlias = _typing.Literal["diversity"]  # noqa: Y015
     _WhichOneofArgType__diversity: _TypeAlias = _typing.Literal["_diversity", b"_diversity"]  # noqa: Y015
+    _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
+    _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015
     _WhichOneofReturnType__hypervolume: _TypeAlias = _typing.Literal["hypervolume"]  # noqa: Y015
     _WhichOneofArgType__hypervolume: _TypeAlias = _typing.Literal["_hypervolume", b"_hypervolume"]  # noqa: Y015
     _WhichOneofReturnType__igd: _TypeAlias = _typing.Literal["igd"]  # noqa: Y015
@@ -834,6 +1011,8 @@ class RunRow(_message.Message):
     _WhichOneofArgType__spacing: _TypeAlias = _typing.Literal["_spacing", b"_spacing"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__diversity) -> _WhichOneofReturnType__diversity | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__gap) -> _WhichOneofReturnType__gap | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__hypervolume) -> _WhichOneofReturnType__hypervolume | None: ...
     @_typing.overload
@@ -868,6 +1047,8 @@ class TrialRow(_message.Message):
     ISLANDS_FIELD_NUMBER: _builtins.int
     HYPERVOLUME_FIELD_NUMBER: _builtins.int
     SIGNAL_TO_NOISE_FIELD_NUMBER: _builtins.int
+    STATUS_FIELD_NUMBER: _builtins.int
+    GAP_FIELD_NUMBER: _builtins.int
     trial: _builtins.str
     population: _builtins.int
     crossover: _builtins.float
@@ -875,6 +1056,9 @@ class TrialRow(_message.Message):
     islands: _builtins.int
     hypervolume: _builtins.float
     signal_to_noise: _builtins.float
+    status: _figures_pb2.Status.ValueType
+    """Of its runs together: optimal only if each is, and the largest gap."""
+    gap: _builtins.float
     def __init__(
         self,
         *,
@@ -885,13 +1069,17 @@ class TrialRow(_message.Message):
         islands: _builtins.int | None = ...,
         hypervolume: _builtins.float | None = ...,
         signal_to_noise: _builtins.float | None = ...,
+        status: _figures_pb2.Status.ValueType = ...,
+        gap: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_crossover", b"_crossover", "_hypervolume", b"_hypervolume", "_islands", b"_islands", "_mutation", b"_mutation", "_population", b"_population", "_signal_to_noise", b"_signal_to_noise", "_trial", b"_trial", "crossover", b"crossover", "hypervolume", b"hypervolume", "islands", b"islands", "mutation", b"mutation", "population", b"population", "signal_to_noise", b"signal_to_noise", "trial", b"trial"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_crossover", b"_crossover", "_gap", b"_gap", "_hypervolume", b"_hypervolume", "_islands", b"_islands", "_mutation", b"_mutation", "_population", b"_population", "_signal_to_noise", b"_signal_to_noise", "_trial", b"_trial", "crossover", b"crossover", "gap", b"gap", "hypervolume", b"hypervolume", "islands", b"islands", "mutation", b"mutation", "population", b"population", "signal_to_noise", b"signal_to_noise", "trial", b"trial"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_crossover", b"_crossover", "_hypervolume", b"_hypervolume", "_islands", b"_islands", "_mutation", b"_mutation", "_population", b"_population", "_signal_to_noise", b"_signal_to_noise", "_trial", b"_trial", "crossover", b"crossover", "hypervolume", b"hypervolume", "islands", b"islands", "mutation", b"mutation", "population", b"population", "signal_to_noise", b"signal_to_noise", "trial", b"trial"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_crossover", b"_crossover", "_gap", b"_gap", "_hypervolume", b"_hypervolume", "_islands", b"_islands", "_mutation", b"_mutation", "_population", b"_population", "_signal_to_noise", b"_signal_to_noise", "_trial", b"_trial", "crossover", b"crossover", "gap", b"gap", "hypervolume", b"hypervolume", "islands", b"islands", "mutation", b"mutation", "population", b"population", "signal_to_noise", b"signal_to_noise", "status", b"status", "trial", b"trial"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__crossover: _TypeAlias = _typing.Literal["crossover"]  # noqa: Y015
     _WhichOneofArgType__crossover: _TypeAlias = _typing.Literal["_crossover", b"_crossover"]  # noqa: Y015
+    _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
+    _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015
     _WhichOneofReturnType__hypervolume: _TypeAlias = _typing.Literal["hypervolume"]  # noqa: Y015
     _WhichOneofArgType__hypervolume: _TypeAlias = _typing.Literal["_hypervolume", b"_hypervolume"]  # noqa: Y015
     _WhichOneofReturnType__islands: _TypeAlias = _typing.Literal["islands"]  # noqa: Y015
@@ -906,6 +1094,8 @@ class TrialRow(_message.Message):
     _WhichOneofArgType__trial: _TypeAlias = _typing.Literal["_trial", b"_trial"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__crossover) -> _WhichOneofReturnType__crossover | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__gap) -> _WhichOneofReturnType__gap | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__hypervolume) -> _WhichOneofReturnType__hypervolume | None: ...
     @_typing.overload
@@ -979,6 +1169,8 @@ class ConfirmationRow(_message.Message):
     ISLANDS_FIELD_NUMBER: _builtins.int
     HYPERVOLUME_FIELD_NUMBER: _builtins.int
     SIGNAL_TO_NOISE_FIELD_NUMBER: _builtins.int
+    STATUS_FIELD_NUMBER: _builtins.int
+    GAP_FIELD_NUMBER: _builtins.int
     settings: _builtins.str
     population: _builtins.int
     crossover: _builtins.float
@@ -986,6 +1178,9 @@ class ConfirmationRow(_message.Message):
     islands: _builtins.int
     hypervolume: _builtins.float
     signal_to_noise: _builtins.float
+    status: _figures_pb2.Status.ValueType
+    """As in TrialRow."""
+    gap: _builtins.float
     def __init__(
         self,
         *,
@@ -996,13 +1191,17 @@ class ConfirmationRow(_message.Message):
         islands: _builtins.int | None = ...,
         hypervolume: _builtins.float | None = ...,
         signal_to_noise: _builtins.float | None = ...,
+        status: _figures_pb2.Status.ValueType = ...,
+        gap: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_crossover", b"_crossover", "_hypervolume", b"_hypervolume", "_islands", b"_islands", "_mutation", b"_mutation", "_population", b"_population", "_settings", b"_settings", "_signal_to_noise", b"_signal_to_noise", "crossover", b"crossover", "hypervolume", b"hypervolume", "islands", b"islands", "mutation", b"mutation", "population", b"population", "settings", b"settings", "signal_to_noise", b"signal_to_noise"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_crossover", b"_crossover", "_gap", b"_gap", "_hypervolume", b"_hypervolume", "_islands", b"_islands", "_mutation", b"_mutation", "_population", b"_population", "_settings", b"_settings", "_signal_to_noise", b"_signal_to_noise", "crossover", b"crossover", "gap", b"gap", "hypervolume", b"hypervolume", "islands", b"islands", "mutation", b"mutation", "population", b"population", "settings", b"settings", "signal_to_noise", b"signal_to_noise"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_crossover", b"_crossover", "_hypervolume", b"_hypervolume", "_islands", b"_islands", "_mutation", b"_mutation", "_population", b"_population", "_settings", b"_settings", "_signal_to_noise", b"_signal_to_noise", "crossover", b"crossover", "hypervolume", b"hypervolume", "islands", b"islands", "mutation", b"mutation", "population", b"population", "settings", b"settings", "signal_to_noise", b"signal_to_noise"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_crossover", b"_crossover", "_gap", b"_gap", "_hypervolume", b"_hypervolume", "_islands", b"_islands", "_mutation", b"_mutation", "_population", b"_population", "_settings", b"_settings", "_signal_to_noise", b"_signal_to_noise", "crossover", b"crossover", "gap", b"gap", "hypervolume", b"hypervolume", "islands", b"islands", "mutation", b"mutation", "population", b"population", "settings", b"settings", "signal_to_noise", b"signal_to_noise", "status", b"status"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__crossover: _TypeAlias = _typing.Literal["crossover"]  # noqa: Y015
     _WhichOneofArgType__crossover: _TypeAlias = _typing.Literal["_crossover", b"_crossover"]  # noqa: Y015
+    _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
+    _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015
     _WhichOneofReturnType__hypervolume: _TypeAlias = _typing.Literal["hypervolume"]  # noqa: Y015
     _WhichOneofArgType__hypervolume: _TypeAlias = _typing.Literal["_hypervolume", b"_hypervolume"]  # noqa: Y015
     _WhichOneofReturnType__islands: _TypeAlias = _typing.Literal["islands"]  # noqa: Y015
@@ -1017,6 +1216,8 @@ class ConfirmationRow(_message.Message):
     _WhichOneofArgType__signal_to_noise: _TypeAlias = _typing.Literal["_signal_to_noise", b"_signal_to_noise"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__crossover) -> _WhichOneofReturnType__crossover | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__gap) -> _WhichOneofReturnType__gap | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__hypervolume) -> _WhichOneofReturnType__hypervolume | None: ...
     @_typing.overload

@@ -41,6 +41,7 @@ class Ranking(_message.Message):
     SWAPS_FIELD_NUMBER: _builtins.int
     SECOND_OPINION_FIELD_NUMBER: _builtins.int
     CONSISTENCY_FIELD_NUMBER: _builtins.int
+    SAME_WINNER_FIELD_NUMBER: _builtins.int
     method: _builtins.str
     """"fis" or "ahp-topsis"."""
     status: _figures_pb2.Status.ValueType
@@ -49,6 +50,8 @@ class Ranking(_message.Message):
     """Spearman's, between the two methods."""
     consistency_ratio: _builtins.float
     """The worst of the panel's comparison matrices."""
+    same_winner: _builtins.bool
+    """Whether both methods put the same providers first, and no others."""
     @_builtins.property
     def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
@@ -90,19 +93,24 @@ class Ranking(_message.Message):
         swaps: _abc.Iterable[Global___SwapRow] | None = ...,
         second_opinion: _abc.Iterable[Global___SecondOpinionRow] | None = ...,
         consistency: _abc.Iterable[Global___ConsistencyRow] | None = ...,
+        same_winner: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_consistency_ratio", b"_consistency_ratio", "_rank_correlation", b"_rank_correlation", "consistency_ratio", b"consistency_ratio", "rank_correlation", b"rank_correlation"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_consistency_ratio", b"_consistency_ratio", "_rank_correlation", b"_rank_correlation", "_same_winner", b"_same_winner", "consistency_ratio", b"consistency_ratio", "rank_correlation", b"rank_correlation", "same_winner", b"same_winner"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_consistency_ratio", b"_consistency_ratio", "_rank_correlation", b"_rank_correlation", "consistency", b"consistency", "consistency_ratio", b"consistency_ratio", "criteria", b"criteria", "disagreements", b"disagreements", "method", b"method", "rank_correlation", b"rank_correlation", "ranking", b"ranking", "ratings", b"ratings", "reasons", b"reasons", "second_opinion", b"second_opinion", "seconds", b"seconds", "sensitivity", b"sensitivity", "status", b"status", "swaps", b"swaps", "total_relation", b"total_relation", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_consistency_ratio", b"_consistency_ratio", "_rank_correlation", b"_rank_correlation", "_same_winner", b"_same_winner", "consistency", b"consistency", "consistency_ratio", b"consistency_ratio", "criteria", b"criteria", "disagreements", b"disagreements", "method", b"method", "rank_correlation", b"rank_correlation", "ranking", b"ranking", "ratings", b"ratings", "reasons", b"reasons", "same_winner", b"same_winner", "second_opinion", b"second_opinion", "seconds", b"seconds", "sensitivity", b"sensitivity", "status", b"status", "swaps", b"swaps", "total_relation", b"total_relation", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__consistency_ratio: _TypeAlias = _typing.Literal["consistency_ratio"]  # noqa: Y015
     _WhichOneofArgType__consistency_ratio: _TypeAlias = _typing.Literal["_consistency_ratio", b"_consistency_ratio"]  # noqa: Y015
     _WhichOneofReturnType__rank_correlation: _TypeAlias = _typing.Literal["rank_correlation"]  # noqa: Y015
     _WhichOneofArgType__rank_correlation: _TypeAlias = _typing.Literal["_rank_correlation", b"_rank_correlation"]  # noqa: Y015
+    _WhichOneofReturnType__same_winner: _TypeAlias = _typing.Literal["same_winner"]  # noqa: Y015
+    _WhichOneofArgType__same_winner: _TypeAlias = _typing.Literal["_same_winner", b"_same_winner"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__consistency_ratio) -> _WhichOneofReturnType__consistency_ratio | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__rank_correlation) -> _WhichOneofReturnType__rank_correlation | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__same_winner) -> _WhichOneofReturnType__same_winner | None: ...
 
 Global___Ranking: _TypeAlias = Ranking  # noqa: Y015
 
