@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import MISSING, dataclass, field, fields, replace
 from numbers import Integral, Real
 from os import PathLike
@@ -90,6 +91,15 @@ def is_number(value: Any, least: float = -math.inf, most: float = math.inf, kind
     return not isinstance(value, bool) and issubclass(type(value), kind) and bool(least <= value <= most)
 
 
+def as_fraction(given: object) -> object:
+    """A percentage or a number, typed as text, as that number. All else is left as it is."""
+    if isinstance(given, str):
+        with suppress(ValueError):
+            number = given.strip().removesuffix("%")
+            return float(f"{number.strip()}e-2" if "%" in given else number)
+    return given
+
+
 def are_texts(values: object) -> bool:
     return isinstance(values, list | tuple) and all(isinstance(each, str) for each in values)
 
@@ -104,7 +114,7 @@ def one_of(choices: Sequence[str]) -> Domain:
 
 
 SWITCH = Domain("switch", "True or False", lambda value: value in (True, False))
-FRACTION = Domain("number", "a number from 0 to 1", lambda value: is_number(value, 0, 1), least=0, most=1)
+FRACTION = Domain("number", "a number from 0 to 1", lambda value: is_number(value, 0, 1), as_fraction, least=0, most=1)
 PATH = Domain(
     "path",
     "a path",

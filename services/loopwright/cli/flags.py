@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from loopwright.cli.output import ExitCode
-from loopwright.options import Form, OptionSpec
+from loopwright.options import Form, OptionSpec, as_fraction
 from loopwright.workflows.options import Request
 
 Action: TypeAlias = Callable[[argparse.Namespace], ExitCode]
@@ -28,6 +28,7 @@ def add_options(command: argparse.ArgumentParser, specs: Mapping[str, OptionSpec
             command.add_argument(name, metavar=flag.upper(), type=_FORMS[spec.domain.form][1], help=text)
         else:
             metavar, read, action = _FORMS[spec.domain.form]
+            read = _as_share if spec.domain.convert is as_fraction and spec.domain.form == "number" else read
             more: dict[str, Any] = {"dest": name, "required": spec.required, "metavar": spec.metavar or metavar}
             more |= {} if spec.bare is None else {"nargs": "?", "const": spec.bare}
             command.add_argument(flag, type=read, action=action, help=text, **more)
@@ -98,6 +99,12 @@ def as_number(text: str) -> float:
         return float(text)
     except ValueError:
         raise argparse.ArgumentTypeError(f'"{text}" is not a plain number such as 30 or 0.5') from None
+
+
+def _as_share(text: str) -> object:
+    if isinstance(share := as_fraction(text), str):
+        raise argparse.ArgumentTypeError(f'"{text}" is neither a fraction such as 0.1 nor a percentage such as 10%')
+    return share
 
 
 def as_whole_number(text: str) -> int:

@@ -60,7 +60,7 @@ _RENAMED = {
 """Classes by the name that they are stored under, which never changes."""
 _STORED_AS = {name: stored for stored, name in _RENAMED.items()}
 _ADDED = {
-    "Result": ("search",),
+    "Result": ("search", "design_held"),
     "PlanResult": ("investment",),
     "Settings": ("discount_rate", "periods_per_year"),
     "Task": ("hints", "member", "members"),

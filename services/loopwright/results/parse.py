@@ -51,6 +51,7 @@ class _Head(BaseModel):
     comparison: tuple[dict[str, Any], ...] = ()
     tornado: tuple[dict[str, Any], ...] = ()
     search: tuple[dict[str, Any], ...] = ()
+    design_held: StrictBool = False
 
 
 class _Investment(BaseModel):

@@ -116,12 +116,21 @@ class CaseProof(TypedDict, total=False):
     gap: float | None
 
 
+class CaseOutcome(CaseProof):
+    status: Status
+
+
 class PayoffRow(TypedDict):
     """The `values` of all objectives when `objective` is put first."""
 
     objective: str
     values: dict[str, float]
     proved: bool
+    """Of the whole table, ties included."""
+    status: NotRequired[Status]
+    """Of this row on its own objective, like the next two. A result of release 0.1.0 lacks them."""
+    bound: NotRequired[float | None]
+    gap: NotRequired[float | None]
 
 
 class CompromiseTerms(TypedDict):
@@ -198,13 +207,36 @@ class FrontSummary(TypedDict):
     """With two objectives, a line beyond which there is proved to be no plan."""
 
 
-class SweepCase(TypedDict):
+class DesignChange(TypedDict):
+    """From the case `since` to a later one that differs only in the name `along`. The lists hold sites."""
+
+    along: str
+    since: int
+    """A position in `cases`."""
+    proved: bool
+    """Both cases are optimal, and neither design is as good as the other throughout."""
+    opened: list[str]
+    closed: list[str]
+    retimed: list[str]
+    """Open in both designs, but in other periods."""
+    options: list[str]
+    machines: list[str]
+    break_even: float | None
+    """The price at which the two plans are equally good."""
+
+
+class SweepCase(CaseProof):
+    """The `value`, `bound` and `gap` of a compromise are those of its score."""
+
     varied: Mapping[str, Any]
     status: Status
     plan: int | None
     """A position in `plans`."""
     compromise: NotRequired[CompromiseTerms]
     payoff: NotRequired[list[PayoffRow]]
+    design: NotRequired[int | None]
+    """From 0. Cases share it if their plans have the same sites, options and machines."""
+    design_changes: NotRequired[list[DesignChange]]
 
 
 class OptionTaken(TypedDict):
@@ -252,9 +284,12 @@ class PlanDifferences(TypedDict):
     moved: float | None
     """The share of all flow that takes other lanes."""
     flows: list[FlowChange]
+    """The largest changes."""
+    flows_changed: NotRequired[int | None]
+    """How many there are in all."""
 
 
-class ComparisonRow(PlanDifferences):
+class ComparisonRow(PlanDifferences, CaseProof):
     """One what-if, and how its answer differs from that of the study as it stands."""
 
     name: str
@@ -267,12 +302,15 @@ class ComparisonRow(PlanDifferences):
 
 
 class TornadoRow(TypedDict):
-    """The first objective with one `input` a `step` lower and higher. None where there is then no plan."""
+    """The first objective with one `input` a `step` lower and higher. None where no plan is at hand."""
 
     input: str
     step: float
     low: float | None
     high: float | None
+    low_case: NotRequired[CaseOutcome]
+    """Its status is `invalid` where the input cannot go that far. A result of release 0.1.0 lacks both."""
+    high_case: NotRequired[CaseOutcome]
 
 
 class SearchRow(TypedDict):

@@ -142,9 +142,11 @@ class Result(BaseAnswer):
     comparison: tuple[ComparisonRow, ...] = ()
     """Of what-ifs, the study as it stands first."""
     tornado: tuple[TornadoRow, ...] = ()
-    """The widest swing first."""
+    """The widest proved swing first."""
     search: tuple[SearchRow, ...] = ()
     """Statistics of the search, by method."""
+    design_held: bool = False
+    """Of what-ifs: whether each kept the design of the study as it stands, and planned only its flows again."""
 
     _LEADING_KEYS = (
         "status",

@@ -77,6 +77,13 @@ def exactly(value: float) -> Estimate:
     return Estimate(value, value, value)
 
 
+def gap_of(value: float, bound: float | None) -> float | None:
+    """As a share of the value. None if there is no bound, or the value is zero and the bound is not."""
+    if bound is None or (bound and not value):
+        return None
+    return 0.0 if abs(value - bound) <= _NOISE * abs(value) else abs(value - bound) / abs(value)
+
+
 def difference(before: Estimate, after: Estimate) -> Difference:
     noise = _NOISE * max(abs(before.value), abs(after.value))
     changes = (after.value - before.value, after.least - before.most, after.most - before.least)

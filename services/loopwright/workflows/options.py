@@ -18,6 +18,7 @@ from loopwright.options import (
     Domain,
     OptionSet,
     are_texts,
+    as_fraction,
     is_number,
     one_of,
     option,
@@ -71,14 +72,6 @@ def _joined(values: object, separators: str) -> str:
         message = f"A sweep is given more than {most:,} values for one name, and may have {MOST_CASES:,} cases."
         raise InvalidInput([Problem(message, suggestion="Take larger steps.")])
     return separators[0].join(_joined(value, separators[1:]) for value in listed)
-
-
-def _share(share: object) -> object:
-    if isinstance(share, str):
-        with suppress(ValueError):
-            number = share.strip().removesuffix("%")
-            return float(f"{number.strip()}e-2" if "%" in share else number)
-    return share
 
 
 def _names(names: object) -> object:
@@ -344,9 +337,9 @@ class WhatIfOptions(OptionSet):
     tornado: float | None = option(
         "The tornado's step",
         replace(
-            FRACTION, expected="a fraction between 0 and 1 (0.1 is 10%)", accepts=lambda x: is_number(x) and 0 < x < 1
+            FRACTION, expected="a fraction between 0 and 1, or a percentage (write 0.1 or 10%)", accepts=lambda x: is_number(x) and 0 < x < 1
         ),
-        "each input lowered and raised by this fraction",
+        "each input lowered and raised by this share, such as 10%",
         default=None,
         metavar="STEP",
         bare=0.1,
@@ -387,7 +380,7 @@ class GreenfieldOptions(OptionSet):
     )
     share: float | None = option(
         "The share",
-        Domain("text", "above 0 and at most 1, such as 0.95 or 95%", lambda x: is_number(x, 1e-6, 1), _share),
+        Domain("text", "above 0 and at most 1, such as 0.95 or 95%", lambda x: is_number(x, 1e-6, 1), as_fraction),
         "of the demand that must be within it, such as 95%",
         default=None,
         usual="all",

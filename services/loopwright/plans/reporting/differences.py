@@ -14,7 +14,7 @@ _MOST_FLOWS = 20
 def differences(base: PlanResult | None, plan: PlanResult | None, sites: Collection[str]) -> PlanDifferences:
     """Only `sites` count as opened or closed: those that are a decision."""
     if base is None or plan is None:
-        return {"changes": {}, "opened": [], "closed": [], "moved": None, "flows": []}
+        return {"changes": {}, "opened": [], "closed": [], "moved": None, "flows": [], "flows_changed": None}
     was, now = (dict.fromkeys(open_sites(each)) for each in (base, plan))
     before, after = _flows(base), _flows(plan)
     shifts = {lane: abs(after[lane] - before[lane]) for lane in {**before, **after}}
@@ -36,6 +36,7 @@ def differences(base: PlanResult | None, plan: PlanResult | None, sites: Collect
             }
             for lane in largest[:_MOST_FLOWS]
         ],
+        "flows_changed": len(largest),
     }
 
 

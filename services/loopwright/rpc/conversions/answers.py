@@ -1,8 +1,8 @@
 """Results, appraisals, rankings and progress, to and from their messages."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields
-from itertools import zip_longest
+from itertools import product, zip_longest
 from typing import Any, TypeAlias
 
 from google.protobuf.message import Message
@@ -19,6 +19,7 @@ from loopwright.solver.task import Progress
 AnyAnswer: TypeAlias = Result | Appraisal | Ranking
 
 _CAUSE_PARTS = ("table", "amount", "message")
+_PROOF = ("value", "bound", "gap")
 
 
 def answer_to_message(answer: AnyAnswer) -> orchestrator_pb2.GetJobResultResponse:
@@ -63,7 +64,25 @@ def result_from_message(message: result_pb2.Result) -> Result:
         # It comes from a release that had none of these.
         for name in ("points", "designs", "bound"):
             del parts["front"][name]
+    _drop_unsent_proofs(parts)
     return Result(**parts)
+
+
+def _drop_unsent_proofs(parts: dict[str, Any]) -> None:
+    """Release 0.1.0 had none of these keys, and their absence is how its results are told from later ones."""
+
+    def drop(rows: Iterable[Row], *names: str) -> None:
+        for row, name in product(rows, names):
+            del row[name]
+
+    payoff = [*parts["payoff"], *(row for case in parts["cases"] for row in case.get("payoff", ()))]
+    drop((row for row in payoff if row["status"] is None), "status", "bound", "gap")
+    drop((row for row in parts["tornado"] if row["low_case"] is None), "low_case", "high_case")
+    if parts["baseline"] and parts["baseline"]["status"] is None:
+        drop([parts["baseline"]], "status", *_PROOF)
+    for table, more in (("comparison", ["flows_changed"]), ("cases", ["design", "design_changes"])):
+        if any(row["plan"] is not None and row["value"] is None for row in parts[table]):
+            drop(parts[table], *_PROOF, *more)
 
 
 def appraisal_from_message(message: appraisal_pb2.Appraisal) -> Appraisal:

@@ -22,6 +22,7 @@ from loopwright.problems import InvalidInput, Problem
 from loopwright.results.phrases import figure, share_text
 from loopwright.results.records import BaselineSummary, Cause
 from loopwright.results.result import PlanResult, Result, Row
+from loopwright.results.significance import UNSETTLED_BASELINE
 from loopwright.solver.diagnosis.wording import when
 from loopwright.solver.keys import group
 from loopwright.solver.task import Outcome, Task
@@ -30,11 +31,11 @@ from loopwright.workflows.infeasibility import find_causes
 from loopwright.workflows.options import Baseline, BaselineOptions, Request
 from loopwright.workflows.setup.context import Context
 from loopwright.workflows.setup.load import StudySource
-from loopwright.workflows.setup.results import Answer, bare_result, unread_answer
+from loopwright.workflows.setup.results import Answer, bare_result, case_proof, unread_answer
 from loopwright.workflows.solve import read_network, task_for
 
 _MORE_MACHINES = "Today's machines cannot meet the study, so the baseline buys those that it needs."
-_UNSETTLED = "Time ran out before today's cost was settled, so a longer time limit may change it, and any saving."
+
 
 
 def baseline_study(source: StudySource, request: Request, options: BaselineOptions, context: Context) -> Answer:
@@ -62,10 +63,11 @@ def baseline_study(source: StudySource, request: Request, options: BaselineOptio
             break
     held: Literal["flows", "sites"] = "sites" if tried.shipped is None else "flows"
     plans: tuple[PlanResult, ...] = ()
+    searched = outcome.status
     if outcome.plan is not None:
         # The proof speaks of this design alone, so it is no bound for the study.
         plans = (describe_plan(costed, outcome.plan, objectives=task.objectives, claimed=outcome.values),)
-        unsettled = () if outcome.status == "optimal" else (_UNSETTLED,)
+        unsettled = () if outcome.status == "optimal" else (UNSETTLED_BASELINE,)
         outcome = replace(outcome, status="feasible", warnings=(*outcome.warnings, *unsettled))
         if design.machines is not None and tried.machines is None:
             outcome = replace(outcome, warnings=(*outcome.warnings, _MORE_MACHINES))
@@ -80,6 +82,8 @@ def baseline_study(source: StudySource, request: Request, options: BaselineOptio
         ],
         "measures": dict(plans[0].measures) if plans else {},
         "breaches": list({breach["message"]: breach for breach in trial.breaches}.values()),
+        "status": searched if plans else outcome.status,
+        **case_proof(outcome, plans[0] if plans else None),
     }
     if plans and isinstance(options.result, Result) and (taken := option_rows(plans[0])):
         summary["options"] = taken
@@ -94,7 +98,7 @@ def baseline_study(source: StudySource, request: Request, options: BaselineOptio
 def with_savings(result: Result, today: Result) -> Result:
     """Each plan gets its `savings` and `investment`, where today's network has a plan to hold it against."""
     if not today.plans:
-        why = "it cannot meet the study" if today.status == "infeasible" else "no plan was found for it in time"
+        why = "it cannot meet the study" if today.status == "infeasible" else "what it costs is not known"
         warning = f"There are no savings against today's network: {why}."
         return replace(result, baseline=today.baseline, warnings=(*result.warnings, warning))
     (base,) = today.plans
@@ -102,7 +106,7 @@ def with_savings(result: Result, today: Result) -> Result:
         replace(each, tables={**each.tables, "savings": _savings(base, each)}, investment=investment_in(each, base))
         for each in result.plans
     )
-    warnings = (*result.warnings, *(each for each in today.warnings if each in (_MORE_MACHINES, _UNSETTLED)))
+    warnings = (*result.warnings, *(each for each in today.warnings if each in (_MORE_MACHINES, UNSETTLED_BASELINE)))
     return replace(result, baseline=today.baseline, plans=plans, warnings=warnings)
 
 
@@ -194,7 +198,8 @@ class _FixedDesign:
         cheapest = self._solve(free, design, until)
         if cheapest.plan is None or len(hard) == 1:
             return free, cheapest
-        unsettled = free, replace(cheapest, status="feasible")
+        # Today's network may yet be able to keep some limits, at a cost of which this bound says nothing.
+        unsettled = free, replace(cheapest, status="feasible", bound=None, gap=None)
         broken = {each.get("limit") for each in _breaches(self.network, cheapest.plan)} & hard
         lifted = set()
         for name in sorted(hard & broken):

@@ -63,11 +63,12 @@ def explain_study(source: StudySource, request: Request, options: ExplainOptions
         row | {"worth": worth} for row, worth in zip(tables["utilisation"], marginals.each, strict=True)
     ]
 
-    status: Status = "optimal" if earlier.status == "optimal" else "feasible"
+    restriction = _restriction(earlier, stated)
+    status: Status = "optimal" if earlier.status == "optimal" and not restriction else "feasible"
     reason = earlier.stop_reason
     if None in marginals.each:
         status, reason = "feasible", "interrupted" if context.stop.is_set() else "time_limit"
-    result = bare_result(network, pursued, status, reason, _warnings(marginals, first, measures))
+    result = bare_result(network, pursued, status, reason, (*restriction, *_warnings(marginals, first, measures)))
     result = replace(
         result,
         seconds=context.seconds,
@@ -98,6 +99,17 @@ def _read(source: StudySource, earlier: Result, stated: PlanResult, request: Req
         )
         raise InvalidInput([refusal, *(Problem(each.message) for each in violations[:_MOST_VIOLATIONS])])
     return network, recover_plan(network, stated)
+
+
+def _restriction(earlier: Result, stated: PlanResult) -> list[str]:
+    """A warning, if the plan was sought among only some of its study's designs."""
+    if earlier.kind != "whatif" or not stated.case:
+        return []
+    if "design" in stated.case:
+        return ["This plan is a next-best design, so the study has a plan that is at least as good."]
+    # Release 0.1.0 did not record a held design, but gave its plans no bound.
+    held = earlier.design_held or (earlier.status == "optimal" and stated.bound is None)
+    return ["This plan's design was held, so another design may do better."] if held else []
 
 
 def _is_trade_off(earlier: Result, stated: PlanResult) -> bool:

@@ -63,6 +63,10 @@ class Compromise:
             "bound": None if self.bound is None else round(max(self.bound, reached), 9) + 0.0,
         }
 
+    def solve(self) -> Solve:
+        """The one that seeks it."""
+        return _solve_for(self, beyond=_BEYOND in self.warnings)
+
     def _losses(self, plan: PlanResult) -> Floats:
         return np.asarray(
             self.instance.signs * np.array([plan.objectives[objective.name] for objective in self.instance.objectives])

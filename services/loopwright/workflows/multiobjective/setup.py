@@ -1,5 +1,6 @@
 """How a multi-objective workflow begins and ends: from a study to an instance, and from points to a result."""
 
+import math
 import time
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,7 +14,8 @@ from loopwright.plans.reporting.describe import describe_plan
 from loopwright.plans.tolerance import rounded_figure
 from loopwright.problems import InvalidInput, Problem
 from loopwright.results.records import PayoffRow
-from loopwright.results.result import PlanResult, Result, ResultKind
+from loopwright.results.result import PlanResult, Result, ResultKind, Status
+from loopwright.results.significance import gap_of
 from loopwright.solver.task import SolveStatus
 from loopwright.study.expand import expand, resolve_objective
 from loopwright.study.network import Network, Objective
@@ -65,15 +67,24 @@ def described(instance: Instance, point: Point) -> PlanResult:
 def payoff_rows(instance: Instance, payoff: Payoff) -> tuple[PayoffRow, ...]:
     """The payoff table as a result has it, without the rows that time did not allow."""
     names = [objective.name for objective in instance.objectives]
-    return tuple(
-        {
-            "objective": name,
-            "values": dict(zip(names, map(rounded_figure, row.values), strict=True)),
-            "proved": payoff.status == "optimal",
-        }
-        for name, row in zip(names, payoff.rows, strict=False)
-        if row is not None
-    )
+    rows: list[PayoffRow] = []
+    for first, (objective, point) in enumerate(zip(instance.objectives, payoff.rows, strict=False)):
+        if point is None:
+            continue
+        values = dict(zip(names, map(rounded_figure, point.values), strict=True))
+        value, least = values[objective.name], _least_loss(payoff, first)
+        bound = None if least is None else rounded_figure(objective.sign * min(least, objective.sign * value)) + 0.0
+        gap, proved = gap_of(value, bound), payoff.status == "optimal"
+        status: Status = "optimal" if proved or (gap is not None and gap <= instance.gap) else "feasible"
+        row: PayoffRow = {"objective": objective.name, "values": values, "proved": proved}
+        rows.append({**row, "status": status, "bound": bound, "gap": gap})
+    return tuple(rows)
+
+
+def _least_loss(payoff: Payoff, objective: int) -> float | None:
+    """As proved with no other objective held."""
+    bounds = (each.bound for each in payoff.proofs if each.weights[objective] == 1 and np.isinf(each.limits).all())
+    return max(filter(math.isfinite, bounds), default=None)
 
 
 def result_of(

@@ -95,6 +95,8 @@ def _values(text: str, name: str, part: str) -> Sequence[float | str]:
     if is_column and re.fullmatch("[a-z ]{2,}", part, re.IGNORECASE):
         return [part.lower()]
     scales = is_column and part[:1] in ("x", "X", "×")
+    if name.partition(".")[0] in _SHARES:
+        part = re.sub(r"\s*%", "e-2", part)
     numbers = [_number(text, each.strip().lstrip("xX×") if scales else each) for each in part.split(":")]
     if len(numbers) > 1:
         numbers = _steps(text, numbers)

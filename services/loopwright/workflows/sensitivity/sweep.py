@@ -1,17 +1,21 @@
 """The sweep workflow: a plan, or a compromise, for each combination of the values that are varied."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from loopwright.execution.units import SETTLED
+from loopwright.execution.units import SETTLED, UNTRIED, Solve
 from loopwright.problems import Problem
-from loopwright.results.records import CompromiseTerms, PayoffRow, SweepCase
+from loopwright.results.records import CaseProof, CompromiseTerms, PayoffRow, SweepCase
 from loopwright.results.result import PlanResult
-from loopwright.solver.task import SolveStatus
+from loopwright.solver.task import Outcome, SolveStatus
+from loopwright.results.significance import gap_of
+from loopwright.workflows.compromise.membership import best_score
+from loopwright.workflows.sensitivity.design_changes import DesignTracer, SolvedCase
 from loopwright.study.expand import resolve_objective
 from loopwright.study.network import Network, Objective
 from loopwright.study.scenarios.sampling import is_fuzzy
-from loopwright.workflows.compromise.workflow import find_compromises
+from loopwright.workflows.compromise.workflow import Compromise, find_compromises
 from loopwright.workflows.multiobjective.batch import solve_neighbours, solve_of
 from loopwright.workflows.multiobjective.problem import Instance
 from loopwright.workflows.multiobjective.setup import (
@@ -25,8 +29,11 @@ from loopwright.workflows.options import CompromiseOptions, Request, SweepOption
 from loopwright.workflows.sensitivity.cases import Case, cases_of, check_room, is_choice, network_in, preferences_in
 from loopwright.workflows.setup.context import Context
 from loopwright.workflows.setup.load import StudySource, load_study
-from loopwright.workflows.setup.results import Answer, unread_answer, verified_plan
+from loopwright.workflows.setup.results import Answer, case_proof, unread_answer, verified_plan
 from loopwright.workflows.solve import ranked_objectives
+
+_SHARE_FOR_CHANGES = 0.1
+"""Of the time, to test whether a design that differs from its neighbour's is really better."""
 
 
 @dataclass(frozen=True)
@@ -34,8 +41,10 @@ class _Verdict:
     status: SolveStatus
     plan: PlanResult | None
     warnings: tuple[str, ...]
+    proof: CaseProof
     compromise: CompromiseTerms | None = None
     payoff: tuple[PayoffRow, ...] = ()
+    solved: SolvedCase | None = None
 
 
 def sweep_study(source: StudySource, request: Request, options: SweepOptions, context: Context) -> Answer:
@@ -57,14 +66,18 @@ def sweep_study(source: StudySource, request: Request, options: SweepOptions, co
         return unread_answer("sweep", context, complete=False)
     names = [objective.name for objective in (base.objectives if base else _ranked(networks[0], request))]
     deadline = search_deadline(context, networks[0], plans=len(cases))
-    instances = [instance_for(each, _named(each, names), request, context, deadline) for each in networks]
+    until = deadline - _SHARE_FOR_CHANGES * (deadline - time.monotonic())
+    instances = [instance_for(each, _named(each, names), request, context, until) for each in networks]
     verdicts = _solved(instances) if choice is None else _compromised(instances, instance_of, cases, choice)
 
+    tracer = DesignTracer(cases, [verdict.solved for verdict in verdicts], deadline)
+    design_changes = tracer.changes()
     plans: list[PlanResult] = []
     rows: list[SweepCase] = []
-    for case, verdict in zip(cases, verdicts, strict=True):
+    for number, (case, verdict) in enumerate(zip(cases, verdicts, strict=True)):
         position = None if verdict.plan is None else len(plans)
-        rows.append({"varied": case, "status": verdict.status, "plan": position})
+        rows.append({"varied": case, "status": verdict.status, "plan": position, **verdict.proof})
+        rows[-1] |= {"design": tracer.designs[number], "design_changes": design_changes.get(number, [])}
         if verdict.compromise is not None:
             rows[-1] |= {"compromise": verdict.compromise, "payoff": list(verdict.payoff)}
         if verdict.plan is not None:
@@ -102,10 +115,15 @@ def _solved(instances: Sequence[Instance]) -> list[_Verdict]:
     lead, solves = instances[0], [solve_of(instance, None, strict=False) for instance in instances]
     lead.tell(f"Cases: 0 of {len(instances)}")
     outcomes = solve_neighbours(lead, solves, lambda done: lead.tell(f"Cases: {done} of {len(instances)}"))
-    return [
-        _Verdict(each.status, verified_plan(instance.network, instance.objectives, each), each.warnings)
-        for instance, each in zip(instances, outcomes, strict=True)
-    ]
+    return list(map(_verdict, instances, solves, outcomes))
+
+
+def _verdict(instance: Instance, solve: Solve, outcome: Outcome) -> _Verdict:
+    plan, sign = verified_plan(instance.network, instance.objectives, outcome), instance.objectives[0].sign
+    solved = outcome.plan and SolvedCase(
+        instance, outcome.plan, outcome.status == "optimal", solve, sign * outcome.values[0], lambda bound: sign * bound
+    )
+    return _Verdict(outcome.status, plan, outcome.warnings, case_proof(outcome, plan), solved=solved)
 
 
 def _compromised(
@@ -115,14 +133,19 @@ def _compromised(
         (instance, preferences_in(instances[instance].objectives, choice, case))
         for instance, case in zip(instance_of, cases, strict=True)
     ]
-    verdicts = []
-    for found in find_compromises(instances, asked):
-        verdict = _Verdict(found.status, found.plan(), found.warnings)
-        if verdict.plan is not None:
-            payoff = payoff_rows(found.instance, found.ideals.payoff)
-            verdict = replace(verdict, compromise=found.terms(verdict.plan), payoff=payoff)
-        verdicts.append(verdict)
-    return verdicts
+    return list(map(_compromise_verdict, find_compromises(instances, asked)))
+
+
+def _compromise_verdict(found: Compromise) -> _Verdict:
+    if (plan := found.plan()) is None or found.point is None:
+        return _Verdict(found.status, None, found.warnings, case_proof(UNTRIED, None))
+    terms, optimal = found.terms(plan), found.status == "optimal"
+    score, bound = terms["score"], terms["bound"]
+    solved = SolvedCase(found.instance, found.point.plan, optimal, found.solve(), -score, lambda each: -best_score(each))
+    proof: CaseProof = {"value": score, "bound": bound, "gap": gap_of(score, bound)}
+    return _Verdict(
+        found.status, plan, found.warnings, proof, terms, payoff_rows(found.instance, found.ideals.payoff), solved
+    )
 
 
 def _warnings(cases: Sequence[Case], verdicts: Sequence[_Verdict]) -> list[str]:

@@ -1,19 +1,21 @@
 """The whatif workflow: the study as it stands, and then each question about it, solved side by side."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from loopwright.execution.units import SETTLED, UNTRIED, Solve
 from loopwright.plans.plan import Design, Plan
+from loopwright.plans.reporting.carry_over import carry_over
+from loopwright.plans.reporting.comparison import NO_PLAN, ranked_swings
 from loopwright.plans.reporting.cash import in_cash, penalties_of
 from loopwright.plans.reporting.differences import differences
 from loopwright.problems import InvalidInput, Problem
 from loopwright.results.phrases import listed
-from loopwright.results.records import Cause, ComparisonRow, TornadoRow
+from loopwright.results.records import CaseOutcome, Cause, ComparisonRow, TornadoRow
 from loopwright.results.result import PlanResult
 from loopwright.solver.task import Outcome
 from loopwright.study.expand import resolve_objective
@@ -28,7 +30,7 @@ from loopwright.workflows.options import Request, WhatIfOptions
 from loopwright.workflows.sensitivity.cases import Case, check_room, network_in
 from loopwright.workflows.setup.context import Context
 from loopwright.workflows.setup.load import StudySource, load_study
-from loopwright.workflows.setup.results import Answer, unread_answer, verified_plan
+from loopwright.workflows.setup.results import Answer, case_proof, unread_answer, verified_plan
 from loopwright.workflows.solve import ranked_objectives
 
 _SHARE_FOR_CAUSES = 0.1
@@ -45,11 +47,20 @@ class _Trial:
     """Its proof does not speak of the whole of its study."""
 
 
+@dataclass(frozen=True)
+class _Questions:
+    study: Study
+    base: _Trial
+    trials: list[_Trial]
+    inputs: Sequence[str]
+    """Of the tornado."""
+
+
 def whatif_study(source: StudySource, request: Request, options: WhatIfOptions, context: Context) -> Answer:
     loaded = context.read(lambda: _load(source, request, options))
     if loaded is None:
         return unread_answer("whatif", context, complete=False)
-    study, (base, *trials) = loaded
+    study, base, trials = loaded.study, loaded.base, loaded.trials
     network = base.network
     # About a third of the sites that could be open are.
     count = len(trials) + options.outages * (1 + int(design_sites(network).sum()) // 3)
@@ -67,30 +78,46 @@ def whatif_study(source: StudySource, request: Request, options: WhatIfOptions, 
         trials += [_trial(study, f"Without {site}", "outage", {"without": site}) for site in lost]
     share = (1 - _SHARE_FOR_CAUSES) * len(trials) / max(len(trials) + context.runner.cores * options.next_best, 1)
     trials = _solved(instance.part(share), trials, base, keep_design=options.keep_design)
-    designs, settled = _next_best(instance.part(1 - _SHARE_FOR_CAUSES), base, options.next_best)
-    trials = [base, *trials, *designs]
+    designs = _next_best(instance.part(1 - _SHARE_FOR_CAUSES), base, options.next_best)
+    warnings = list(_unanswered(options, base, designs))
+    # That no further design exists is an answer, but no case.
+    trials = [base, *trials, *(each for each in designs if each.outcome.status not in NO_PLAN)]
 
     plans, comparison = _compared(instance, [each for each in trials if each.group != "tornado"], options)
-    complete = settled and all(each.outcome.status in SETTLED for each in trials)
+    complete = all(each.outcome.status in SETTLED for each in trials)
     status = base.outcome.status if not plans else "optimal" if complete else "feasible"
-    warnings = [f"{each.name}: {warning}" for each in trials for warning in each.outcome.warnings]
-    if settled and len(designs) < options.next_best and base.outcome.plan is not None:
-        warnings.append(f"The study allows no more designs than these {len(designs) + 1}.")
-    if options.keep_design and base.outcome.plan is None:
-        warnings.append("The study as it stands has no design to keep, so each what-if has its own.")
+    warnings[:0] = [f"{each.name}: {warning}" for each in trials for warning in each.outcome.warnings]
     swung = [(each, _figures_of(_described(instance, each))) for each in trials if each.group == "tornado"]
-    swings = _swings(
-        instance.objectives[0].name, swung, plans[0] if base.outcome.plan else None, options.tornado or 0.0
-    )
     if penalised := dict.fromkeys(each.name for each, plan in swung if plan and penalties_of(plan)):
         warnings.append(
             f"The tornado leaves out the penalties of soft limits, which plans pay with {listed(list(penalised))}."
         )
-    result = result_of(instance, "whatif", status, warnings, complete=complete)
-    return Answer(replace(result, plans=tuple(plans), comparison=tuple(comparison), tornado=swings), network)
+    result = replace(
+        result_of(instance, "whatif", status, warnings, complete=complete),
+        plans=tuple(plans),
+        comparison=tuple(comparison),
+        tornado=_tornado_rows(instance.objectives[0].name, loaded.inputs, swung, options.tornado or 0.0),
+        design_held=options.keep_design and base.outcome.plan is not None,
+    )
+    return Answer(replace(result, tornado=tuple(swing.row for swing in ranked_swings(result))), network)
 
 
-def _load(source: StudySource, request: Request, options: WhatIfOptions) -> tuple[Study, list[_Trial]]:
+def _unanswered(options: WhatIfOptions, base: _Trial, designs: Sequence[_Trial]) -> Iterator[str]:
+    """Warnings about what was asked for and has no row."""
+    if base.outcome.plan is None:
+        lacks = "has no plan" if base.outcome.status in NO_PLAN else "was not solved before the run ended"
+        if options.keep_design:
+            yield f"The study as it stands {lacks}, so there is no design to keep, and each what-if has its own."
+        asked = {"outages": options.outages, "next-best designs": options.next_best}
+        if skipped := [name for name, wanted in asked.items() if wanted]:
+            yield f"The study as it stands {lacks}, so no {' or '.join(skipped)} were tried."
+    elif designs and designs[-1].outcome.status in NO_PLAN:
+        yield f"The study allows no more designs than these {len(designs)}."
+    elif designs and designs[-1].outcome.plan is None:
+        yield f"The run ended with {len(designs) - 1} of the {options.next_best} next-best designs found."
+
+
+def _load(source: StudySource, request: Request, options: WhatIfOptions) -> _Questions:
     study = load_study(source, request.settings)
     names, base = whatif_names(study), _trial(study, "As it stands", "base", {})
     if not (names or options.outages or options.next_best or options.tornado):
@@ -100,13 +127,13 @@ def _load(source: StudySource, request: Request, options: WhatIfOptions) -> tupl
     counted = {name for name, factor in zip(base.network.measures, first.factors, strict=True) if factor}
     inputs = scalable_inputs(study, counted) if options.tornado else []
     check_room(base.network, 1 + len(names) + 2 * len(inputs))
-    trials = [base, *(_trial(study, name, "whatif", {"whatif": name}) for name in names)]
+    trials = [_trial(study, name, "whatif", {"whatif": name}) for name in names]
     for name in inputs:
         for sign in (-1, 1):
-            # A share may pass the whole, or a limit's min its max. There is then no plan for that side.
+            # A share may pass the whole, or a limit's min its max. That side is then not tried.
             with suppress(InvalidInput):
                 trials.append(_trial(study, name, "tornado", {name: f"x{1 + sign * (options.tornado or 0):.12g}"}))
-    return study, trials
+    return _Questions(study, base, trials, inputs)
 
 
 def _trial(study: Study, name: str, group: str, case: Case) -> _Trial:
@@ -122,6 +149,12 @@ def _instance_on(instance: Instance, network: Network) -> Instance:
 def _solved(instance: Instance, trials: Sequence[_Trial], base: _Trial, *, keep_design: bool) -> list[_Trial]:
     starts = [base.outcome.solution] if base.outcome.solution else []
     solves = [solve_of(_instance_on(instance, each.network), None, starts, strict=False) for each in trials]
+    if not keep_design and (described := _described(instance, base)):
+        # A start fits only a model with the same columns, and a lost site takes some away. A hint is repaired.
+        solves = [
+            replace(each, task=replace(each.task, hints=(carry_over(each.network, described.tables)[0],)))
+            for each in solves
+        ]
     if kept := base.outcome.plan if keep_design else None:
         solves = [Solve(each.network, replace(each.task, design=_design(each.network, kept))) for each in solves]
     outcomes = solve_in_time(instance, solves, lambda done: instance.tell(f"What-ifs: {done} of {len(trials)}"))
@@ -146,8 +179,8 @@ def _sites_at_work(network: Network, plan: Plan) -> list[str]:
     return [network.sites.names[site] for site in np.flatnonzero(busy & ~network.sites.customer)]
 
 
-def _next_best(instance: Instance, base: _Trial, count: int) -> tuple[list[_Trial], bool]:
-    """Each is the best plan whose open sites differ from those of all before it. Also whether time sufficed."""
+def _next_best(instance: Instance, base: _Trial, count: int) -> list[_Trial]:
+    """Each is the best plan whose open sites differ from those of all before it. The last may have no plan."""
     network, found = base.network, [base]
     horizon, limits = (tuple(range(len(network.periods))),), network.limits
     while len(found) <= count and (last := found[-1].outcome.plan) is not None:
@@ -157,8 +190,6 @@ def _next_best(instance: Instance, base: _Trial, count: int) -> tuple[list[_Tria
         limits += (Limit("another design", 0, "changes", horizon, **terms, sites_only=True),)
         solve = solve_of(replace(instance, network=replace(network, limits=limits)), None, strict=False)
         (outcome,) = solve_in_time(instance.part(1 / (count + 1 - len(found))), [solve])
-        if outcome.plan is None:
-            return found[1:], outcome.status in SETTLED
         number = len(found) + 1
         found.append(
             _Trial(
@@ -170,7 +201,7 @@ def _next_best(instance: Instance, base: _Trial, count: int) -> tuple[list[_Tria
                 restricted=True,
             )
         )
-    return found[1:], True
+    return found[1:]
 
 
 def _described(instance: Instance, trial: _Trial) -> PlanResult | None:
@@ -185,12 +216,12 @@ def _compared(
     described = [_described(instance, each) for each in trials]
     deciding = np.any([design_sites(each.network) for each in trials], axis=0)
     sites = {instance.network.sites.names[site] for site in np.flatnonzero(deciding)}
-    failed = sum(each.outcome.status in ("infeasible", "unbounded") for each in trials)
+    failed = sum(each.outcome.status in NO_PLAN for each in trials)
     plans: list[PlanResult] = []
     rows: list[ComparisonRow] = []
     for trial, plan in zip(trials, described, strict=True):
         status, causes = trial.outcome.status, list[Cause]()
-        if status in ("infeasible", "unbounded"):
+        if status in NO_PLAN:
             kept = trials[0].outcome.plan if options.keep_design else None
             own, failed = _instance_on(instance.part(1 / failed), trial.network), failed - 1
             design = None if kept is None else _design(trial.network, kept)
@@ -199,6 +230,7 @@ def _compared(
         rows.append(
             {"name": trial.name, "group": trial.group, "status": status, "plan": position, **changes, "causes": causes}
         )
+        rows[-1] |= case_proof(trial.outcome, plan)
         plans += [plan] if plan else []
     return plans, rows
 
@@ -208,21 +240,21 @@ def _figures_of(plan: PlanResult | None) -> PlanResult | None:
     return plan and replace(plan, tables={"breakdown": plan.tables["breakdown"]})
 
 
-def _swings(
-    objective: str, trials: Sequence[tuple[_Trial, PlanResult | None]], base: PlanResult | None, step: float
+def _tornado_rows(
+    objective: str, inputs: Sequence[str], trials: Sequence[tuple[_Trial, PlanResult | None]], step: float
 ) -> tuple[TornadoRow, ...]:
     """In cash, where the objective is cost or profit."""
-    rows: dict[str, TornadoRow] = {}
-    for trial, plan in trials:
-        row = rows.setdefault(trial.name, {"input": trial.name, "step": step, "low": None, "high": None})
-        if plan:
-            side: Literal["low", "high"] = "low" if float(str(trial.case[trial.name])[1:]) < 1 else "high"
-            row[side] = in_cash(plan, objective)
-    middle = None if base is None else in_cash(base, objective)
+    tried = {(trial.name, float(str(trial.case[trial.name])[1:]) > 1): (trial, plan) for trial, plan in trials}
 
-    def width(row: TornadoRow) -> tuple[bool, float]:
-        """An input that can leave the study without a plan matters most."""
-        values = [value for value in (row["low"], row["high"], middle) if value is not None]
-        return None in (row["low"], row["high"]), max(values, default=0) - min(values, default=0)
+    def side(name: str, *, higher: bool) -> tuple[float | None, CaseOutcome]:
+        if (name, higher) not in tried:
+            return None, {"status": "invalid", **case_proof(UNTRIED, None)}
+        trial, plan = tried[name, higher]
+        cash = None if plan is None else in_cash(plan, objective)
+        return cash, {"status": trial.outcome.status, **case_proof(trial.outcome, plan)}
 
-    return tuple(sorted(rows.values(), key=width, reverse=True))
+    rows: list[TornadoRow] = []
+    for name in inputs:
+        (low, low_case), (high, high_case) = side(name, higher=False), side(name, higher=True)
+        rows.append({"input": name, "step": step, "low": low, "high": high, "low_case": low_case, "high_case": high_case})
+    return tuple(rows)

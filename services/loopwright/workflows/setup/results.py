@@ -9,8 +9,9 @@ from loopwright.plans.reporting.describe import describe_plan
 from loopwright.plans.tolerance import rounded_figure
 from loopwright.results.appraisal import Appraisal, Kind
 from loopwright.results.ranking import Ranking
-from loopwright.results.records import AppliedSettings
+from loopwright.results.records import AppliedSettings, CaseProof
 from loopwright.results.result import PlanResult, Result, ResultKind, ResultObjective, Status
+from loopwright.results.significance import gap_of
 from loopwright.solver.task import Outcome
 from loopwright.study.network import Network, Objective
 from loopwright.workflows.setup.context import Context
@@ -49,6 +50,17 @@ def verified_plan(network: Network, objectives: Sequence[Objective], outcome: Ou
     return describe_plan(
         network, outcome.plan, objectives=objectives, claimed=outcome.values, bound=outcome.bound, gap=outcome.gap
     )
+
+
+def case_proof(outcome: Outcome, plan: PlanResult | None) -> CaseProof:
+    """Of the outcome's plan as verified. Unlike a plan's own bound, this one may rest on a held design."""
+    if plan is None:
+        return {"value": None, "bound": None, "gap": None}
+    value, bound = next(iter(plan.objectives.values())), plan.bound
+    if bound is None and outcome.bound is not None and math.isfinite(outcome.bound):
+        # The solver's value and the verifier's may differ by a hair, which is no gap.
+        bound = value if outcome.gap == 0 else rounded_figure(outcome.bound)
+    return {"value": value, "bound": bound, "gap": gap_of(value, bound) if plan.gap is None else plan.gap}
 
 
 def unread_answer(kind: ResultKind, context: Context, *, complete: bool | None = None) -> Answer:

@@ -47,6 +47,7 @@ class Result(_message.Message):
     COMPARISON_FIELD_NUMBER: _builtins.int
     TORNADO_FIELD_NUMBER: _builtins.int
     SEARCH_FIELD_NUMBER: _builtins.int
+    DESIGN_HELD_FIELD_NUMBER: _builtins.int
     status: _figures_pb2.Status.ValueType
     stop_reason: _builtins.str
     """"gap", "time_limit", "interrupted", "infeasible", "unbounded" or "solver_limit"."""
@@ -55,6 +56,8 @@ class Result(_message.Message):
     complete: _builtins.bool
     """Of a front or a sweep: whether all that was asked for was proved."""
     seconds: _builtins.float
+    design_held: _builtins.bool
+    """Of what-ifs: whether each kept the design of the study as it stands, and planned only its flows again."""
     @_builtins.property
     def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
@@ -95,7 +98,7 @@ class Result(_message.Message):
 
     @_builtins.property
     def tornado(self) -> _containers.RepeatedCompositeFieldContainer[Global___Swing]:
-        """The widest swing first."""
+        """The widest proved swing first."""
 
     @_builtins.property
     def search(self) -> _containers.RepeatedCompositeFieldContainer[Global___SearchRow]:
@@ -124,10 +127,11 @@ class Result(_message.Message):
         comparison: _abc.Iterable[Global___WhatIf] | None = ...,
         tornado: _abc.Iterable[Global___Swing] | None = ...,
         search: _abc.Iterable[Global___SearchRow] | None = ...,
+        design_held: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_complete", b"_complete", "_stop_reason", b"_stop_reason", "baseline", b"baseline", "complete", b"complete", "compromise", b"compromise", "front", b"front", "stop_reason", b"stop_reason"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_complete", b"_complete", "_stop_reason", b"_stop_reason", "baseline", b"baseline", "cases", b"cases", "causes", b"causes", "comparison", b"comparison", "complete", b"complete", "compromise", b"compromise", "front", b"front", "kind", b"kind", "objectives", b"objectives", "payoff", b"payoff", "plans", b"plans", "problems", b"problems", "search", b"search", "seconds", b"seconds", "settings", b"settings", "status", b"status", "stop_reason", b"stop_reason", "tornado", b"tornado", "units", b"units", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_complete", b"_complete", "_stop_reason", b"_stop_reason", "baseline", b"baseline", "cases", b"cases", "causes", b"causes", "comparison", b"comparison", "complete", b"complete", "compromise", b"compromise", "design_held", b"design_held", "front", b"front", "kind", b"kind", "objectives", b"objectives", "payoff", b"payoff", "plans", b"plans", "problems", b"problems", "search", b"search", "seconds", b"seconds", "settings", b"settings", "status", b"status", "stop_reason", b"stop_reason", "tornado", b"tornado", "units", b"units", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__complete: _TypeAlias = _typing.Literal["complete"]  # noqa: Y015
     _WhichOneofArgType__complete: _TypeAlias = _typing.Literal["_complete", b"_complete"]  # noqa: Y015
@@ -193,10 +197,21 @@ class Baseline(_message.Message):
     BREACHES_FIELD_NUMBER: _builtins.int
     CASH_FLOW_FIELD_NUMBER: _builtins.int
     OPTIONS_FIELD_NUMBER: _builtins.int
+    STATUS_FIELD_NUMBER: _builtins.int
+    VALUE_FIELD_NUMBER: _builtins.int
+    BOUND_FIELD_NUMBER: _builtins.int
+    GAP_FIELD_NUMBER: _builtins.int
     source: _builtins.str
     """"today" for the study's own, or "result" for an earlier result's design."""
     held: _builtins.str
     """"flows", "sites", or unset if not even today's sites can meet the study."""
+    status: _figures_pb2.Status.ValueType
+    """Of the search for its best flows."""
+    value: _builtins.float
+    """What its search reached on the first objective, with any penalties of soft limits."""
+    bound: _builtins.float
+    """No plan of this case is better."""
+    gap: _builtins.float
     @_builtins.property
     def sites(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Those that are open today, of the sites that are a decision."""
@@ -225,14 +240,31 @@ class Baseline(_message.Message):
         breaches: _abc.Iterable[Global___Cause] | None = ...,
         cash_flow: _abc.Iterable[_plan_pb2.CashFlowRow] | None = ...,
         options: _abc.Iterable[Global___OptionTaken] | None = ...,
+        status: _figures_pb2.Status.ValueType = ...,
+        value: _builtins.float | None = ...,
+        bound: _builtins.float | None = ...,
+        gap: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_held", b"_held", "held", b"held"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "_held", b"_held", "_value", b"_value", "bound", b"bound", "gap", b"gap", "held", b"held", "value", b"value"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_held", b"_held", "breaches", b"breaches", "cash_flow", b"cash_flow", "held", b"held", "measures", b"measures", "options", b"options", "sites", b"sites", "source", b"source"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "_held", b"_held", "_value", b"_value", "bound", b"bound", "breaches", b"breaches", "cash_flow", b"cash_flow", "gap", b"gap", "held", b"held", "measures", b"measures", "options", b"options", "sites", b"sites", "source", b"source", "status", b"status", "value", b"value"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__bound: _TypeAlias = _typing.Literal["bound"]  # noqa: Y015
+    _WhichOneofArgType__bound: _TypeAlias = _typing.Literal["_bound", b"_bound"]  # noqa: Y015
+    _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
+    _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015
     _WhichOneofReturnType__held: _TypeAlias = _typing.Literal["held"]  # noqa: Y015
     _WhichOneofArgType__held: _TypeAlias = _typing.Literal["_held", b"_held"]  # noqa: Y015
+    _WhichOneofReturnType__value: _TypeAlias = _typing.Literal["value"]  # noqa: Y015
+    _WhichOneofArgType__value: _TypeAlias = _typing.Literal["_value", b"_value"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__bound) -> _WhichOneofReturnType__bound | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__gap) -> _WhichOneofReturnType__gap | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__held) -> _WhichOneofReturnType__held | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__value) -> _WhichOneofReturnType__value | None: ...
 
 Global___Baseline: _TypeAlias = Baseline  # noqa: Y015
 
@@ -282,6 +314,10 @@ class WhatIf(_message.Message):
     MOVED_FIELD_NUMBER: _builtins.int
     FLOWS_FIELD_NUMBER: _builtins.int
     CAUSES_FIELD_NUMBER: _builtins.int
+    VALUE_FIELD_NUMBER: _builtins.int
+    BOUND_FIELD_NUMBER: _builtins.int
+    GAP_FIELD_NUMBER: _builtins.int
+    FLOWS_CHANGED_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     group: _builtins.str
     """"base", "whatif", "outage" or "design"."""
@@ -290,6 +326,13 @@ class WhatIf(_message.Message):
     """A position in `plans`, from 0."""
     moved: _builtins.float
     """The share of all flow that takes other lanes."""
+    value: _builtins.float
+    """What its search reached on the first objective, with any penalties of soft limits."""
+    bound: _builtins.float
+    """No plan of this case is better."""
+    gap: _builtins.float
+    flows_changed: _builtins.int
+    """How many flows change in all."""
     @_builtins.property
     def changes(self) -> _containers.RepeatedCompositeFieldContainer[_figures_pb2.NamedNumber]:
         """By objective: its value less the base's."""
@@ -319,19 +362,39 @@ class WhatIf(_message.Message):
         moved: _builtins.float | None = ...,
         flows: _abc.Iterable[Global___FlowChange] | None = ...,
         causes: _abc.Iterable[Global___Cause] | None = ...,
+        value: _builtins.float | None = ...,
+        bound: _builtins.float | None = ...,
+        gap: _builtins.float | None = ...,
+        flows_changed: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_moved", b"_moved", "_plan", b"_plan", "moved", b"moved", "plan", b"plan"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_flows_changed", b"_flows_changed", "_gap", b"_gap", "_moved", b"_moved", "_plan", b"_plan", "_value", b"_value", "bound", b"bound", "flows_changed", b"flows_changed", "gap", b"gap", "moved", b"moved", "plan", b"plan", "value", b"value"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_moved", b"_moved", "_plan", b"_plan", "causes", b"causes", "changes", b"changes", "closed", b"closed", "flows", b"flows", "group", b"group", "moved", b"moved", "name", b"name", "opened", b"opened", "plan", b"plan", "status", b"status"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_flows_changed", b"_flows_changed", "_gap", b"_gap", "_moved", b"_moved", "_plan", b"_plan", "_value", b"_value", "bound", b"bound", "causes", b"causes", "changes", b"changes", "closed", b"closed", "flows", b"flows", "flows_changed", b"flows_changed", "gap", b"gap", "group", b"group", "moved", b"moved", "name", b"name", "opened", b"opened", "plan", b"plan", "status", b"status", "value", b"value"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__bound: _TypeAlias = _typing.Literal["bound"]  # noqa: Y015
+    _WhichOneofArgType__bound: _TypeAlias = _typing.Literal["_bound", b"_bound"]  # noqa: Y015
+    _WhichOneofReturnType__flows_changed: _TypeAlias = _typing.Literal["flows_changed"]  # noqa: Y015
+    _WhichOneofArgType__flows_changed: _TypeAlias = _typing.Literal["_flows_changed", b"_flows_changed"]  # noqa: Y015
+    _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
+    _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015
     _WhichOneofReturnType__moved: _TypeAlias = _typing.Literal["moved"]  # noqa: Y015
     _WhichOneofArgType__moved: _TypeAlias = _typing.Literal["_moved", b"_moved"]  # noqa: Y015
     _WhichOneofReturnType__plan: _TypeAlias = _typing.Literal["plan"]  # noqa: Y015
     _WhichOneofArgType__plan: _TypeAlias = _typing.Literal["_plan", b"_plan"]  # noqa: Y015
+    _WhichOneofReturnType__value: _TypeAlias = _typing.Literal["value"]  # noqa: Y015
+    _WhichOneofArgType__value: _TypeAlias = _typing.Literal["_value", b"_value"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__bound) -> _WhichOneofReturnType__bound | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__flows_changed) -> _WhichOneofReturnType__flows_changed | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__gap) -> _WhichOneofReturnType__gap | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__moved) -> _WhichOneofReturnType__moved | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__plan) -> _WhichOneofReturnType__plan | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__value) -> _WhichOneofReturnType__value | None: ...
 
 Global___WhatIf: _TypeAlias = WhatIf  # noqa: Y015
 
@@ -387,7 +450,7 @@ Global___FlowChange: _TypeAlias = FlowChange  # noqa: Y015
 
 @_typing.final
 class Swing(_message.Message):
-    """The first objective when one column of the study is scaled down and up. Unset where there is then no plan."""
+    """The first objective when one column of the study is scaled down and up. Unset where no plan is at hand."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -395,12 +458,20 @@ class Swing(_message.Message):
     STEP_FIELD_NUMBER: _builtins.int
     LOW_FIELD_NUMBER: _builtins.int
     HIGH_FIELD_NUMBER: _builtins.int
+    LOW_CASE_FIELD_NUMBER: _builtins.int
+    HIGH_CASE_FIELD_NUMBER: _builtins.int
     input: _builtins.str
     """Such as "demand.quantity"."""
     step: _builtins.float
     """As a fraction."""
     low: _builtins.float
     high: _builtins.float
+    @_builtins.property
+    def low_case(self) -> Global___CaseOutcome:
+        """Its status is invalid where the input cannot go that far."""
+
+    @_builtins.property
+    def high_case(self) -> Global___CaseOutcome: ...
     def __init__(
         self,
         *,
@@ -408,10 +479,12 @@ class Swing(_message.Message):
         step: _builtins.float | None = ...,
         low: _builtins.float | None = ...,
         high: _builtins.float | None = ...,
+        low_case: Global___CaseOutcome | None = ...,
+        high_case: Global___CaseOutcome | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_high", b"_high", "_input", b"_input", "_low", b"_low", "_step", b"_step", "high", b"high", "input", b"input", "low", b"low", "step", b"step"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_high", b"_high", "_input", b"_input", "_low", b"_low", "_step", b"_step", "high", b"high", "high_case", b"high_case", "input", b"input", "low", b"low", "low_case", b"low_case", "step", b"step"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_high", b"_high", "_input", b"_input", "_low", b"_low", "_step", b"_step", "high", b"high", "input", b"input", "low", b"low", "step", b"step"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_high", b"_high", "_input", b"_input", "_low", b"_low", "_step", b"_step", "high", b"high", "high_case", b"high_case", "input", b"input", "low", b"low", "low_case", b"low_case", "step", b"step"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__high: _TypeAlias = _typing.Literal["high"]  # noqa: Y015
     _WhichOneofArgType__high: _TypeAlias = _typing.Literal["_high", b"_high"]  # noqa: Y015
@@ -431,6 +504,49 @@ class Swing(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__step) -> _WhichOneofReturnType__step | None: ...
 
 Global___Swing: _TypeAlias = Swing  # noqa: Y015
+
+@_typing.final
+class CaseOutcome(_message.Message):
+    """How the search of one case ended."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STATUS_FIELD_NUMBER: _builtins.int
+    VALUE_FIELD_NUMBER: _builtins.int
+    BOUND_FIELD_NUMBER: _builtins.int
+    GAP_FIELD_NUMBER: _builtins.int
+    status: _figures_pb2.Status.ValueType
+    value: _builtins.float
+    """What its search reached on the first objective, with any penalties of soft limits."""
+    bound: _builtins.float
+    """No plan of this case is better."""
+    gap: _builtins.float
+    def __init__(
+        self,
+        *,
+        status: _figures_pb2.Status.ValueType = ...,
+        value: _builtins.float | None = ...,
+        bound: _builtins.float | None = ...,
+        gap: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "_value", b"_value", "bound", b"bound", "gap", b"gap", "value", b"value"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "_value", b"_value", "bound", b"bound", "gap", b"gap", "status", b"status", "value", b"value"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__bound: _TypeAlias = _typing.Literal["bound"]  # noqa: Y015
+    _WhichOneofArgType__bound: _TypeAlias = _typing.Literal["_bound", b"_bound"]  # noqa: Y015
+    _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
+    _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015
+    _WhichOneofReturnType__value: _TypeAlias = _typing.Literal["value"]  # noqa: Y015
+    _WhichOneofArgType__value: _TypeAlias = _typing.Literal["_value", b"_value"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__bound) -> _WhichOneofReturnType__bound | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__gap) -> _WhichOneofReturnType__gap | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__value) -> _WhichOneofReturnType__value | None: ...
+
+Global___CaseOutcome: _TypeAlias = CaseOutcome  # noqa: Y015
 
 @_typing.final
 class Cause(_message.Message):
@@ -482,8 +598,16 @@ class PayoffRow(_message.Message):
     OBJECTIVE_FIELD_NUMBER: _builtins.int
     VALUES_FIELD_NUMBER: _builtins.int
     PROVED_FIELD_NUMBER: _builtins.int
+    STATUS_FIELD_NUMBER: _builtins.int
+    BOUND_FIELD_NUMBER: _builtins.int
+    GAP_FIELD_NUMBER: _builtins.int
     objective: _builtins.str
     proved: _builtins.bool
+    """Of the whole table, ties included."""
+    status: _figures_pb2.Status.ValueType
+    """Of this row on its own objective, like the next two."""
+    bound: _builtins.float
+    gap: _builtins.float
     @_builtins.property
     def values(self) -> _containers.RepeatedCompositeFieldContainer[_figures_pb2.NamedNumber]: ...
     def __init__(
@@ -492,15 +616,26 @@ class PayoffRow(_message.Message):
         objective: _builtins.str | None = ...,
         values: _abc.Iterable[_figures_pb2.NamedNumber] | None = ...,
         proved: _builtins.bool | None = ...,
+        status: _figures_pb2.Status.ValueType = ...,
+        bound: _builtins.float | None = ...,
+        gap: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_objective", b"_objective", "_proved", b"_proved", "objective", b"objective", "proved", b"proved"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "_objective", b"_objective", "_proved", b"_proved", "bound", b"bound", "gap", b"gap", "objective", b"objective", "proved", b"proved"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_objective", b"_objective", "_proved", b"_proved", "objective", b"objective", "proved", b"proved", "values", b"values"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "_objective", b"_objective", "_proved", b"_proved", "bound", b"bound", "gap", b"gap", "objective", b"objective", "proved", b"proved", "status", b"status", "values", b"values"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__bound: _TypeAlias = _typing.Literal["bound"]  # noqa: Y015
+    _WhichOneofArgType__bound: _TypeAlias = _typing.Literal["_bound", b"_bound"]  # noqa: Y015
+    _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
+    _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015
     _WhichOneofReturnType__objective: _TypeAlias = _typing.Literal["objective"]  # noqa: Y015
     _WhichOneofArgType__objective: _TypeAlias = _typing.Literal["_objective", b"_objective"]  # noqa: Y015
     _WhichOneofReturnType__proved: _TypeAlias = _typing.Literal["proved"]  # noqa: Y015
     _WhichOneofArgType__proved: _TypeAlias = _typing.Literal["_proved", b"_proved"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__bound) -> _WhichOneofReturnType__bound | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__gap) -> _WhichOneofReturnType__gap | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__objective) -> _WhichOneofReturnType__objective | None: ...
     @_typing.overload
@@ -860,9 +995,21 @@ class SweepCase(_message.Message):
     PLAN_FIELD_NUMBER: _builtins.int
     PAYOFF_FIELD_NUMBER: _builtins.int
     COMPROMISE_FIELD_NUMBER: _builtins.int
+    VALUE_FIELD_NUMBER: _builtins.int
+    BOUND_FIELD_NUMBER: _builtins.int
+    GAP_FIELD_NUMBER: _builtins.int
+    DESIGN_FIELD_NUMBER: _builtins.int
+    DESIGN_CHANGES_FIELD_NUMBER: _builtins.int
     status: _figures_pb2.Status.ValueType
     plan: _builtins.int
     """A position in `plans`, from 0."""
+    value: _builtins.float
+    """What its search reached on the first objective, or on a compromise's score."""
+    bound: _builtins.float
+    """No plan of this case is better."""
+    gap: _builtins.float
+    design: _builtins.int
+    """From 0. Cases share it if their plans have the same sites, options and machines."""
     @_builtins.property
     def varied(self) -> _containers.RepeatedCompositeFieldContainer[_figures_pb2.NamedValue]: ...
     @_builtins.property
@@ -871,6 +1018,8 @@ class SweepCase(_message.Message):
 
     @_builtins.property
     def compromise(self) -> Global___CompromiseTerms: ...
+    @_builtins.property
+    def design_changes(self) -> _containers.RepeatedCompositeFieldContainer[Global___DesignChange]: ...
     def __init__(
         self,
         *,
@@ -879,13 +1028,97 @@ class SweepCase(_message.Message):
         plan: _builtins.int | None = ...,
         payoff: _abc.Iterable[Global___PayoffRow] | None = ...,
         compromise: Global___CompromiseTerms | None = ...,
+        value: _builtins.float | None = ...,
+        bound: _builtins.float | None = ...,
+        gap: _builtins.float | None = ...,
+        design: _builtins.int | None = ...,
+        design_changes: _abc.Iterable[Global___DesignChange] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_plan", b"_plan", "compromise", b"compromise", "plan", b"plan"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_design", b"_design", "_gap", b"_gap", "_plan", b"_plan", "_value", b"_value", "bound", b"bound", "compromise", b"compromise", "design", b"design", "gap", b"gap", "plan", b"plan", "value", b"value"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_plan", b"_plan", "compromise", b"compromise", "payoff", b"payoff", "plan", b"plan", "status", b"status", "varied", b"varied"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_design", b"_design", "_gap", b"_gap", "_plan", b"_plan", "_value", b"_value", "bound", b"bound", "compromise", b"compromise", "design", b"design", "design_changes", b"design_changes", "gap", b"gap", "payoff", b"payoff", "plan", b"plan", "status", b"status", "value", b"value", "varied", b"varied"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__bound: _TypeAlias = _typing.Literal["bound"]  # noqa: Y015
+    _WhichOneofArgType__bound: _TypeAlias = _typing.Literal["_bound", b"_bound"]  # noqa: Y015
+    _WhichOneofReturnType__design: _TypeAlias = _typing.Literal["design"]  # noqa: Y015
+    _WhichOneofArgType__design: _TypeAlias = _typing.Literal["_design", b"_design"]  # noqa: Y015
+    _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
+    _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015
     _WhichOneofReturnType__plan: _TypeAlias = _typing.Literal["plan"]  # noqa: Y015
     _WhichOneofArgType__plan: _TypeAlias = _typing.Literal["_plan", b"_plan"]  # noqa: Y015
+    _WhichOneofReturnType__value: _TypeAlias = _typing.Literal["value"]  # noqa: Y015
+    _WhichOneofArgType__value: _TypeAlias = _typing.Literal["_value", b"_value"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__bound) -> _WhichOneofReturnType__bound | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__design) -> _WhichOneofReturnType__design | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__gap) -> _WhichOneofReturnType__gap | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__plan) -> _WhichOneofReturnType__plan | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__value) -> _WhichOneofReturnType__value | None: ...
 
 Global___SweepCase: _TypeAlias = SweepCase  # noqa: Y015
+
+@_typing.final
+class DesignChange(_message.Message):
+    """From the case `since` to a later one that differs only in the name `along`. The lists hold sites."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ALONG_FIELD_NUMBER: _builtins.int
+    SINCE_FIELD_NUMBER: _builtins.int
+    PROVED_FIELD_NUMBER: _builtins.int
+    OPENED_FIELD_NUMBER: _builtins.int
+    CLOSED_FIELD_NUMBER: _builtins.int
+    RETIMED_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    MACHINES_FIELD_NUMBER: _builtins.int
+    BREAK_EVEN_FIELD_NUMBER: _builtins.int
+    along: _builtins.str
+    since: _builtins.int
+    """A position in `cases`, from 0."""
+    proved: _builtins.bool
+    """Both cases are optimal, and neither design is as good as the other throughout."""
+    break_even: _builtins.float
+    """The price at which the two plans are equally good."""
+    @_builtins.property
+    def opened(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def closed(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def retimed(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Open in both designs, but in other periods."""
+
+    @_builtins.property
+    def options(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def machines(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    def __init__(
+        self,
+        *,
+        along: _builtins.str = ...,
+        since: _builtins.int | None = ...,
+        proved: _builtins.bool = ...,
+        opened: _abc.Iterable[_builtins.str] | None = ...,
+        closed: _abc.Iterable[_builtins.str] | None = ...,
+        retimed: _abc.Iterable[_builtins.str] | None = ...,
+        options: _abc.Iterable[_builtins.str] | None = ...,
+        machines: _abc.Iterable[_builtins.str] | None = ...,
+        break_even: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_break_even", b"_break_even", "_since", b"_since", "break_even", b"break_even", "since", b"since"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_break_even", b"_break_even", "_since", b"_since", "along", b"along", "break_even", b"break_even", "closed", b"closed", "machines", b"machines", "opened", b"opened", "options", b"options", "proved", b"proved", "retimed", b"retimed", "since", b"since"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__break_even: _TypeAlias = _typing.Literal["break_even"]  # noqa: Y015
+    _WhichOneofArgType__break_even: _TypeAlias = _typing.Literal["_break_even", b"_break_even"]  # noqa: Y015
+    _WhichOneofReturnType__since: _TypeAlias = _typing.Literal["since"]  # noqa: Y015
+    _WhichOneofArgType__since: _TypeAlias = _typing.Literal["_since", b"_since"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__break_even) -> _WhichOneofReturnType__break_even | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__since) -> _WhichOneofReturnType__since | None: ...
+
+Global___DesignChange: _TypeAlias = DesignChange  # noqa: Y015

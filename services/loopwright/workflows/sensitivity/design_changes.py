@@ -1,0 +1,186 @@
+"""Where along a sweep the best design changes.
+
+Two cases may have different designs only because both are equally good, or because a search ended early. So the earlier
+design is held in the later case, and gives way only if it is proved worse there.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from loopwright.arrays import Bools, Ints
+from loopwright.execution.units import Solve
+from loopwright.plans.accounting.measures import measure_plan
+from loopwright.plans.plan import Design, Plan
+from loopwright.plans.tolerance import TOLERANCE, rounded_figure
+from loopwright.plans.verifier.verify import verify_plan
+from loopwright.results.records import DesignChange
+from loopwright.results.sweep_lines import sweep_lines
+from loopwright.study.network import design_sites
+from loopwright.workflows.multiobjective.batch import solve_in_time
+from loopwright.workflows.multiobjective.problem import Instance
+from loopwright.workflows.sensitivity.cases import Case
+
+
+@dataclass(frozen=True)
+class SolvedCase:
+    instance: Instance
+    plan: Plan
+    optimal: bool
+    solve: Solve
+    """What was asked, to be asked again with another design held."""
+    loss: float
+    """Of its plan. Less is better."""
+    least_loss: Callable[[float], float]
+    """From the bound of such a solve."""
+
+
+@dataclass(frozen=True)
+class _Fit:
+    """Of a design in a case: `worse` is proved, and with a `plan` it is as good, within the gaps."""
+
+    worse: bool = False
+    plan: Plan | None = None
+
+
+@dataclass
+class _Stretch:
+    """Cases in a row that one design serves."""
+
+    source: int
+    """The case whose plan has that design."""
+    cases: list[int]
+    proved: bool = True
+    """Whether the design before it is proved worse in its first case, and its own in some earlier one."""
+
+
+@dataclass
+class DesignTracer:
+    cases: Sequence[Case]
+    solved: Sequence[SolvedCase | None]
+    deadline: float
+    _fits: dict[tuple[int | None, int], _Fit] = field(default_factory=dict)
+
+    @cached_property
+    def designs(self) -> list[int | None]:
+        """By case: a number from 0, which cases share if their plans have the same sites, options and machines."""
+        numbers: dict[bytes, int] = {}
+        return [each and numbers.setdefault(self._signature(each.plan), len(numbers)) for each in self.solved]
+
+    def changes(self) -> dict[int, list[DesignChange]]:
+        """By the first case that has the new design."""
+        found: dict[int, list[DesignChange]] = {}
+        for name, line in sweep_lines(self.cases):
+            for before, after in pairwise(self._stretches([case for case in line if self.solved[case]])):
+                found.setdefault(after.cases[0], []).append(self._change(name, before, after))
+        return found
+
+    @cached_property
+    def _deciding(self) -> Bools:
+        return np.asarray(np.any([design_sites(each.instance.network) for each in self.solved if each], axis=0))
+
+    def _signature(self, plan: Plan) -> bytes:
+        parts = (plan.open[self._deciding], plan.chosen, np.round(plan.machines))
+        return b"|".join(part.astype(np.int64).tobytes() for part in parts)
+
+    def _at(self, case: int) -> SolvedCase:
+        solved = self.solved[case]
+        assert solved is not None
+        return solved
+
+    def _stretches(self, line: Sequence[int]) -> list[_Stretch]:
+        stretches = [_Stretch(case, [case]) for case in line[:1]]
+        for case in line[1:]:
+            last = stretches[-1]
+            if (onward := self._fit(last.source, case)).plan is not None:
+                last.cases.append(case)
+                continue
+            backward = (self._fit(case, earlier) for earlier in reversed(last.cases))
+            if misfit := next((each for each in backward if each.plan is None), None):
+                stretches.append(_Stretch(case, [case], onward.worse and misfit.worse))
+            else:
+                last.source = case
+                last.cases.append(case)
+        return stretches
+
+    def _fit(self, source: int, case: int) -> _Fit:
+        if self.designs[source] == self.designs[case]:
+            return _Fit(plan=self._at(case).plan)
+        if (key := (self.designs[source], case)) not in self._fits:
+            self._fits[key] = self._held(self._at(source).plan, self._at(case))
+        return self._fits[key]
+
+    def _held(self, plan: Plan, case: SolvedCase) -> _Fit:
+        if plan.chosen.shape != case.plan.chosen.shape or plan.machines.shape != case.plan.machines.shape:
+            return _Fit()
+        instance = replace(case.instance, deadline=self.deadline)
+        instance.tell("Finding where the design changes")
+        task = replace(case.solve.task, design=Design(plan.open, plan.chosen, plan.machines), starts=(), hints=())
+        (outcome,) = solve_in_time(instance.part(1 / 3), [replace(case.solve, task=replace(task, strict=False))])
+        # A held design overrides each site's status, which the verifier does not.
+        if outcome.status == "infeasible" or (outcome.plan and verify_plan(instance.network, outcome.plan)):
+            return _Fit(worse=True)
+        noise = TOLERANCE * max(abs(case.loss), 1.0)
+        if outcome.bound is not None and case.least_loss(outcome.bound) > case.loss + noise:
+            return _Fit(worse=True)
+        return _Fit(plan=outcome.plan if outcome.status == "optimal" else None)
+
+    def _change(self, name: str, before: _Stretch, after: _Stretch) -> DesignChange:
+        since, until = before.cases[-1], after.cases[0]
+        network = self._at(until).instance.network
+        old, new = self._at(before.source).plan, self._at(after.source).plan
+        was, now = (plan.open.any(axis=1) & self._deciding for plan in (old, new))
+        same = (old.open == new.open).all(axis=1) | ~self._deciding
+
+        def named(sites: Bools) -> list[str]:
+            return [network.sites.names[site] for site in np.flatnonzero(sites)]
+
+        def refitted(site: Ints, first: np.ndarray, second: np.ndarray) -> list[str]:
+            differs = (np.round(first * 1.0) != np.round(second * 1.0)).any(axis=1) if first.shape == second.shape else []
+            return named(np.isin(np.arange(len(same)), site[np.flatnonzero(differs)]) & same)
+
+        return {
+            "along": name,
+            "since": since,
+            "proved": after.proved and self._at(since).optimal and self._at(until).optimal,
+            "opened": named(now & ~was),
+            "closed": named(was & ~now),
+            "retimed": named(was & now & ~same),
+            "options": refitted(network.options.site, old.chosen, new.chosen),
+            "machines": refitted(network.machines.site, old.machines, new.machines),
+            "break_even": self._break_even(name, before, after),
+        }
+
+    def _break_even(self, name: str, before: _Stretch, after: _Stretch) -> float | None:
+        """The price at which the plans on either side are equally good. Each plan's value is a straight line in it."""
+        ends = (before.cases[-1], after.cases[0])
+        if not name.startswith("price.") or not all(_is_linear(self._at(case)) for case in ends):
+            return None
+        old, new = self._fit(before.source, ends[0]).plan, self._fit(after.source, ends[1]).plan
+        if old is None or new is None or old.shipped.shape != new.shipped.shape:
+            return None
+        first, last = (np.subtract(*_losses(self._at(case).instance, new, old)) for case in ends)
+        if not last < 0 <= first:
+            return None
+        low, high = (float(self.cases[case][name]) for case in ends)
+        price = low + (high - low) * float(first / (first - last))
+        return rounded_figure(price) if math.isfinite(price) else None
+
+
+def _is_linear(case: SolvedCase) -> bool:
+    """A limit on money could rule a plan out, or charge it, at another price."""
+    limits = [*case.instance.network.limits, *(each.total for each in case.instance.network.limits if each.total)]
+    return (
+        case.solve.task.aim is None
+        and case.instance.objectives[0].kind == "expected"
+        and not any(limit.what in ("cost", "profit") for limit in limits)
+    )
+
+
+def _losses(instance: Instance, *plans: Plan) -> Iterator[float]:
+    first = instance.objectives[0]
+    return (first.sign * measure_plan(instance.network, plan).value(first) for plan in plans)
