@@ -35,7 +35,9 @@ def whatifs(name="Lyon shuts"):
         return {"name": name, "group": group, "status": status, "plan": plan} | blank | fields
 
     moved = [{"from": "Lille", "to": "Paris", "item": "fridge", "before": 0.0, "after": 60.0}]
-    other = replace(small_loop.plan(flows=[flow("Lille", "Paris", "fridge", 60.0)]), objectives={"cost": 2130.0})
+    other = replace(
+        small_loop.plan(flows=[flow("Lille", "Paris", "fridge", 60.0)]), objectives={"cost": 2130.0}, bound=2130.0
+    )
     design = {"opened": ["Lille"], "closed": ["Lyon"], "moved": 0.75, "flows": moved}
     return small_loop.result(
         kind="whatif",

@@ -16,7 +16,7 @@ def bands(page):
 def test_a_whatif_changes_the_map_the_table_sorts_and_the_tornado_is_to_scale(open_report):
     page = open_report(comparisons.whatifs(MARKUP), small_loop.network(located=False))
 
-    assert f"With “{MARKUP}”, cost rises by 400 EUR" in page.inner_text("#advice")
+    assert f"With “{MARKUP}”, cost rises by €400" in page.inner_text("#advice")
     assert table_rows(page, "#plan-list tbody")[1][-1] == "Nothing can reach Paris."
     assert page.is_hidden("#difference")
     page.click("#plan-list th button:has-text('cost')")

@@ -60,7 +60,7 @@ def test_causes_take_the_place_of_general_advice():
 
 def test_the_terminal_sets_whatifs_side_by_side():
     assert {
-        "Lyon shuts 2,130 +400 75.0% optimal opens Lille; closes Lyon",
+        "Lyon shuts 2,130 +400 75.0% 0% optimal opens Lille; closes Lyon",
         "strike: Nothing can reach Paris.",
         "demand.quantity 10% -123 no plan",
     } <= set(lines_of(comparisons.whatifs()))

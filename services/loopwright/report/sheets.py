@@ -1,19 +1,32 @@
 """An answer as flat tables, for CSV files and the sheets of a workbook. Plans are numbered from 1."""
 
+import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from itertools import islice
 from typing import Any, TypeAlias
 
 from loopwright.plans.reporting.cash import in_cash
+from loopwright.plans.reporting.comparison import Effect, base_plan, effect_of, outcome_of, ranked_swings, side_outcome
+from loopwright.plans.tolerance import rounded_figure
+from loopwright.report.narrative.certainty import WITHIN_GAPS, payoff_lines, payoff_status, status_words
 from loopwright.report.narrative.fronts import design_name, design_names, site_differences
 from loopwright.report.narrative.today import site_changes
-from loopwright.report.narrative.whatifs import base_plan, compared_figures, compared_names, design_changes, reasons
+from loopwright.report.narrative.whatifs import (
+    HELD,
+    compared_figures,
+    compared_names,
+    design_changes,
+    design_held,
+    is_held,
+    reasons,
+)
 from loopwright.results.appraisal import APPRAISAL_COLUMNS, Appraisal
 from loopwright.results.ranking import RANKING_COLUMNS, Ranking
 from loopwright.results.records import (
     EXPLAINING_TABLES,
     TABLE_COLUMNS,
+    CaseOutcome,
     ComparisonRow,
     CompromiseTerms,
     FrontSummary,
@@ -33,6 +46,7 @@ _RESULT_COLUMNS: Mapping[str, tuple[str, ...]] = {
     "compromise": ("objective", "value", "ideal", "anti_ideal", "weight", "satisfaction"),
     "payoff": ("put_first", "proved"),
     "cases": ("case", "status", "plan"),
+    "design_changes": ("along", "from", "to", "from_case", "to_case", "proved"),
     "comparison": ("name", "group", "status", "plan"),
     "moved_flows": ("name", "from", "to", "item", "before", "after", "change"),
     "tornado": ("input", "step", "low", "base", "high"),
@@ -42,6 +56,7 @@ _RESULT_COLUMNS: Mapping[str, tuple[str, ...]] = {
     "causes": ("message", "table", "amount"),
     "problems": ("severity", "table", "row", "column", "value", "message", "suggestion"),
 }
+_SITE_COLUMNS = ("opened", "closed", "retimed", "options", "machines")
 _PROVIDER_COLUMNS = ("provider", "rank", "tied", "score")
 _STUDY_SITE_COLUMNS = ("site", "group", "latitude", "longitude", "status")
 """Proposed sites are written with only these, so that a study can take the rows as they are."""
@@ -156,14 +171,72 @@ def _tradeoff_tables(result: Result) -> Sheets:
     if result.cases:
         tables["cases"] = list(_case_rows(result))
     if result.payoff:
-        tables["payoff"] = [
-            _joined({"put_first": row["objective"], "proved": row["proved"]}, row["values"]) for row in result.payoff
-        ]
+        tables["payoff"] = list(_payoff_rows(result))
+    if changes := list(_design_change_rows(result)):
+        tables["design_changes"] = changes
     return tables
 
 
+def _payoff_rows(result: Result) -> Iterator[Row]:
+    names = [objective.name for objective in result.objectives]
+    for name, row in payoff_lines(result):
+        keys = {"put_first": name, "proved": bool(row and row["proved"])}
+        proof = {"status": payoff_status(row), "bound": row and row.get("bound"), "gap": row and row.get("gap")}
+        yield _followed(_joined(keys, row["values"] if row else dict.fromkeys(names)), proof)
+
+
+def _design_change_rows(result: Result) -> Iterator[Row]:
+    for number, case in enumerate(result.cases, 1):
+        for change in case.get("design_changes", ()):
+            name, since = change["along"], change["since"]
+            cells = (
+                name,
+                result.cases[since]["varied"][name],
+                case["varied"][name],
+                since + 1,
+                number,
+                change["proved"],
+            )
+            sites = (change["opened"], change["closed"], change["retimed"], change["options"], change["machines"])
+            yield {
+                **dict(zip(_RESULT_COLUMNS["design_changes"], cells, strict=True)),
+                **{column: "; ".join(own) or None for column, own in zip(_SITE_COLUMNS, sites, strict=True)},
+                "break_even": change["break_even"],
+            }
+
+
+def _followed(row: Row, facts: Mapping[str, object]) -> Row:
+    """An objective that has the name of one of these keeps its column."""
+    return row | {f"{name} (case)" if name in row else name: fact for name, fact in facts.items()}
+
+
+def _proof_cells(outcome: CaseOutcome, *, held: bool = False) -> Row:
+    return {
+        "outcome": status_words(outcome["status"], held=held),
+        "bound": outcome.get("bound"),
+        "gap": outcome.get("gap"),
+    }
+
+
+def _change_cells(effect: Effect) -> Row:
+    """On the first objective with its penalties. An end without a bound is blank."""
+    if (change := effect.change) is None:
+        return dict.fromkeys(("difference", "least_change", "most_change"))
+    least, most = (rounded_figure(end) if math.isfinite(end) else None for end in (change.least, change.most))
+    verdict = "proved" if change.proved else "none" if change.nil else WITHIN_GAPS
+    return {"difference": verdict, "least_change": least, "most_change": most}
+
+
 def _case_rows(result: Result) -> Iterator[Row]:
-    """What was varied, then the objectives, their satisfaction and the other measures."""
+    """What was varied, then the objectives, their satisfaction and the other measures, and last what is proved."""
+    rows = list(_case_totals(result))
+    columns = dict.fromkeys(column for row in rows for column in row)
+    for row, case in zip(rows, result.cases, strict=True):
+        design = None if (number := case.get("design")) is None else number + 1
+        yield _followed(columns | row, {**_proof_cells(outcome_of(result, case)), "design": design})
+
+
+def _case_totals(result: Result) -> Iterator[Row]:
     for number, case in enumerate(result.cases, 1):
         position = case["plan"]
         row: Row = {"case": number, "status": case["status"], "plan": None if position is None else position + 1}
@@ -230,11 +303,24 @@ def _comparison_tables(result: Result, network: Network | None) -> Sheets:
             for row in result.comparison
             for flow in row["flows"]
         ],
-        "tornado": [{**row, "base": middle} for row in result.tornado],
+        "tornado": list(_tornado_rows(result, middle)),
         "site_changes": list(_changed_site_rows(result, network)),
         "breaches": list(result.baseline["breaches"]) if result.baseline else [],
     }
     return {name: rows for name, rows in tables.items() if rows}
+
+
+def _tornado_rows(result: Result, middle: float | None) -> Iterator[Row]:
+    for swing in ranked_swings(result):
+        own = swing.row
+        row: Row = {"input": own["input"], "step": own["step"], "low": own["low"], "high": own["high"], "base": middle}
+        for side, effect in swing.sides:
+            proof = _proof_cells(side_outcome(result, own, side), held=design_held(result))
+            row |= {
+                f"{side}_{name}": cell
+                for name, cell in {"status": effect.status, **proof, **_change_cells(effect)}.items()
+            }
+        yield row
 
 
 def _comparison_row(result: Result, row: ComparisonRow) -> Row:
@@ -248,7 +334,9 @@ def _comparison_row(result: Result, row: ComparisonRow) -> Row:
     for name in compared_names(result):
         keys[f"{name} (objective)" if name in keys or name in design else name] = values.get(name)
         keys[f"{name} change"] = changes.get(name)
-    return keys | design
+    proof = _proof_cells(outcome_of(result, row), held=is_held(result, row))
+    proof |= _change_cells(Effect(row["status"]) if row["group"] == "base" else effect_of(result, row))
+    return _followed(keys | design, proof | {"flows_changed": row.get("flows_changed")})
 
 
 def _changed_site_rows(result: Result, network: Network | None) -> Iterator[Row]:
@@ -287,14 +375,21 @@ def _summary_rows(result: Result) -> Iterator[Row]:
     yield fact("run", "seconds", result.seconds)
     if result.complete is not None:
         yield fact("run", "complete", result.complete)
+    if result.comparison:
+        yield fact("run", "design_held", design_held(result))
+    if design_held(result):
+        yield fact("note", None, HELD)
+    if cut := [row for row in result.comparison if (row.get("flows_changed") or 0) > len(row["flows"])]:
+        most = len(cut[0]["flows"])
+        yield fact("note", None, f"moved_flows has each case's {most} largest changes. comparison counts them all.")
     if result.front:
         front = {"method": result.front["method"], "distance": result.front["distance"], **result.front["metrics"]}
         yield from (fact("front", name, value) for name, value in front.items())
     if result.compromise:
-        for name in ("method", "gamma"):
+        for name in ("method", "gamma", "score", "bound"):
             yield fact("compromise", name, result.compromise.get(name))
     if result.baseline:
-        for name in ("source", "held"):
+        for name in ("source", "held", "status", "bound", "gap"):
             yield fact("baseline", name, result.baseline.get(name))
         for name, value in result.baseline["measures"].items():
             yield fact("baseline measure", name, value, unit_of(result, name))

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 from os import PathLike
@@ -337,7 +336,9 @@ class WhatIfOptions(OptionSet):
     tornado: float | None = option(
         "The tornado's step",
         replace(
-            FRACTION, expected="a fraction between 0 and 1, or a percentage (write 0.1 or 10%)", accepts=lambda x: is_number(x) and 0 < x < 1
+            FRACTION,
+            expected="a fraction between 0 and 1, or a percentage (write 0.1 or 10%)",
+            accepts=lambda x: is_number(x) and 0 < x < 1,
         ),
         "each input lowered and raised by this share, such as 10%",
         default=None,

@@ -116,8 +116,8 @@ def test_a_sweep_has_a_line_for_each_other_setting_and_a_gap_for_an_infeasible_c
         ("method = so", [0.1, 0.5], [80, None]),
     ]
     assert table_rows(page, "#plan-list tbody")[2:] == [
-        ["3", "so", "0.1", "optimal", "1,050", "80"],
-        ["", "so", "0.5", "infeasible", "", ""],
+        ["3", "so", "0.1", "optimal", "", "1,050", "80"],
+        ["", "so", "0.5", "no plan", "", "", ""],
     ]
     page.select_option("select[aria-label=Against]", label="method")
     click_chart(page, "so", 1050)
@@ -132,7 +132,10 @@ def test_a_compromise_shows_its_satisfaction_and_payoff_table(open_report):
         ["cost (EUR)", "0.7", "2,000", "1,100", "1,000", "0.9000"],
         ["co2 (kg)", "0.3", "100", "50", "20", "0.6250"],
     ]
-    assert table_rows(page, "#payoff tbody") == [["cost", "1,000", "100", "yes"], ["co2", "2,000", "20", "no"]]
+    assert table_rows(page, "#payoff tbody") == [
+        ["cost", "1,000", "100", "", "", "optimal"],
+        ["co2", "2,000", "20", "", "", "not proved"],
+    ]
 
 
 def test_a_sweep_without_any_plan_still_lists_its_cases():

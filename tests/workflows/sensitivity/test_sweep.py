@@ -46,7 +46,7 @@ def test_an_infeasible_case_is_a_row_and_each_plan_is_verified_under_its_own_alp
     assert (column(result, "cost"), result.status, result.complete) == ([30, 25, 20], "optimal", True)
     assert loopwright.verify(uncertain_demand(), result) == []
     rows = [line.split() for line in sweep_text(result).splitlines()[3:]]
-    assert rows[1:3] == [["2", "0.75", "infeasible"], ["3", "0.5", "30", "optimal"]]
+    assert rows[1:3] == [["2", "0.75", "no", "plan"], ["3", "0.5", "30", "0%", "optimal"]]
 
 
 def test_a_sweep_without_any_plan_is_infeasible():

@@ -104,7 +104,12 @@ def side_outcome(result: Result, row: TornadoRow, side: Literal["low", "high"]) 
         return {"status": "infeasible" if proved else "no_solution", "value": None, "bound": None, "gap": None}
     name = result.objectives[0].name
     value = cash + base.objectives[name] - in_cash(base, name)
-    return {"status": "optimal" if proved else "feasible", "value": value, "bound": value if proved else None, "gap": None}
+    return {
+        "status": "optimal" if proved else "feasible",
+        "value": value,
+        "bound": value if proved else None,
+        "gap": None,
+    }
 
 
 def estimate_of(result: Result, outcome: CaseOutcome) -> Estimate | None:

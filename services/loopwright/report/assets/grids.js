@@ -7,7 +7,7 @@ function sortRows(table, heading) {
   for (const other of table.tHead.rows[0].cells) other.ariaSort = "none";
   heading.ariaSort = sign > 0 ? "ascending" : "descending";
   const textOf = (row) => row.cells[heading.cellIndex].textContent;
-  const numberOf = (text) => parseFloat(text.replaceAll(",", ""));
+  const numberOf = (text) => parseFloat(text.replaceAll(",", "")) || 0;
   const compare = numeric ? (a, b) => numberOf(a) - numberOf(b) : (a, b) => {
     const difference = Number(a) - Number(b);
     return Number.isNaN(difference) ? NATURAL_ORDER.compare(a, b) : difference;

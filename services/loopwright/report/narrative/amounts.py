@@ -25,6 +25,11 @@ def amounts(values: Sequence[float], unit: str | None) -> list[str]:
     return [exact if rounded == exact else f"\ufdd0{rounded}\ufdd1{exact}\ufdd2" for rounded, exact in pairs]
 
 
+def without_exact_figures(text: str) -> str:
+    """For a terminal or a cell."""
+    return _MARKED.sub(r"\1", text)
+
+
 def with_exact_figures(text: str) -> Markup:
     """Escaped, with each rounded amount as an element that shows its exact figure when pointed at or touched."""
     return Markup(_MARKED.sub(r'<span class="amount" tabindex="0" title="\2">\1</span>', str(escape(text))))

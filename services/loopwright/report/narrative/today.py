@@ -5,12 +5,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from loopwright.plans.reporting.comparison import NOT_KNOWN
+from loopwright.report.narrative.certainty import change_phrase
 from loopwright.report.narrative.echelons import Echelon
 from loopwright.report.narrative.money import penalty_sentence
 from loopwright.report.narrative.options import OptionChange, other_options, upgrades
-from loopwright.results.phrases import change_text, counted, in_period, listed
+from loopwright.results.phrases import change_text, counted, in_period, listed, percentage
 from loopwright.results.records import BaselineSummary, Cause, Row
 from loopwright.results.result import PlanResult, Result, open_sites, unit_of
+from loopwright.results.significance import against_baseline
 from loopwright.study.network import Network, design_sites
 
 _MOST_NAMES = 8
@@ -105,10 +108,23 @@ def total_savings(plan: PlanResult) -> list[Row]:
     return [row for row in plan.tables.get("savings", ()) if row["kind"] is None and (row["today"] or row["amount"])]
 
 
+def uncertain_saving(result: Result, plan: PlanResult) -> tuple[str, str] | None:
+    """The first objective and what is proved of its change, where the baseline's gap leaves that in doubt."""
+    change = against_baseline(result, plan)
+    if change is None or change.precise:
+        return None
+    name, case = result.objectives[0].name, plan.investment
+    penalised = case and (case["penalties"] or case["penalties_today"]) and name in ("cost", "profit")
+    return f"{name} with penalties" if penalised else name, change_phrase(change, 0.0, unit_of(result, name))
+
+
 def savings_sentence(result: Result, plan: PlanResult) -> str | None:
-    changes = [
+    doubt = uncertain_saving(result, plan)
+    changes = [f"{doubt[0]} {doubt[1]}"] if doubt else []
+    changes += [
         change_text(row["measure"], row["today"], row["amount"], unit_of(result, row["measure"]))
         for row in total_savings(plan)
+        if not doubt or row["measure"] != result.objectives[0].name
     ]
     sentences = [f"Against {baseline_name(result)}, {'; '.join(changes)}."] if changes else []
     if plan.investment:
@@ -131,9 +147,19 @@ def baseline_name(result: Result) -> str:
 
 
 def baseline_basis(baseline: BaselineSummary) -> str:
-    """What was costed as the baseline."""
+    """What was costed as the baseline, and how closely."""
+    if baseline["held"] is None or baseline.get("status", "optimal") == "optimal":
+        return _costed(baseline)
+    gap = baseline.get("gap")
+    doubt = "otherwise" if gap is None else f"better by up to {percentage(gap)}"
+    return f"{_costed(baseline)} It is not proved: with more time, it may come out {doubt}."
+
+
+def _costed(baseline: BaselineSummary) -> str:
     whose = "the earlier design's" if baseline["source"] == "result" else "today's"
-    if baseline["held"] is None and not baseline["breaches"]:
+    if baseline["held"] is None and baseline.get("status") in NOT_KNOWN:
+        return f"The run ended before {whose} sites were costed, so their cost and any saving are not known."
+    if baseline["held"] is None and not baseline["breaches"] and baseline.get("status") != "infeasible":
         return f"No flows were found for {whose} sites, so there is no cost to compare with."
     if baseline["held"] is None:
         return f"No flows can meet the study with {whose} sites, so there is no cost to compare with."

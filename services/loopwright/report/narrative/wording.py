@@ -93,10 +93,12 @@ def _count_ignored(warnings: Sequence[str]) -> Counter[str | None]:
 
 def headline(result: Result) -> str:
     if result.comparison:
-        return "What-ifs compared"
+        return "What-ifs with the design held" if result.design_held else "What-ifs compared"
     if result.kind == "baseline" and (result.plans or result.status == "infeasible"):
         name = "The earlier design" if result.baseline and result.baseline["source"] == "result" else "Today's network"
         return name if result.plans else f"{name} cannot meet the study"
+    if result.kind == "baseline" and result.status in ("no_solution", "cancelled"):
+        return "The baseline's cost is not known"
     if result.plans and result.kind == "front":
         return f"Front of {counted(len(result.plans), 'plan')}"
     if result.plans and result.kind == "sweep":

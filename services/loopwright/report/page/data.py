@@ -20,7 +20,7 @@ from loopwright.report.narrative.overview import (
     site_choices,
 )
 from loopwright.report.narrative.today import baseline_name, site_changes
-from loopwright.report.narrative.whatifs import difference_sentences
+from loopwright.report.narrative.whatifs import case_proof_of, difference_sentences, flows_left_out
 from loopwright.report.narrative.wording import totals
 from loopwright.report.page.choices import chart_data
 from loopwright.results.phrases import counted, figure, figure_range, percentage
@@ -100,6 +100,7 @@ def _difference(result: Result, position: int, network: Network | None) -> Row |
     """How the plan differs from the base of the what-ifs, or from the baseline."""
     for row in result.comparison[1:]:
         if row["plan"] == position and (sentences := difference_sentences(result, row)):
+            sentences += filter(None, [flows_left_out(row)])
             return {"title": f"What changes with “{row['name']}”", "sentences": sentences, "flows": row["flows"]}
     if not result.baseline or result.kind == "baseline":
         return None
@@ -148,6 +149,8 @@ def _figures(result: Result, plan: PlanResult, network: Network | None, echelons
         yield card(name, figure(value), unit_of(result, name), note)
     if plan.bound is not None and plan.gap is not None:
         yield card("Proved gap", percentage(plan.gap), None, f"bound {figure(plan.bound)}")
+    elif (held := case_proof_of(result, plan)) is not None:
+        yield card("Proved gap", percentage(held[1]), None, held[0])
     elif not traded and result.kind != "baseline":
         yield card("Proved gap", "unknown", None, "no bound" if plan.bound is None else f"bound {figure(plan.bound)}")
     if plan.investment and (payback := payback_words(plan)):

@@ -1,26 +1,29 @@
-"""The page's tables that span plans: a front's plans, a sweep's cases, the payoff table, what-ifs and the tornado."""
+"""The page's tables that span plans: a front's plans, a sweep's cases, the payoff table and what-ifs."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from loopwright.plans.reporting.cash import in_cash
+from loopwright.plans.reporting.comparison import outcome_of
 from loopwright.report.narrative import fronts
+from loopwright.report.narrative.certainty import compromise_doubts, gap_text, payoff_lines, payoff_status, status_words
 from loopwright.report.narrative.sweeps import compared_totals, setting_text, varied_names
 from loopwright.report.narrative.whatifs import (
-    base_plan,
-    compared_figures,
+    UNPROVED,
+    ComparedCase,
+    compared_case,
     compared_names,
     compared_unit,
-    design_changes,
+    design_held,
     first_reason,
-    status_text,
 )
 from loopwright.report.narrative.wording import method_name
-from loopwright.results.phrases import amount_text, counted, figure, listed, percentage, share_text, signed
-from loopwright.results.records import ComparisonRow, FrontSummary, ResultObjective
+from loopwright.results.phrases import counted, figure, listed, percentage, share_text
+from loopwright.results.records import FrontSummary, ResultObjective
 from loopwright.results.result import Result, unit_of
 
 _MOST_NAMES = 4
+_MOST_PANELS = 6
+"""As in sweep.js."""
 _MARKS = {"above the hull": "†", "serves less": "×"}
 
 
@@ -45,23 +48,6 @@ class PageTable:
     headings: list[Heading]
     lines: list[PageRow]
     note: str
-
-
-@dataclass(frozen=True)
-class Bar:
-    """Its ends are percentages of the chart's width, with the base at 50."""
-
-    end: str
-    text: str
-    left: float
-    width: float
-
-
-@dataclass(frozen=True)
-class Tornado:
-    note: str
-    swings: list[tuple[str, str, list[Bar]]]
-    """An input, its step, and its two bars."""
 
 
 def choices_grid(result: Result) -> PageTable | None:
@@ -95,13 +81,16 @@ def payoff_grid(result: Result) -> PageTable | None:
         return None
     names = [objective.name for objective in result.objectives]
     headings = [Heading("best on", numeric=False), *(Heading(name, unit_of(result, name)) for name in names)]
-    columns = [column_figures([row["values"].get(name) for row in result.payoff]) for name in names]
-    lines = [
-        PageRow([row["objective"], *cells, "yes" if row["proved"] else "no"])
-        for row, *cells in zip(result.payoff, *columns, strict=True)
-    ]
+    rows = payoff_lines(result)
+    columns = [column_figures([row and row["values"].get(name) for _, row in rows]) for name in names]
+    lines = []
+    for (name, row), *cells in zip(rows, *columns, strict=True):
+        proof = [*column_figures([row and row.get("bound")]), gap_text(row) if row else ""]
+        lines.append(PageRow([name, *cells, *proof, status_words(payoff_status(row))]))
     note = "Each row is the best plan found for one objective, with ties broken by the others."
-    return PageTable([*headings, Heading("proved", numeric=False)], lines, note)
+    if not all(row and row["proved"] for _, row in rows):
+        note += " Its bound, gap and status are on that objective alone: the other figures are not proved."
+    return PageTable([*headings, Heading("bound"), Heading("gap"), Heading("status", numeric=False)], lines, note)
 
 
 def satisfaction_grid(result: Result) -> PageTable | None:
@@ -118,6 +107,7 @@ def satisfaction_grid(result: Result) -> PageTable | None:
     gamma = "" if terms.get("gamma") is None else f", with gamma = {setting_text(terms['gamma'])}"
     method = method_name(terms["method"])
     note = f"Satisfaction is 0 at the anti-ideal and 1 at the ideal. The plan was chosen by {method}{gamma}."
+    note = " ".join([note, *compromise_doubts(result)])
     return PageTable([Heading("objective", numeric=False), *headings, Heading("")], lines, note)
 
 
@@ -167,7 +157,7 @@ def _distance(distance: float | None) -> str:
 
 def _cases(result: Result) -> PageTable:
     varied, values = varied_names(result), compared_totals(result)
-    headings = [Heading(name, numeric=False) for name in ("plan", *varied, "status")]
+    headings = [Heading(name, numeric=False) for name in ("plan", *varied, "status")] + [Heading("gap")]
     headings += [Heading(name, unit_of(result, name)) for name in values]
     columns = [column_figures(own) for own in values.values()]
     for name in dict.fromkeys(name for plan in result.plans for name in plan.satisfaction or ()):
@@ -180,8 +170,12 @@ def _cases(result: Result) -> PageTable:
         settings = [setting_text(case["varied"].get(name)) for name in varied]
         figures = ["" if plan is None else column[plan] for column in columns]
         number = "" if plan is None else str(plan + 1)
-        lines.append(PageRow([number, *settings, case["status"].replace("_", " "), *figures], plan))
-    return PageTable(headings, lines, "")
+        proof = [status_words(case["status"]), gap_text(outcome_of(result, case))]
+        lines.append(PageRow([number, *settings, *proof, *figures], plan))
+    notes = ["The gap is that of the compromise's score."] if any(plan.satisfaction for plan in result.plans) else []
+    if len(values) > _MOST_PANELS:
+        notes.append(f"The chart has the first {_MOST_PANELS} of the table's {len(values)} totals.")
+    return PageTable(headings, lines, " ".join(notes))
 
 
 def column_figures(values: Sequence[float | None]) -> list[str]:
@@ -202,46 +196,24 @@ def comparison_grid(result: Result) -> PageTable | None:
     if len(result.comparison) < 2:
         return None
     rows = result.comparison
-    values, changes = zip(*(compared_figures(result, row) for row in rows), strict=True)
-    changes = tuple({} if row["group"] == "base" else own for row, own in zip(rows, changes, strict=True))
+    cases = [compared_case(result, row) for row in rows]
     headings, columns = [Heading("case", numeric=False)], [[row["name"] for row in rows]]
     for name in compared_names(result):
         headings += [Heading(title, compared_unit(result, name)) for title in (name, "change")]
-        columns.append(column_figures([own.get(name) for own in values]))
-        columns.append([signed(own[name]) if name in own else "" for own in changes])
-    headings += [Heading("flow moved"), Heading("status", numeric=False), Heading("what changes", numeric=False)]
-    columns.append(["" if row["moved"] is None or row["group"] == "base" else f"{row['moved']:.1%}" for row in rows])
-    columns += [[status_text(row) for row in rows], [_design(result, row) for row in rows]]
+        columns.append(column_figures([case.values.get(name) for case in cases]))
+        columns.append([case.changes.get(name, "") for case in cases])
+    headings += [Heading("flow moved"), Heading("gap")]
+    headings += [Heading("status", numeric=False), Heading("what changes", numeric=False)]
+    columns += [[case.moved for case in cases], [case.gap for case in cases], [case.status for case in cases]]
+    columns.append([_design(case) or first_reason(row) for case, row in zip(cases, rows, strict=True)])
     lines = [PageRow(cells, row["plan"]) for row, *cells in zip(rows, *columns, strict=True)]
-    return PageTable(headings, lines, "Changes are against the study as it stands.")
+    notes = ["Changes are against the study as it stands."]
+    if design_held(result):
+        notes.append("Its design is held, and each status and gap speaks of that design alone.")
+    if any(row["status"] == "feasible" for row in rows):
+        notes.append(UNPROVED)
+    return PageTable(headings, lines, " ".join(notes))
 
 
-def tornado(result: Result) -> Tornado | None:
-    base = base_plan(result)
-    if base is None or not result.tornado:
-        return None
-    name = result.objectives[0].name
-    middle = in_cash(base, name)
-    ends = [end for row in result.tornado for end in (row["low"], row["high"]) if end is not None]
-    reach = max((abs(value - middle) for value in ends), default=0) or 1
-
-    def bar(end: str, value: float | None) -> Bar:
-        if value is None:
-            return Bar(end, "no plan", 50, 0)
-        width = 50 * (value - middle) / reach
-        return Bar(end, signed(value - middle), round(50 + min(width, 0), 2), round(abs(width), 2))
-
-    return Tornado(
-        f"The change in {name} from {amount_text(middle, unit_of(result, name))}, when one input is lower or higher.",
-        [
-            (row["input"], f"{figure(100 * row['step'])}%", [bar("low", row["low"]), bar("high", row["high"])])
-            for row in result.tornado
-        ],
-    )
-
-
-def _design(result: Result, row: ComparisonRow) -> str:
-    sites = " ".join(
-        f"{verb.capitalize()} {listed(names, _MOST_NAMES)}." for verb, names in design_changes(result, row)
-    )
-    return sites or first_reason(row)
+def _design(case: ComparedCase) -> str:
+    return " ".join(f"{verb.capitalize()} {listed(names, _MOST_NAMES)}." for verb, names in case.design)

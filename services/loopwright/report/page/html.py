@@ -16,9 +16,9 @@ from loopwright.report.page.grids import (
     designs_grid,
     payoff_grid,
     satisfaction_grid,
-    tornado,
 )
 from loopwright.report.page.recommendation import recommendation, recommendation_title
+from loopwright.report.page.tornado import tornado
 from loopwright.results.appraisal import Appraisal
 from loopwright.results.ranking import Ranking
 from loopwright.results.result import Result
@@ -53,7 +53,7 @@ def render_page(
     )
     environment.filters["decimals"] = lambda value, places=3: "" if value is None else f"{value:z.{places}f}"
     environment.filters["amounts"] = with_exact_figures
-    style = _asset("report.css") + _asset("amounts.css")
+    style = _asset("report.css") + _asset("amounts.css") + _asset("tornado.css")
     shared = {"style": style, "warnings": answer.warnings, "caveat": caveat(answer.warnings)}
     return environment.get_template(f"{template}.html.jinja").render(study_name=study_name, **shared, **values)
 

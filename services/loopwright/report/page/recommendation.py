@@ -28,10 +28,10 @@ def recommendation_title(result: Result) -> str:
 def recommendation(result: Result, network: Network | None) -> list[str]:
     if result.kind == "whatif":
         return list(findings(result))
-    if not result.plans:
-        return []
     if result.kind == "sweep":
         return list(sweep_findings(result))
+    if not result.plans:
+        return []
     plan = result.plans[result.lead]
     if result.kind == "baseline":
         return [

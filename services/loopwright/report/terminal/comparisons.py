@@ -1,16 +1,26 @@
 """The lines that a terminal shows of savings against a baseline, of what-ifs and of a tornado."""
 
-from loopwright.plans.reporting.cash import in_cash
+from loopwright.plans.reporting.comparison import base_plan, ranked_swings, side_outcome
+from loopwright.report.narrative.certainty import gap_text
 from loopwright.report.narrative.money import money, payback_words, penalty_change
-from loopwright.report.narrative.today import baseline_basis, baseline_name, breach_lines, site_changes, total_savings
+from loopwright.report.narrative.today import (
+    baseline_basis,
+    baseline_name,
+    breach_lines,
+    site_changes,
+    total_savings,
+    uncertain_saving,
+)
+from loopwright.report.narrative.tornado import effect_cell, step_text
 from loopwright.report.narrative.whatifs import (
-    base_plan,
-    compared_figures,
+    UNPROVED,
+    ComparedCase,
+    compared_case,
     compared_names,
     compared_unit,
-    design_changes,
+    design_held,
+    findings,
     first_reason,
-    status_text,
 )
 from loopwright.report.narrative.wording import headline
 from loopwright.report.terminal.layout import (
@@ -22,8 +32,7 @@ from loopwright.report.terminal.layout import (
     labelled,
     verdict,
 )
-from loopwright.results.phrases import amount_text, change_words, counted, figure, signed
-from loopwright.results.records import ComparisonRow
+from loopwright.results.phrases import amount_text, change_words, counted, figure
 from loopwright.results.result import Result, unit_of
 from loopwright.study.network import Network
 
@@ -46,8 +55,9 @@ def today_parts(result: Result, network: Network | None) -> list[list[str]]:
 
 def _differences(result: Result, network: Network | None) -> list[str]:
     plan = result.plans[result.lead]
-    lines = []
-    for row in total_savings(plan):
+    doubt = uncertain_saving(result, plan)
+    lines = [doubt] if doubt else []
+    for row in (row for row in total_savings(plan) if not doubt or row["measure"] != result.objectives[0].name):
         unit = unit_of(result, row["measure"])
         change, was = change_words(row["today"], row["amount"], unit), amount_text(row["today"], unit)
         lines.append((row["measure"], f"{change}{':' if change == 'is the same' else ', from'} {was}"))
@@ -69,13 +79,16 @@ def _differences(result: Result, network: Network | None) -> list[str]:
 
 
 def whatif_parts(result: Result) -> list[list[str]]:
-    """The comparison as a table, the reasons for any missing plan, and the tornado."""
+    """The comparison as a table, the reasons for any missing plan, the tornado, and the findings."""
     why = [f"  {clipped(row['name'])}: {first_reason(row)}" for row in result.comparison if row["causes"]]
     return [
         [verdict(result, f"{headline(result)}, {counted(len(result.plans), 'verified plan')}")],
         _comparison(result),
-        ["Why there is no plan", *first_lines(why)] if why else [],
+        ["Why this design cannot cope" if design_held(result) else "Why there is no plan", *first_lines(why)]
+        if why
+        else [],
         _tornado(result),
+        list(findings(result)),
     ]
 
 
@@ -85,36 +98,36 @@ def _comparison(result: Result) -> list[str]:
         f"{clipped(name)} ({clipped(unit)})" if (unit := compared_unit(result, name)) else clipped(name)
         for name in names
     ]
-    header = ("", *(each for title in titles for each in (title, "change")), "flow moved", "status")
-    heading, *lines = figure_table([header, *(_cells(result, row, names) for row in shown)])
-    designs = ["; ".join(f"{verb} {few(sites)}" for verb, sites in design_changes(result, row)) for row in shown]
+    header = ("", *(each for title in titles for each in (title, "change")), "flow moved", "gap", "status")
+    cases = [compared_case(result, row) for row in shown]
+    cells = [(clipped(row["name"]), *_cells(case, names)) for row, case in zip(shown, cases, strict=True)]
+    heading, *lines = figure_table([header, *cells])
+    designs = ["; ".join(f"{verb} {few(sites)}" for verb, sites in case.design) for case in cases]
     table = [heading, *(f"{line}  {design}".rstrip() for line, design in zip(lines, designs, strict=True))]
-    rest = len(result.comparison) - len(shown)
-    return [*table, f"  and {rest:,} more"] if rest else table
+    notes = [f"  {UNPROVED}"] if any(row["status"] == "feasible" for row in shown) else []
+    return [*table, *_rest(len(result.comparison)), *notes]
 
 
-def _cells(result: Result, row: ComparisonRow, names: list[str]) -> tuple[str, ...]:
-    values, changes = compared_figures(result, row)
-    changes = {} if row["group"] == "base" else changes
+def _cells(case: ComparedCase, names: list[str]) -> list[str]:
     cells = []
     for name in names:
-        cells += [figure(values[name]) if name in values else "", signed(changes[name]) if name in changes else ""]
-    moved = "" if row["moved"] is None or row["group"] == "base" else f"{row['moved']:.1%}"
-    return (clipped(row["name"]), *cells, moved, status_text(row))
+        cells += [figure(case.values[name]) if name in case.values else "", case.changes.get(name, "")]
+    return [*cells, case.moved, case.gap, case.status]
+
+
+def _rest(count: int) -> list[str]:
+    return [f"  and {count - _MOST_ROWS:,} more"] if count > _MOST_ROWS else []
 
 
 def _tornado(result: Result) -> list[str]:
-    base = base_plan(result)
-    if base is None or not result.tornado:
+    if base_plan(result) is None or not result.tornado:
         return []
-    name = result.objectives[0].name
-    lines = [
-        (
-            clipped(row["input"]),
-            f"{figure(100 * row['step'])}%",
-            *("no plan" if end is None else signed(end - in_cash(base, name)) for end in (row["low"], row["high"])),
-        )
-        for row in result.tornado[:_MOST_ROWS]
-    ]
-    title = f"Change in {labelled(result, name)} when one input is lower or higher"
-    return [title, *figure_table([("", "step", "lower", "higher"), *lines])]
+    lines = []
+    for swing in ranked_swings(result)[:_MOST_ROWS]:
+        cells = [clipped(swing.row["input"]), step_text(swing)]
+        for side, effect in swing.sides:
+            gap = gap_text(side_outcome(result, swing.row, side))
+            cells += [effect_cell(effect, held=design_held(result)), gap]
+        lines.append(cells)
+    title = f"Change in {labelled(result, result.objectives[0].name)} when one input is lower or higher"
+    return [title, *figure_table([("", "step", "lower", "gap", "higher", "gap"), *lines]), *_rest(len(result.tornado))]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import accumulate
 
+from loopwright.report.narrative.amounts import without_exact_figures
 from loopwright.report.narrative.wording import explanation
 from loopwright.results.phrases import harmless
 from loopwright.results.result import Result, unit_of
@@ -13,7 +14,7 @@ _LONGEST_NAME = 40
 
 
 def paragraphs(parts: Sequence[Sequence[str]]) -> str:
-    return "\n\n".join("\n".join(map(harmless, lines)) for lines in parts if lines)
+    return "\n\n".join("\n".join(harmless(without_exact_figures(line)) for line in lines) for lines in parts if lines)
 
 
 def verdict(result: Result, subject: str) -> str:

@@ -58,7 +58,7 @@ def _serving_parts(result: Result) -> list[list[str]]:
     dearest = sorted(served, key=lambda row: -row["per_unit"])
     lines = [(figure(row["per_unit"]), clipped(row["site"])) for row in dearest]
     parts = [section(f"To serve a unit, in {labelled(result, 'cost')}, the dearest first", lines)]
-    if tables and not any(row["worth"] for row in tables["utilisation"]):
+    if tables and all(row["worth"] == 0 for row in tables["utilisation"]):
         parts.append(["No capacity was found of which one more unit would help."])
     return parts
 

@@ -3,7 +3,10 @@
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
+from loopwright.plans.reporting.comparison import outcome_of
 from loopwright.report.narrative import fronts
+from loopwright.report.narrative.certainty import compromise_doubts, gap_text, payoff_lines, payoff_status, status_words
+from loopwright.report.narrative.sweeps import sweep_findings
 from loopwright.report.narrative.wording import explanation, headline, method_name
 from loopwright.report.terminal.layout import (
     aligned,
@@ -16,8 +19,8 @@ from loopwright.report.terminal.layout import (
     verdict,
 )
 from loopwright.report.terminal.plan import plan_parts, total_lines
-from loopwright.results.phrases import counted, figure, harmless, percentage, share_text
-from loopwright.results.records import CompromiseTerms, FrontSummary, SiteUsage, SweepCase
+from loopwright.results.phrases import counted, figure, percentage, share_text
+from loopwright.results.records import CompromiseTerms, FrontSummary, PayoffRow, SiteUsage, SweepCase
 from loopwright.results.result import PlanResult, Result, open_sites, unit_of
 from loopwright.study.network import Network
 
@@ -25,7 +28,6 @@ _MOST_ROWS = 15
 _SITE_USE: Mapping[SiteUsage, str] = {"always": "in all plans", "sometimes": "in some", "never": "in none"}
 _MOST_CASES = 60
 _MOST_MEASURES = 3
-_STATUSES = {"feasible": "not proved", "no_solution": "no plan found", "cancelled": "stopped"}
 
 
 def front_text(result: Result, front: FrontSummary, network: Network | None) -> str:
@@ -54,18 +56,24 @@ def compromise_text(result: Result, compromise: CompromiseTerms, network: Networ
     columns = {"plan": plan.objectives, "ideal": compromise["ideal"], "anti-ideal": compromise["anti_ideal"]}
     columns |= {"weight": compromise["weights"], "satisfaction": plan.satisfaction or {}}
     standing = [[labelled(result, name), *(_cell(values, name) for values in columns.values())] for name in names]
-    payoff = [[clipped(row["objective"]), *(_cell(row["values"], name) for name in names)] for row in result.payoff]
+    payoff = [_payoff_cells(name, row, names) for name, row in payoff_lines(result)]
     doubt = "" if all(row["proved"] for row in result.payoff) else ", not proved"
+    header = ["", *map(clipped, names), "bound", "gap", "status"]
     return paragraphs(
         [
             [verdict(result, f"Compromise by {method}{gamma}{', verified' if plan.verified else ''}")],
             figure_table([["", *columns], *standing]),
-            [f"Payoff table (each objective put first{doubt})", *figure_table([["", *map(clipped, names)], *payoff])]
-            if payoff
-            else [],
+            [f"Payoff table (each objective put first{doubt})", *figure_table([header, *payoff])] if payoff else [],
+            compromise_doubts(result),
             *plan_parts(result, plan, network),
         ]
     )
+
+
+def _payoff_cells(name: str, row: PayoffRow | None, names: Sequence[str]) -> list[str]:
+    values, bound = (row["values"], row.get("bound")) if row else ({}, None)
+    proof = ["" if bound is None else figure(bound), gap_text(row) if row else "", status_words(payoff_status(row))]
+    return [clipped(name), *(_cell(values, each) for each in names), *proof]
 
 
 def _front_verdict(result: Result, front: FrontSummary) -> list[str]:
@@ -160,20 +168,25 @@ def _cell(values: Mapping[str, float | None], name: str) -> str:
 
 def sweep_text(result: Result) -> str:
     """A row for each case: what was varied, each objective with its satisfaction, and the measures that differ."""
-    cases, shown = result.cases[:_MOST_CASES], _quantities(result)
+    cases, quantities = result.cases[:_MOST_CASES], _quantities(result)
+    shown = quantities[: len(result.objectives) + _MOST_MEASURES]
     varied = list(cases[0]["varied"]) if cases else []
     rated = any(plan.satisfaction for plan in result.plans)
-    header = ["case", *map(clipped, varied), *(labelled(result, name) for name in shown), "status", ""]
+    header = ["case", *map(clipped, varied), *(labelled(result, name) for name in shown), "gap", "status", ""]
     designs = _designs(result.plans)
     header[-1] = "open, of the sites that differ" if any(designs) else ""
     rows = [[str(number), *_row(result, case, shown, designs)] for number, case in enumerate(cases, 1)]
     subject = f"Sweep of {counted(len(result.cases), 'case')}, {counted(len(result.plans), 'verified plan')}"
     lines = [verdict(result, subject), "", *_table([header, *rows])]
     if rated:
-        lines.append("  In brackets: satisfaction, from 0 at the anti-ideal to 1 at the ideal.")
+        lines.append(
+            "  In brackets: satisfaction, from 0 at the anti-ideal to 1 at the ideal. The gap is on the score."
+        )
     if len(cases) < len(result.cases):
         lines.append(f"  These are the first {len(cases)} of {counted(len(result.cases), 'case')}.")
-    return "\n".join(map(harmless, lines))
+    if rest := quantities[len(shown) :]:
+        lines.append(f"  These differ too, and are in cases.csv: {few(rest)}.")
+    return paragraphs([lines, list(sweep_findings(result))])
 
 
 def _quantities(result: Result) -> list[str]:
@@ -183,7 +196,7 @@ def _quantities(result: Result) -> list[str]:
         for name in (result.plans[0].measures if result.plans else ())
         if name not in objectives and len({figure(plan.measures.get(name, 0.0)) for plan in result.plans}) > 1
     ]
-    return [*objectives, *measures[:_MOST_MEASURES]]
+    return [*objectives, *measures]
 
 
 def _designs(plans: Sequence[PlanResult]) -> list[str]:
@@ -194,11 +207,17 @@ def _designs(plans: Sequence[PlanResult]) -> list[str]:
 
 def _row(result: Result, case: SweepCase, quantities: Sequence[str], designs: Sequence[str]) -> list[str]:
     varied = [value if isinstance(value, str) else f"{value:.10g}" for value in case["varied"].values()]
-    status = _STATUSES.get(case["status"], case["status"])
+    status = status_words(case["status"])
     if case["plan"] is None:
-        return [*varied, *[""] * len(quantities), status, ""]
+        return [*varied, *[""] * len(quantities), "", status, ""]
     plan = result.plans[case["plan"]]
-    return [*varied, *(_case_cell(plan, name) for name in quantities), status, designs[case["plan"]]]
+    return [
+        *varied,
+        *(_case_cell(plan, name) for name in quantities),
+        gap_text(outcome_of(result, case)),
+        status,
+        designs[case["plan"]],
+    ]
 
 
 def _case_cell(plan: PlanResult, name: str) -> str:

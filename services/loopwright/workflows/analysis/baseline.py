@@ -31,11 +31,10 @@ from loopwright.workflows.infeasibility import find_causes
 from loopwright.workflows.options import Baseline, BaselineOptions, Request
 from loopwright.workflows.setup.context import Context
 from loopwright.workflows.setup.load import StudySource
-from loopwright.workflows.setup.results import Answer, bare_result, case_proof, unread_answer
+from loopwright.workflows.setup.results import Answer, bare_result, case_outcome, unread_answer
 from loopwright.workflows.solve import read_network, task_for
 
 _MORE_MACHINES = "Today's machines cannot meet the study, so the baseline buys those that it needs."
-
 
 
 def baseline_study(source: StudySource, request: Request, options: BaselineOptions, context: Context) -> Answer:
@@ -74,6 +73,7 @@ def baseline_study(source: StudySource, request: Request, options: BaselineOptio
     elif outcome.status == "no_solution" and context.stop.is_set():
         outcome = replace(outcome, status="cancelled", stop_reason="interrupted")
     assert design.open is not None
+    proof = case_outcome(outcome, plans[0] if plans else None)
     summary: BaselineSummary = {
         "source": "result" if isinstance(options.result, Result) else "today",
         "held": held if plans else None,
@@ -83,7 +83,9 @@ def baseline_study(source: StudySource, request: Request, options: BaselineOptio
         "measures": dict(plans[0].measures) if plans else {},
         "breaches": list({breach["message"]: breach for breach in trial.breaches}.values()),
         "status": searched if plans else outcome.status,
-        **case_proof(outcome, plans[0] if plans else None),
+        "value": proof["value"],
+        "bound": proof["bound"],
+        "gap": proof["gap"],
     }
     if plans and isinstance(options.result, Result) and (taken := option_rows(plans[0])):
         summary["options"] = taken

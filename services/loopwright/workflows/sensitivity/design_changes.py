@@ -4,15 +4,14 @@ Two cases may have different designs only because both are equally good, or beca
 design is held in the later case, and gives way only if it is proved worse there.
 """
 
-import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from loopwright.arrays import Bools, Ints
+from loopwright.arrays import Bools, Floats, Ints
 from loopwright.execution.units import Solve
 from loopwright.plans.accounting.measures import measure_plan
 from loopwright.plans.plan import Design, Plan
@@ -69,7 +68,7 @@ class DesignTracer:
     def designs(self) -> list[int | None]:
         """By case: a number from 0, which cases share if their plans have the same sites, options and machines."""
         numbers: dict[bytes, int] = {}
-        return [each and numbers.setdefault(self._signature(each.plan), len(numbers)) for each in self.solved]
+        return [numbers.setdefault(self._signature(each.plan), len(numbers)) if each else None for each in self.solved]
 
     def changes(self) -> dict[int, list[DesignChange]]:
         """By the first case that has the new design."""
@@ -139,9 +138,11 @@ class DesignTracer:
         def named(sites: Bools) -> list[str]:
             return [network.sites.names[site] for site in np.flatnonzero(sites)]
 
-        def refitted(site: Ints, first: np.ndarray, second: np.ndarray) -> list[str]:
-            differs = (np.round(first * 1.0) != np.round(second * 1.0)).any(axis=1) if first.shape == second.shape else []
-            return named(np.isin(np.arange(len(same)), site[np.flatnonzero(differs)]) & same)
+        def refitted(site: Ints, first: Bools | Floats, second: Bools | Floats) -> list[str]:
+            if first.shape != second.shape:
+                return []
+            differing = site[(np.abs(first * 1.0 - second) > 0.5).any(axis=1)]
+            return named(np.isin(np.arange(len(same)), differing) & same)
 
         return {
             "along": name,
@@ -163,12 +164,11 @@ class DesignTracer:
         old, new = self._fit(before.source, ends[0]).plan, self._fit(after.source, ends[1]).plan
         if old is None or new is None or old.shipped.shape != new.shipped.shape:
             return None
-        first, last = (np.subtract(*_losses(self._at(case).instance, new, old)) for case in ends)
+        first, last = (_excess(self._at(case).instance, new, old) for case in ends)
         if not last < 0 <= first:
             return None
         low, high = (float(self.cases[case][name]) for case in ends)
-        price = low + (high - low) * float(first / (first - last))
-        return rounded_figure(price) if math.isfinite(price) else None
+        return rounded_figure(low + (high - low) * first / (first - last))
 
 
 def _is_linear(case: SolvedCase) -> bool:
@@ -181,6 +181,7 @@ def _is_linear(case: SolvedCase) -> bool:
     )
 
 
-def _losses(instance: Instance, *plans: Plan) -> Iterator[float]:
-    first = instance.objectives[0]
-    return (first.sign * measure_plan(instance.network, plan).value(first) for plan in plans)
+def _excess(instance: Instance, plan: Plan, other: Plan) -> float:
+    """By how much the plan is the worse of the two."""
+    first, network = instance.objectives[0], instance.network
+    return first.sign * (measure_plan(network, plan).value(first) - measure_plan(network, other).value(first))

@@ -3,18 +3,18 @@
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import cast
 
-from loopwright.execution.units import SETTLED, UNTRIED, Solve
+from loopwright.execution.units import SETTLED, Solve
 from loopwright.problems import Problem
-from loopwright.results.records import CaseProof, CompromiseTerms, PayoffRow, SweepCase
+from loopwright.results.records import CaseOutcome, CompromiseTerms, PayoffRow, SweepCase
 from loopwright.results.result import PlanResult
-from loopwright.solver.task import Outcome, SolveStatus
 from loopwright.results.significance import gap_of
-from loopwright.workflows.compromise.membership import best_score
-from loopwright.workflows.sensitivity.design_changes import DesignTracer, SolvedCase
+from loopwright.solver.task import Outcome, SolveStatus
 from loopwright.study.expand import resolve_objective
 from loopwright.study.network import Network, Objective
 from loopwright.study.scenarios.sampling import is_fuzzy
+from loopwright.workflows.compromise.membership import best_score
 from loopwright.workflows.compromise.workflow import Compromise, find_compromises
 from loopwright.workflows.multiobjective.batch import solve_neighbours, solve_of
 from loopwright.workflows.multiobjective.problem import Instance
@@ -27,9 +27,10 @@ from loopwright.workflows.multiobjective.setup import (
 )
 from loopwright.workflows.options import CompromiseOptions, Request, SweepOptions
 from loopwright.workflows.sensitivity.cases import Case, cases_of, check_room, is_choice, network_in, preferences_in
+from loopwright.workflows.sensitivity.design_changes import DesignTracer, SolvedCase
 from loopwright.workflows.setup.context import Context
 from loopwright.workflows.setup.load import StudySource, load_study
-from loopwright.workflows.setup.results import Answer, case_proof, unread_answer, verified_plan
+from loopwright.workflows.setup.results import Answer, case_outcome, unread_answer, verified_plan
 from loopwright.workflows.solve import ranked_objectives
 
 _SHARE_FOR_CHANGES = 0.1
@@ -41,7 +42,7 @@ class _Verdict:
     status: SolveStatus
     plan: PlanResult | None
     warnings: tuple[str, ...]
-    proof: CaseProof
+    outcome: CaseOutcome
     compromise: CompromiseTerms | None = None
     payoff: tuple[PayoffRow, ...] = ()
     solved: SolvedCase | None = None
@@ -76,7 +77,7 @@ def sweep_study(source: StudySource, request: Request, options: SweepOptions, co
     rows: list[SweepCase] = []
     for number, (case, verdict) in enumerate(zip(cases, verdicts, strict=True)):
         position = None if verdict.plan is None else len(plans)
-        rows.append({"varied": case, "status": verdict.status, "plan": position, **verdict.proof})
+        rows.append(cast(SweepCase, {"varied": case, **verdict.outcome, "plan": position}))
         rows[-1] |= {"design": tracer.designs[number], "design_changes": design_changes.get(number, [])}
         if verdict.compromise is not None:
             rows[-1] |= {"compromise": verdict.compromise, "payoff": list(verdict.payoff)}
@@ -120,10 +121,11 @@ def _solved(instances: Sequence[Instance]) -> list[_Verdict]:
 
 def _verdict(instance: Instance, solve: Solve, outcome: Outcome) -> _Verdict:
     plan, sign = verified_plan(instance.network, instance.objectives, outcome), instance.objectives[0].sign
-    solved = outcome.plan and SolvedCase(
-        instance, outcome.plan, outcome.status == "optimal", solve, sign * outcome.values[0], lambda bound: sign * bound
-    )
-    return _Verdict(outcome.status, plan, outcome.warnings, case_proof(outcome, plan), solved=solved)
+    verdict = _Verdict(outcome.status, plan, outcome.warnings, case_outcome(outcome, plan))
+    if outcome.plan is None:
+        return verdict
+    optimal, loss = outcome.status == "optimal", sign * outcome.values[0]
+    return replace(verdict, solved=SolvedCase(instance, outcome.plan, optimal, solve, loss, lambda bound: sign * bound))
 
 
 def _compromised(
@@ -138,11 +140,15 @@ def _compromised(
 
 def _compromise_verdict(found: Compromise) -> _Verdict:
     if (plan := found.plan()) is None or found.point is None:
-        return _Verdict(found.status, None, found.warnings, case_proof(UNTRIED, None))
+        return _Verdict(
+            found.status, None, found.warnings, {"status": found.status, "value": None, "bound": None, "gap": None}
+        )
     terms, optimal = found.terms(plan), found.status == "optimal"
     score, bound = terms["score"], terms["bound"]
-    solved = SolvedCase(found.instance, found.point.plan, optimal, found.solve(), -score, lambda each: -best_score(each))
-    proof: CaseProof = {"value": score, "bound": bound, "gap": gap_of(score, bound)}
+    solved = SolvedCase(
+        found.instance, found.point.plan, optimal, found.solve(), -score, lambda each: -best_score(each)
+    )
+    proof: CaseOutcome = {"status": found.status, "value": score, "bound": bound, "gap": gap_of(score, bound)}
     return _Verdict(
         found.status, plan, found.warnings, proof, terms, payoff_rows(found.instance, found.ideals.payoff), solved
     )

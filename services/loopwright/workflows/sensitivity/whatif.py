@@ -3,20 +3,23 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from loopwright.execution.units import SETTLED, UNTRIED, Solve
+from loopwright.plans.accounting.measures import measure_plan
 from loopwright.plans.plan import Design, Plan
 from loopwright.plans.reporting.carry_over import carry_over
-from loopwright.plans.reporting.comparison import NO_PLAN, ranked_swings
 from loopwright.plans.reporting.cash import in_cash, penalties_of
+from loopwright.plans.reporting.comparison import NO_PLAN, ranked_swings
 from loopwright.plans.reporting.differences import differences
+from loopwright.plans.verifier.verify import verify_plan
 from loopwright.problems import InvalidInput, Problem
 from loopwright.results.phrases import listed
 from loopwright.results.records import CaseOutcome, Cause, ComparisonRow, TornadoRow
 from loopwright.results.result import PlanResult
+from loopwright.results.significance import gap_of
 from loopwright.solver.task import Outcome
 from loopwright.study.expand import resolve_objective
 from loopwright.study.network import Limit, Network, SiteStatus, design_sites
@@ -30,7 +33,7 @@ from loopwright.workflows.options import Request, WhatIfOptions
 from loopwright.workflows.sensitivity.cases import Case, check_room, network_in
 from loopwright.workflows.setup.context import Context
 from loopwright.workflows.setup.load import StudySource, load_study
-from loopwright.workflows.setup.results import Answer, case_proof, unread_answer, verified_plan
+from loopwright.workflows.setup.results import Answer, case_outcome, unread_answer, verified_plan
 from loopwright.workflows.solve import ranked_objectives
 
 _SHARE_FOR_CAUSES = 0.1
@@ -159,8 +162,22 @@ def _solved(instance: Instance, trials: Sequence[_Trial], base: _Trial, *, keep_
         solves = [Solve(each.network, replace(each.task, design=_design(each.network, kept))) for each in solves]
     outcomes = solve_in_time(instance, solves, lambda done: instance.tell(f"What-ifs: {done} of {len(trials)}"))
     return [
-        replace(each, outcome=outcome, restricted=bool(kept)) for each, outcome in zip(trials, outcomes, strict=True)
+        replace(each, outcome=_or_base_plan(solve, outcome, base.outcome.plan), restricted=bool(kept))
+        for each, solve, outcome in zip(trials, solves, outcomes, strict=True)
     ]
+
+
+def _or_base_plan(solve: Solve, outcome: Outcome, plan: Plan | None) -> Outcome:
+    """The base's plan, where a search that was cut short found none as good, and it keeps the changed study's rules."""
+    if outcome.status in SETTLED or plan is None or verify_plan(solve.network, plan):
+        return outcome
+    measures, sign = measure_plan(solve.network, plan), solve.task.objectives[0].sign
+    values = tuple(map(measures.value, solve.task.objectives))
+    if outcome.values and sign * values[0] >= sign * outcome.values[0]:
+        return outcome
+    bound = outcome.bound if outcome.bound is not None and sign * outcome.bound <= sign * values[0] else None
+    gap = gap_of(values[0], bound)
+    return replace(outcome, status="feasible", plan=plan, values=values, bound=bound, gap=gap, solution=None)
 
 
 def _design(network: Network, plan: Plan) -> Design:
@@ -227,10 +244,8 @@ def _compared(
             design = None if kept is None else _design(trial.network, kept)
             causes += find_causes(own.network, own.objectives, status, own.context, own.deadline, design=design)
         position, changes = None if plan is None else len(plans), differences(described[0], plan, sites)
-        rows.append(
-            {"name": trial.name, "group": trial.group, "status": status, "plan": position, **changes, "causes": causes}
-        )
-        rows[-1] |= case_proof(trial.outcome, plan)
+        row = {"name": trial.name, "group": trial.group, **case_outcome(trial.outcome, plan), "plan": position}
+        rows.append(cast(ComparisonRow, {**row, **changes, "causes": causes}))
         plans += [plan] if plan else []
     return plans, rows
 
@@ -248,13 +263,15 @@ def _tornado_rows(
 
     def side(name: str, *, higher: bool) -> tuple[float | None, CaseOutcome]:
         if (name, higher) not in tried:
-            return None, {"status": "invalid", **case_proof(UNTRIED, None)}
+            return None, {"status": "invalid", "value": None, "bound": None, "gap": None}
         trial, plan = tried[name, higher]
         cash = None if plan is None else in_cash(plan, objective)
-        return cash, {"status": trial.outcome.status, **case_proof(trial.outcome, plan)}
+        return cash, case_outcome(trial.outcome, plan)
 
     rows: list[TornadoRow] = []
     for name in inputs:
         (low, low_case), (high, high_case) = side(name, higher=False), side(name, higher=True)
-        rows.append({"input": name, "step": step, "low": low, "high": high, "low_case": low_case, "high_case": high_case})
+        rows.append(
+            {"input": name, "step": step, "low": low, "high": high, "low_case": low_case, "high_case": high_case}
+        )
     return tuple(rows)

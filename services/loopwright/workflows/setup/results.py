@@ -9,7 +9,7 @@ from loopwright.plans.reporting.describe import describe_plan
 from loopwright.plans.tolerance import rounded_figure
 from loopwright.results.appraisal import Appraisal, Kind
 from loopwright.results.ranking import Ranking
-from loopwright.results.records import AppliedSettings, CaseProof
+from loopwright.results.records import AppliedSettings, CaseOutcome
 from loopwright.results.result import PlanResult, Result, ResultKind, ResultObjective, Status
 from loopwright.results.significance import gap_of
 from loopwright.solver.task import Outcome
@@ -52,15 +52,16 @@ def verified_plan(network: Network, objectives: Sequence[Objective], outcome: Ou
     )
 
 
-def case_proof(outcome: Outcome, plan: PlanResult | None) -> CaseProof:
+def case_outcome(outcome: Outcome, plan: PlanResult | None) -> CaseOutcome:
     """Of the outcome's plan as verified. Unlike a plan's own bound, this one may rest on a held design."""
     if plan is None:
-        return {"value": None, "bound": None, "gap": None}
+        return {"status": outcome.status, "value": None, "bound": None, "gap": None}
     value, bound = next(iter(plan.objectives.values())), plan.bound
     if bound is None and outcome.bound is not None and math.isfinite(outcome.bound):
         # The solver's value and the verifier's may differ by a hair, which is no gap.
         bound = value if outcome.gap == 0 else rounded_figure(outcome.bound)
-    return {"value": value, "bound": bound, "gap": gap_of(value, bound) if plan.gap is None else plan.gap}
+    gap = gap_of(value, bound) if plan.gap is None else plan.gap
+    return {"status": outcome.status, "value": value, "bound": bound, "gap": gap}
 
 
 def unread_answer(kind: ResultKind, context: Context, *, complete: bool | None = None) -> Answer:
