@@ -58,7 +58,12 @@ def test_a_compromise_shows_how_well_each_objective_is_met(command, tmp_path):
     code, out, _ = command("compromise study.json --gamma 0.2 --weights cost=3,co2=1 --threads 1")
     assert code == 0
     assert "gamma 0.2" in out
-    assert {"cost 21 11 61 0.75 0.8", "co2 (t) 30 10 90 0.25 0.75", "cost 11 90", "co2 61 10"} <= set(words(out))
+    assert {
+        "cost 21 11 61 0.75 0.8",
+        "co2 (t) 30 10 90 0.25 0.75",
+        "cost 11 90 11 0% optimal",
+        "co2 61 10 10 0% optimal",
+    } <= set(words(out))
     assert [row["satisfaction"] for row in table(tmp_path / "study-result" / "compromise.csv")] == ["0.8", "0.75"]
     assert command("verify study.json study-result")[0] == 0
 
