@@ -89,7 +89,7 @@ def test_a_side_of_the_tornado_that_timed_out_is_not_known_and_does_not_lead(hur
         "The input with the widest proved effect on cost is supply.cost: at 10% less, cost falls by 90; at 10% more, "
         "cost rises by between 20 and 90. More time may show a wider one for demand.quantity and "
         "sites.fixed_cost.",
-        "The difference is within the gaps, and so no finding, with sites.fixed_cost 10% higher.",
+        "The difference is within the gaps, and so no finding, for sites.fixed_cost 10% higher.",
         "Not known, since the run ended first: demand.quantity 10% higher. A plan may well exist.",
     ]
     assert "no plan" not in " ".join(lines).lower()
@@ -133,7 +133,7 @@ def test_a_base_that_timed_out_is_not_a_study_without_a_plan():
     study = three_plants(whatifs=[{"whatif": "boom", "table": "demand", "column": "quantity", "scale": 4}])
     result = whatif({1580: WITHHELD}, study, outages=True)
     assert lines_of(result)[-2:] == [
-        "No plan is possible with “boom”.",
+        "No plan is possible for “boom”.",
         "The run ended before the study as it stands was solved, so there is nothing to compare with.",
     ]
     assert "As it stands not known" in lines_of(result)
@@ -154,7 +154,7 @@ def test_a_base_that_timed_out_is_not_a_study_without_a_plan():
 def test_an_outage_tells_only_what_both_bounds_prove(bounds, row):
     lines = lines_of(whatif(bounds, outages=True))
     assert row in lines
-    assert any(line.startswith("With “Without Lyon”, cost rises") for line in lines) == ("+40" in row)
+    assert any(line.startswith("Without Lyon, cost rises") for line in lines) == ("+40" in row)
 
 
 def test_the_worst_outage_is_not_named_for_certain_while_another_is_not_known():

@@ -134,13 +134,13 @@ def findings(result: Result) -> Iterator[str]:
     cases = [(f"“{row['name']}”", effect_of(result, row)) for row in result.comparison[1:]]
     cases += [(side_name(swing, side), effect) for swing in swings for side, effect in swing.sides]
     if failed := [name for name, effect in cases if effect.status == "infeasible"]:
-        yield f"{'This design cannot cope' if design_held(result) else 'No plan is possible'} with {listed(failed)}."
+        yield f"{'This design cannot cope with' if design_held(result) else 'No plan is possible for'} {listed(failed)}."
     if endless := [name for name, effect in cases if effect.status == "unbounded"]:
-        yield f"The objective has no limit with {listed(endless)}."
+        yield f"The objective has no limit for {listed(endless)}."
     if base and swings:
         yield from widest_swing(result, swings)
     if close := [name for name, effect in cases if effect.within_gaps]:
-        yield f"The difference is {WITHIN_GAPS}, and so no finding, with {listed(close, _MOST_NAMES)}."
+        yield f"The difference is {WITHIN_GAPS}, and so no finding, for {listed(close, _MOST_NAMES)}."
     if status in NOT_KNOWN:
         yield "The run ended before the study as it stands was solved, so there is nothing to compare with."
     if unknown := [name for name, effect in cases if effect.status in NOT_KNOWN]:
@@ -258,7 +258,7 @@ def _extreme(
         proved = lead is contenders[0] and lead.row["status"] == "optimal"
         return f"The next-best design is “{name}”: {change}." if proved else f"With “{name}”, {change}. {_NOT_NEXT}"
     if not others or any(each.least > lead.most for each in others):
-        return f"With “{name}”, {change}."
+        return f"{name}, {change}." if lead.row["group"] == "outage" else f"With “{name}”, {change}."
     if rivals := sum(each.most > lead.least and not (each.precise and lead.precise) for each in others):
         doubt = f"{counted(rivals, 'other')} may be {'worse' if word == 'worst' else 'better'}"
         return f"Of {counted(len(contenders), noun)}, “{name}” has the {word} proved effect: {change}. {doubt}."
