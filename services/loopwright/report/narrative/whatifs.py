@@ -134,7 +134,8 @@ def findings(result: Result) -> Iterator[str]:
     cases = [(f"“{row['name']}”", effect_of(result, row)) for row in result.comparison[1:]]
     cases += [(side_name(swing, side), effect) for swing in swings for side, effect in swing.sides]
     if failed := [name for name, effect in cases if effect.status == "infeasible"]:
-        yield f"{'This design cannot cope with' if design_held(result) else 'No plan is possible for'} {listed(failed)}."
+        verdict = "This design cannot cope with" if design_held(result) else "No plan is possible for"
+        yield f"{verdict} {listed(failed)}."
     if endless := [name for name, effect in cases if effect.status == "unbounded"]:
         yield f"The objective has no limit for {listed(endless)}."
     if base and swings:
