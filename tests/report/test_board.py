@@ -36,7 +36,7 @@ def test_a_whatif_changes_the_map_the_table_sorts_and_the_tornado_is_to_scale(op
 def test_savings_and_broken_rules_are_shown(open_report):
     page = open_report(comparisons.against_today(), comparisons.network())
 
-    assert page.inner_text("main > :first-child").split()[:5] == ["Recommendation", "Open", "1", "site:", "Lyon."]
+    assert page.inner_text("main > :first-child").split()[:3] == ["Recommendation", "Open", "Lyon."]
     assert comparisons.BREACH["message"] in page.inner_text("#breaches")
     assert table_rows(page, "#difference tbody") == [
         ["fixed", "900", "500", "-400"],

@@ -11,6 +11,7 @@ from loopwright.results.appraisal import Appraisal
 from loopwright.results.result import Result
 from loopwright.workflows.setup.load import load_network
 from tests.report import comparisons, many_plans, small_loop
+from tests.report.reading import advice_of
 from tests.report.test_files import read_csv
 
 
@@ -19,11 +20,11 @@ def lines_of(result, network=None):
 
 
 def test_the_recommendation_says_what_to_do_and_what_it_saves():
-    assert recommendation(comparisons.against_today(), comparisons.network()) == [
-        "Open 1 site: Lyon.",
-        "Close 1 site: Lille.",
-        "The plan comes to 1,730 EUR in cost. It meets 100% of demand and collects 100% of returns.",
-        "Against today, cost falls by 400 EUR (18.78%).",
+    assert advice_of(comparisons.against_today(), comparisons.network()) == [
+        "Open Lyon.",
+        "Close Lille.",
+        "The plan comes to €1,730 in cost. It meets 100% of demand and collects 100% of returns.",
+        "Against today, cost falls by €400 (18.78%).",
         "It is proved that no plan does better on cost.",
     ]
 

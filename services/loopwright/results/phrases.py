@@ -2,9 +2,13 @@
 
 import math
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
 from loopwright.results.scales import scale_of
+
+AmountWriter: TypeAlias = Callable[[float, str | None], str]
+"""Writes a value with its unit, exactly or rounded."""
 
 # Control characters steer a terminal, and direction overrides reorder the figures that follow a name.
 _UNSAFE_CATEGORIES = frozenset({"Cc", "Cs", "Zl", "Zp"})
@@ -64,15 +68,15 @@ def rounded_amounts(values: Sequence[float], unit: str | None) -> list[str]:
     return texts
 
 
-def change_words(before: float, after: float, unit: str | None) -> str:
+def change_words(before: float, after: float, unit: str | None, write: AmountWriter = amount_text) -> str:
     if figure(before) == figure(after):
         return "is the same"
     share = f" ({percentage(abs(after - before) / before)})" if before > 0 and after >= 0 else ""
-    return f"{'rises' if after > before else 'falls'} by {amount_text(abs(after - before), unit)}{share}"
+    return f"{'rises' if after > before else 'falls'} by {write(abs(after - before), unit)}{share}"
 
 
-def change_text(name: str, before: float, after: float, unit: str | None) -> str:
-    return f"{name} {change_words(before, after, unit)}"
+def change_text(name: str, before: float, after: float, unit: str | None, write: AmountWriter = amount_text) -> str:
+    return f"{name} {change_words(before, after, unit, write)}"
 
 
 def listed(names: Sequence[str], most: int = 8) -> str:

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+from loopwright.report.narrative.amounts import rounded_only
 from loopwright.report.page.choices import advice
 from loopwright.report.page.grids import choices_grid
 from loopwright.report.page.html import render_page
@@ -38,7 +39,7 @@ def test_a_front_opens_on_its_knee_and_a_point_a_row_or_a_key_shows_another_plan
     page = open_report(many_plans.front(payoff=many_plans.PAYOFF), small_loop.network(located=False))
 
     assert flow_labels(page) == ["Lille → Nice: 2 units of fridge"]
-    assert "cost rises by 100 EUR (10.00%); co2 falls by 50 kg (50.00%)" in page.inner_text("#advice")
+    assert "cost rises by €100 (10.00%); co2 falls by 50 kg (50.00%)" in page.inner_text("#advice")
     assert [(trace["x"], trace["y"]) for trace in traces(page) if trace.get("name") == "recommended"] == [
         ([50], [1100])
     ]
@@ -151,7 +152,7 @@ def test_prices_and_advice_follow_the_sense_of_each_objective():
     grid = choices_grid(result)
     assert grid.headings[-1].unit == "EUR per unit gained"
     assert [line.cells[-1] for line in grid.lines] == ["", "5", "50"]
-    assert advice(result).endswith("the best on profit: profit falls by 100 EUR (20.00%); jobs rises by 20.")
+    assert rounded_only(advice(result)).endswith("the best on profit: profit falls by €100 (20.00%); jobs rises by 20.")
 
 
 def test_a_hundred_plans_of_a_thousand_flows_add_under_two_megabytes():

@@ -5,11 +5,11 @@ from pathlib import Path
 import pytest
 
 import loopwright
-from loopwright.report.page.recommendation import recommendation
 from loopwright.report.sheets import answer_sheets
 from loopwright.report.terminal.text import answer_text
 from loopwright.rpc.conversions.answers import result_from_message, result_to_message
 from loopwright.workflows.setup.load import load_network
+from tests.report.reading import advice_of
 from tests.workflows.investment import everything, table, upgrade
 from tests.workflows.shops import costs
 
@@ -19,7 +19,7 @@ CASES = Path(__file__).parents[2] / "cases" / "advice"
 def said(result, study):
     """In the terminal, without its alignment, and on the page."""
     network = load_network(study)
-    return " ".join(answer_text(result, network).split()), " ".join(recommendation(result, network))
+    return " ".join(answer_text(result, network).split()), " ".join(advice_of(result, network))
 
 
 def test_a_larger_option_is_a_change():
@@ -143,7 +143,7 @@ def test_an_upgrade_pays_back_in_its_second_year():
     terminal, page = said(result, upgrade())
     for words in ("net present value 148.76", "payback in 2029", "change Works from small to large in 2028"):
         assert words in terminal
-    for words in ("value of 148.76, and pays back in 2029", "Works from small to large in 2028"):
+    for words in ("value of 149, and pays back in 2029", "Works from small to large in 2028"):
         assert words in page
     assert all("at 10% a year" in text for text in (terminal, page))
     sheets = answer_sheets(result, load_network(upgrade()))

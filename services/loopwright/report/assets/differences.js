@@ -42,8 +42,8 @@ function showDifference(plan) {
   const tables = plan.measures.filter(({ name }) => savings.has(name)).map((measure) => savingsTable(measure, savings.get(measure.name)));
   byId("difference").querySelector("h2").textContent = title;
   byId("difference-parts").replaceChildren(
-    ...sentences.map((sentence) => element("p", {}, sentence)),
-    element("dl", { className: "sites" }, ...sites.flatMap(siteChips)),
+    ...sentences.map((sentence) => element("p", {}, ...withAmounts(sentence))),
+    sites.length ? element("dl", { className: "sites" }, ...sites.flatMap(siteChips)) : "",
     tables.length ? element("div", { className: "columns" }, ...tables) : "",
     flows.length ? movedFlows(flows) : "",
   );

@@ -2,7 +2,7 @@
 
 const report = JSON.parse(byId("report-data").textContent);
 const mapPanel = new MapPanel(report, JSON.parse(byId("borders").textContent));
-const tablePanel = new TablePanel();
+const tablePanel = new TablePanel(report.periods);
 const chart = report.chart && new (report.chart.cases ? SweepChart : FrontChart)(report.chart);
 const KEY_STEPS = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1, Home: -Infinity, End: Infinity };
 
@@ -18,17 +18,23 @@ async function unpacked(text) {
   return JSON.parse(json);
 }
 
-function figureCard({ label, value, unit, note }) {
+function figureCard({ label, value, unit, exact, note }) {
   return element("div", {},
     element("dt", {}, label),
     element("dd", {}, element("strong", {}, value), " ", element("small", {}, unit ?? "")),
-    element("dd", {}, element("small", {}, note)),
+    element("dd", {}, exact ? element("small", { className: "exact" }, exact) : "", element("small", {}, note)),
   );
 }
 
 async function showPlan(position) {
   const [plan] = await Promise.all([unpacked(report.plans[position]), chart?.draw(position)]);
+  const name = byId("plan")?.options[position].text.replace(/^\D.*/s, "“$&”");
+  if (name) showDecision(plan, name, position === report.chart?.recommended);
   byId("figures").replaceChildren(...plan.figures.map(figureCard));
+  showTimeline(plan, report.periods, name);
+  showCash(plan, report.periods);
+  showPromises(plan);
+  showDistances(plan);
   const opened = new Set(rowsOf(plan, "sites").filter((row) => row.open).map((row) => row.site));
   for (const chip of document.querySelectorAll("[data-site]")) chip.classList.toggle("open", opened.has(JSON.parse(chip.dataset.site)));
   const flows = directedFlows(report, plan);
@@ -92,6 +98,12 @@ for (const id of ["chart", "plan-list"]) byId(id)?.addEventListener("keydown", s
 for (const row of document.querySelectorAll("tr[data-position]")) row.onclick = () => selectPlan(Number(row.dataset.position));
 
 for (const table of document.querySelectorAll("table.grid")) makeSortable(table);
+
+// A front recommends a plan, so on paper that plan's figures and timeline complete the first page.
+if (byId("advice")?.matches(".front") && byId("plan")) {
+  addEventListener("beforeprint", () => selected === report.chart.recommended && byId("advice").after(byId("plan-summary")), true);
+  addEventListener("afterprint", () => byId("plan-bar").after(byId("plan-summary")));
+}
 
 // A link to a part of the page leaves the plan as it is.
 addEventListener("hashchange", () => /^(#plan=|$)/.test(location.hash) && selectPlan(addressedPlan()));

@@ -22,7 +22,11 @@ def amount(value: float, unit: str | None) -> str:
 def amounts(values: Sequence[float], unit: str | None) -> list[str]:
     """For amounts that are set against each other: those that differ never read alike."""
     pairs = zip(rounded_amounts(values, unit), (amount_text(value, unit) for value in values), strict=True)
-    return [exact if rounded == exact else f"\ufdd0{rounded}\ufdd1{exact}\ufdd2" for rounded, exact in pairs]
+    return [with_exact(rounded, exact) for rounded, exact in pairs]
+
+
+def with_exact(rounded: str, exact: str) -> str:
+    return exact if rounded == exact else f"\ufdd0{rounded}\ufdd1{exact}\ufdd2"
 
 
 def without_exact_figures(text: str) -> str:

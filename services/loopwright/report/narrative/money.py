@@ -1,8 +1,9 @@
 """Money in words: discounting, penalties that are no cash, and a plan as an investment."""
 
 from loopwright.plans.reporting.cash import penalties_of
+from loopwright.report.narrative.amounts import amount, amounts
 from loopwright.report.narrative.options import has_periods
-from loopwright.results.phrases import amount_text, figure, in_period
+from loopwright.results.phrases import AmountWriter, amount_text, figure, in_period
 from loopwright.results.result import PlanResult, Result, unit_of
 
 
@@ -15,16 +16,19 @@ def discount_note(result: Result) -> str | None:
     return f"Money is discounted to the first period, at {figure(100 * rate)}% a year." if rate else None
 
 
-def penalty_note(result: Result, plan: PlanResult) -> str | None:
-    penalties = penalties_of(plan)
-    return f"Of its cost, {money(result, penalties)} is penalties, which are not cash." if penalties else None
+def penalty_note(result: Result, plan: PlanResult, write: AmountWriter = amount_text) -> str | None:
+    if not (penalties := penalties_of(plan)):
+        return None
+    return f"Of its cost, {write(penalties, unit_of(result, 'cost'))} is penalties, which are not cash."
 
 
 def payback_words(plan: PlanResult) -> str | None:
-    """None where there is nothing to say: without a baseline or a change, or in a study of one period."""
-    if plan.investment is None or not has_periods(plan) or plan.investment["net_present_value"] == 0:
+    """None without a baseline, in a study of one period, and for a change that is never behind and gains nothing."""
+    if plan.investment is None or not has_periods(plan):
         return None
     period = plan.investment["payback_period"]
+    if plan.investment["net_present_value"] == 0 and period == plan.tables["sites"][0]["period"]:
+        return None
     return "not within the horizon" if period is None else in_period(period).strip()
 
 
@@ -34,7 +38,8 @@ def investment_sentence(result: Result, plan: PlanResult) -> str | None:
     pays = (
         "does not pay back within the horizon" if plan.investment["payback_period"] is None else f"pays back {payback}"
     )
-    return f"The change has a net present value of {money(result, plan.investment['net_present_value'])}, and {pays}."
+    worth = amount(plan.investment["net_present_value"], unit_of(result, "cost"))
+    return f"The change has a net present value of {worth}, and {pays}."
 
 
 def penalty_change(result: Result, before: float, after: float) -> str:
@@ -45,5 +50,6 @@ def penalty_change(result: Result, before: float, after: float) -> str:
 
 
 def penalty_sentence(result: Result, before: float, after: float) -> list[str]:
-    words = penalty_change(result, before, after)
+    was, now = amounts([before, after], unit_of(result, "cost"))
+    words = f"stay at {now}" if was == now else f"{'rise' if after > before else 'fall'} from {was} to {now}"
     return [f"Apart from that, the penalties of soft limits {words}."] if before or after else []

@@ -33,13 +33,20 @@ def has_periods(plan: PlanResult) -> bool:
     return len({row["period"] for row in plan.tables.get("sites", ())}) > 1
 
 
+def current_options(network: Network) -> dict[tuple[str, str], str]:
+    """Today's, by site and choice."""
+    if (current := (options := network.options).current) is None:
+        return {}
+    labels = choice_labels(network)
+    return {
+        (network.sites.names[options.site[at]], labels[options.choice[at]]): options.names[at]
+        for at in np.flatnonzero(current)
+    }
+
+
 def upgrades(plan: PlanResult, network: Network | None) -> list[OptionChange]:
     """Each move to another option, from today's or from that of an earlier period."""
-    had: dict[tuple[str, str], str] = {}
-    if network is not None and (current := (options := network.options).current) is not None:
-        labels = choice_labels(network)
-        for at in np.flatnonzero(current):
-            had[network.sites.names[options.site[at]], labels[options.choice[at]]] = options.names[at]
+    had = current_options(network) if network else {}
     changes, dated = [], has_periods(plan)
     for row in option_rows(plan):
         before, had[row["site"], row["choice"]] = had.get((row["site"], row["choice"])), row["option"]

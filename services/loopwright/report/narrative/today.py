@@ -1,21 +1,22 @@
 """How a plan differs from today's network, in sites and in words."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from loopwright.plans.reporting.comparison import NOT_KNOWN
+from loopwright.report.narrative.amounts import amount
 from loopwright.report.narrative.certainty import change_phrase
-from loopwright.report.narrative.echelons import Echelon
 from loopwright.report.narrative.money import penalty_sentence
 from loopwright.report.narrative.options import OptionChange, other_options, upgrades
-from loopwright.results.phrases import change_text, counted, in_period, listed, percentage
+from loopwright.results.phrases import change_text, in_period, listed, percentage
 from loopwright.results.records import BaselineSummary, Cause, Row
 from loopwright.results.result import PlanResult, Result, open_sites, unit_of
 from loopwright.results.significance import against_baseline
 from loopwright.study.network import Network, design_sites
 
+UNPROVED_GAIN = "The baseline is not proved, so with more time the gain may come out smaller, and pay back later."
 _MOST_NAMES = 8
 
 
@@ -82,25 +83,14 @@ def timetable(plan: PlanResult) -> list[str]:
     return [each[0].upper() + each[1:] for each in sentences]
 
 
-def design_sentences(changes: SiteChanges, echelons: list[Echelon]) -> Iterator[str]:
-    """Where all sites open or close after the first period, the `timetable` alone says so."""
-    if set(changes.opened) - changes.periods.keys():
-        yield f"Open {counted(len(changes.opened), 'site')}: {_named(changes.opened, echelons)}."
-    if set(changes.closed) - changes.periods.keys():
-        yield f"Close {counted(len(changes.closed), 'site')}: {_named(changes.closed, echelons)}."
-    if changes.kept and (changes.opened or changes.closed):
-        yield f"Keep {counted(len(changes.kept), 'site')}: {_named(changes.kept, echelons)}."
-    elif changes.kept:
-        yield "Keep the present sites, and open no others."
-    if changes.options:
-        yield f"Change {counted(len(changes.options), 'option')}: {listed(list(map(str, changes.options)))}."
-
-
-def _named(sites: list[str], echelons: list[Echelon]) -> str:
-    """By name, or by their number in each echelon where they are too many to read."""
-    counts = [(len(set(sites).intersection(echelon.sites)), echelon.name) for echelon in echelons]
-    parts = [f"{count:,} of the {name}" for count, name in counts if count]
-    return listed(parts if len(sites) > _MOST_NAMES and len(parts) > 1 else sites, _MOST_NAMES)
+def earlier_design_sentence(result: Result, plan: PlanResult, network: Network | None) -> str | None:
+    """The timeline starts from today, so it does not show how a plan differs from an earlier design."""
+    if not result.baseline or result.baseline["source"] != "result":
+        return None
+    changes = site_changes(result, plan, network)
+    verbs = (("has", changes.opened), ("does without", changes.closed), ("changes", list(map(str, changes.options))))
+    deeds = "; it ".join(f"{verb} {listed(names, _MOST_NAMES)}" for verb, names in verbs if names)
+    return f"Unlike the earlier design, it {deeds}." if deeds else "The earlier design has the same sites."
 
 
 def total_savings(plan: PlanResult) -> list[Row]:
@@ -122,7 +112,7 @@ def savings_sentence(result: Result, plan: PlanResult) -> str | None:
     doubt = uncertain_saving(result, plan)
     changes = [f"{doubt[0]} {doubt[1]}"] if doubt else []
     changes += [
-        change_text(row["measure"], row["today"], row["amount"], unit_of(result, row["measure"]))
+        change_text(row["measure"], row["today"], row["amount"], unit_of(result, row["measure"]), amount)
         for row in total_savings(plan)
         if not doubt or row["measure"] != result.objectives[0].name
     ]

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from loopwright.results.phrases import counted
+from loopwright.results.phrases import counted, listed
 from loopwright.results.result import PlanResult, Result
 
 _IGNORED = r"\b(?:ignored|has no effect|not read|left out)\b"
@@ -124,6 +124,25 @@ def early_stop(stop_reason: str | None) -> str | None:
     return _EARLY_STOPS.get(stop_reason or "")
 
 
+def question(result: Result) -> str:
+    """What was asked, for a reader who did not ask it. Empty if the study was not read."""
+    if not result.objectives:
+        return ""
+    first, names = result.objectives[0], listed([each.name for each in result.objectives])
+    whose = "the earlier design" if result.baseline and result.baseline["source"] == "result" else "today's network"
+    varied = listed(list(result.cases[0]["varied"])) if result.cases else "the study"
+    asked = {
+        "solve": f"Which plan has the {'lowest' if first.sense == 'min' else 'highest'} {first.name}",
+        "compromise": f"Which plan best balances {names}",
+        "front": f"Which plan is the best trade-off between {names}",
+        "sweep": f"How does the best plan change with {varied}",
+        "whatif": f"What happens to {names} if things change",
+        "baseline": f"What does {whose} cost, and does it keep the rules",
+    }[result.kind]
+    is_compared = result.baseline and result.kind != "baseline"
+    return f"{asked}, and how does it compare with {whose}?" if is_compared else f"{asked}?"
+
+
 def method_name(method: str) -> str:
     """A method of compromise, in words."""
     return _METHODS.get(method, method)
@@ -133,6 +152,11 @@ def totals(plan: PlanResult) -> dict[str, float]:
     """The objectives in order, then the other measures that the plan touches."""
     others = {name: value for name, value in plan.measures.items() if value and name not in plan.objectives}
     return {**plan.objectives, **others}
+
+
+def is_share(plan: PlanResult, name: str) -> bool:
+    """Of an objective. A share that is rounded like an amount may read as all."""
+    return name in ("fill_rate", "service_level") and name not in plan.measures
 
 
 @dataclass(frozen=True)

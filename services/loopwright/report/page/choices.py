@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from loopwright.report.narrative.amounts import amount
 from loopwright.report.narrative.fronts import design_names, service_columns
 from loopwright.report.narrative.sweeps import compared_totals, setting_text, varied_names
 from loopwright.results.phrases import change_text, share_text
@@ -89,7 +90,7 @@ def advice(result: Result) -> str | None:
     if best == knee:
         return f"{start} It is also the best on {first.name}."
     changes = [
-        change_text(name, other.objectives[name], value, unit_of(result, name))
+        change_text(name, other.objectives[name], value, unit_of(result, name), amount)
         for name, value in result.plans[knee].objectives.items()
     ]
     return f"{start} Against plan {best + 1}, the best on {first.name}: {'; '.join(changes)}."

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from loopwright.report.narrative.amounts import with_exact_figures
 from loopwright.report.narrative.today import baseline_basis, breach_lines
-from loopwright.report.narrative.wording import caveat, explanation, headline
+from loopwright.report.narrative.wording import caveat, explanation, headline, question
 from loopwright.report.page.choices import plan_names, site_groups
 from loopwright.report.page.data import page_data
 from loopwright.report.page.grids import (
@@ -27,6 +27,7 @@ from loopwright.study.network import Network
 _SCRIPTS = (
     *("elements", "fitting", "printing", "labels", "plots", "camera", "schematic", "sites"),
     *("amounts", "geography", "layouts", "directions", "flows", "map", "sankey", "breakdown"),
+    *("periods", "timeline", "cash", "promises", "filters"),
     *("differences", "insights", "tables", "grids", "charts", "front", "sweep", "report"),
 )
 """In order: each uses what the earlier ones declare."""
@@ -66,7 +67,9 @@ def _result_values(result: Result, network: Network | None) -> dict[str, object]
     return {
         "result": result,
         "title": headline(result),
+        "question": question(result),
         "explanation": explanation(result),
+        "plan_style": _asset("decision.css"),
         "recommendation_title": recommendation_title(result),
         "recommendation": recommendation(result, network),
         "baseline_basis": result.baseline and baseline_basis(result.baseline),

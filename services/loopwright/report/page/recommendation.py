@@ -2,20 +2,24 @@
 
 from collections.abc import Iterator
 
-from loopwright.report.narrative.echelons import find_echelons
+from loopwright.report.narrative.amounts import amount
+from loopwright.report.narrative.decision import decision_sentences
+from loopwright.report.narrative.echelons import Echelon, find_echelons
 from loopwright.report.narrative.money import discount_note, investment_sentence, penalty_note
 from loopwright.report.narrative.overview import exceeded_limits, service
 from loopwright.report.narrative.sweeps import sweep_findings
+from loopwright.report.narrative.timeline import Timeline, outset_of, timeline_of
 from loopwright.report.narrative.today import (
+    UNPROVED_GAIN,
     baseline_basis,
-    design_sentences,
+    earlier_design_sentence,
     savings_sentence,
-    site_changes,
-    timetable,
+    uncertain_saving,
 )
 from loopwright.report.narrative.whatifs import findings
+from loopwright.report.narrative.wording import is_share
 from loopwright.report.page.choices import advice
-from loopwright.results.phrases import amount_text, figure, listed, percentage, share_text
+from loopwright.results.phrases import listed, percentage, share_text
 from loopwright.results.result import PlanResult, Result, unit_of
 from loopwright.study.network import Network
 
@@ -39,22 +43,36 @@ def recommendation(result: Result, network: Network | None) -> list[str]:
             *_service(result, plan, network),
             *filter(None, [discount_note(result)]),
         ]
+    timeline, echelons = timeline_of(plan, outset_of(result, network)), find_echelons(network) if network else []
+    return [*filter(None, [advice(result)]), *plan_sentences(result, plan, network, timeline, echelons)]
+
+
+def plan_sentences(
+    result: Result, plan: PlanResult, network: Network | None, timeline: Timeline, echelons: list[Echelon]
+) -> list[str]:
+    """The decision, what it comes to, what it gains on the baseline, and how sure that is. Each is a paragraph."""
     uncosted = result.baseline if result.baseline and result.baseline["held"] is None else None
-    sentences = [
-        advice(result),
-        *design_sentences(site_changes(result, plan, network), find_echelons(network) if network else []),
-        *timetable(plan),
-        " ".join([_totals(result, plan, "The plan"), *_service(result, plan, network)]),
+    investment = investment_sentence(result, plan)
+    gains = [
+        earlier_design_sentence(result, plan, network),
         baseline_basis(uncosted) if uncosted else savings_sentence(result, plan),
-        investment_sentence(result, plan),
-        discount_note(result),
-        _proof(result, plan),
+        investment,
+        UNPROVED_GAIN if investment and uncertain_saving(result, plan) else None,
     ]
-    return [sentence for sentence in sentences if sentence]
+    paragraphs = [
+        *decision_sentences(timeline, echelons),
+        " ".join([_totals(result, plan, "The plan"), *_service(result, plan, network)]),
+        " ".join(filter(None, gains)),
+        " ".join(filter(None, [_proof(result, plan), discount_note(result)])),
+    ]
+    return list(filter(None, paragraphs))
 
 
 def _totals(result: Result, plan: PlanResult, subject: str) -> str:
-    totals = [f"{amount_text(value, unit_of(result, name))} in {name}" for name, value in plan.objectives.items()]
+    totals = [
+        f"{share_text(value) if is_share(plan, name) else amount(value, unit_of(result, name))} in {name}"
+        for name, value in plan.objectives.items()
+    ]
     expected = ", as expected over the scenarios" if plan.tables.get("scenarios") else ""
     return f"{subject} comes to {listed(totals)}{expected}."
 
@@ -68,14 +86,17 @@ def _service(result: Result, plan: PlanResult, network: Network | None) -> Itera
     if deeds:
         yield f"It {listed(deeds)}."
     if units.owed:
-        yield f"Returns of {figure(units.owed)} units are still owed after the last period."
+        yield f"Returns of {amount(units.owed, 'units')} are still owed after the last period."
     if exceeded := exceeded_limits(result, plan):
         yield f"It pays a penalty for not keeping to {listed(exceeded)}."
-    if note := penalty_note(result, plan):
+    if note := penalty_note(result, plan, amount):
         yield note
 
 
 def _proof(result: Result, plan: PlanResult) -> str | None:
+    if result.front and (distance := result.front["distance"]):
+        within = percentage(max(distance, 1e-4))
+        return f"The true front is proved to lie no farther from this one than {within} of each objective's range."
     if result.kind != "solve" or plan.gap is None or not plan.objectives:
         return None
     name = next(iter(plan.objectives))
