@@ -66,7 +66,8 @@ def _differences(result: Result, network: Network | None) -> list[str]:
             change = penalty_change(result, case["penalties_today"], case["penalties"])
             lines.append(("penalties", f"{change} (not cash, and not in the cost above)"))
         if payback := payback_words(plan):
-            lines += [("net present value", money(result, case["net_present_value"])), ("payback", payback)]
+            worth = money(result, case["net_present_value"]) + (" (the baseline is not proved)" if doubt else "")
+            lines += [("net present value", worth), ("payback", payback)]
     changes = site_changes(result, plan, network)
     sites = [
         (verb, f"{len(names):,}: {few(changes.dated(names))}")
