@@ -7,44 +7,24 @@ from typing import Any
 from loopwright.cli.flags import Action, add_bom, add_json, add_shared, as_number, as_path, as_whole_number
 from loopwright.cli.output import ExitCode, warn
 from loopwright.cli.streams import answer, answer_json
+from loopwright.importing.help import COLUMN_HELP, MARK_HELP, OPTION_HELP
 from loopwright.importing.request import CHOICES, ImportRequest, flag, refuse
 from loopwright.results.result import FORMAT
 
-_COLUMNS = {
-    "site": "the customer, or its town",
-    "quantity": "how much; credits are below zero",
-    "item": "the product",
-    "date": "the day of the line",
-    "origin": "the site that shipped it, for today's flows and lanes",
-    "city": "the customer's town",
-    "region": "its state or province",
-    "country": "its country",
-    "postcode": "its postcode",
-    "latitude": "its latitude, which beats an address",
-    "longitude": "its longitude",
-    "origin_city": "the origin's town",
-    "origin_region": "its state or province",
-    "origin_country": "its country",
+_OPTIONS: dict[str, tuple[str | None, Any]] = {
+    "by": (None, str),
+    "table": (None, str),
+    "returned_as": ("NAME", str),
+    "cluster": ("N", as_whole_number),
+    "forecast": ("FIRST..LAST", str),
+    "growth": ("RATE", str),
+    "cost_per_km": ("X", as_number),
+    "postcodes": ("FILE", str),
+    "sheet": ("NAME", str),
+    "dates": (None, str),
+    "decimal": (None, str),
 }
-_MARKS = {
-    "only": "read only such lines",
-    "skip": "leave out such lines",
-    "credits": "such lines net off, whatever their sign",
-    "returns": "such lines go to the table returns",
-}
-_OTHERS: dict[str, tuple[str | None, Any, str]] = {
-    "by": (None, str, "the length of a period (default: year)"),
-    "table": (None, str, "what the lines are (default: demand)"),
-    "returned_as": ("NAME", str, 'the name of a returned item, such as "used {}" (default: its own)'),
-    "cluster": ("N", as_whole_number, "merge the customers into N, by place and quantity"),
-    "forecast": ("FIRST..LAST", str, "project demand for these years; past sales become history"),
-    "growth": ("RATE", str, "of the forecast, by the year, such as 5%% (default: 0)"),
-    "cost_per_km": ("X", as_number, "the cost of carrying one unit one kilometre"),
-    "postcodes": ("FILE", str, "a GeoNames postal file, to locate postcodes"),
-    "sheet": ("NAME", str, "of a workbook (default: the first that has the columns)"),
-    "dates": (None, str, "the order of day, month and year, where the dates do not show it"),
-    "decimal": (None, str, "the decimal sign, where the quantities do not show it"),
-}
+"""Each one's placeholder in the help, and its reader."""
 
 
 def import_orders(command: ArgumentParser) -> Action:
@@ -52,12 +32,13 @@ def import_orders(command: ArgumentParser) -> Action:
     command.add_argument("file", metavar="FILE", type=as_path, help="order or shipment lines, as CSV or a workbook")
     command.add_argument("path", metavar="STUDY", nargs="?", type=as_path, help="a folder, .xlsx or .json, new or not")
     columns = command.add_argument_group("columns, by their headings")
-    for name, text in _COLUMNS.items():
+    for name, text in COLUMN_HELP.items():
         columns.add_argument(flag(name), dest=name, metavar="COLUMN", help=text)
     marks = command.add_argument_group("kinds of lines; each flag may be repeated")
-    for name, text in _MARKS.items():
+    for name, text in MARK_HELP.items():
         marks.add_argument(flag(name), metavar="COLUMN=VALUE", action="append", help=text)
-    for name, (metavar, read, text) in _OTHERS.items():
+    for name, (metavar, read) in _OPTIONS.items():
+        text = OPTION_HELP[name].replace("%", "%%")
         command.add_argument(flag(name), metavar=metavar or "|".join(CHOICES[name]), type=read, help=text)
     command.add_argument("--replace", action="store_true", help="write over the tables that this import makes")
     add_shared(command, "strict")

@@ -64,32 +64,24 @@ def check(command: ArgumentParser) -> Action:
 
 
 def _check(given: Namespace) -> ExitCode:
-    from loopwright.workflows.check import checked_network, is_assessment
+    from loopwright.workflows.check import checked_network, is_assessment, study_sizes
 
     if is_assessment(given.study):
         return _check_assessment(given)
     network = checked_network(given.study, request_of(given).settings)
     if given.strict:
         refuse_warnings(network.warnings)
-    sizes = {
-        "site": len(network.sites.names),
-        "item": len(network.items.names),
-        "period": len(network.periods),
-        "possible flow": len(network.lanes),
-    }
-    summary = f"The study is valid: {', '.join(counted(size, noun) for noun, size in sizes.items())}."
-    return conclude_valid(summary, network.warnings, as_json=given.json)
+    return conclude_valid(study_sizes(network), network.warnings, as_json=given.json)
 
 
 def _check_assessment(given: Namespace) -> ExitCode:
     from loopwright.ranker.read import read_assessment
+    from loopwright.workflows.check import assessment_sizes
 
     assessment = read_assessment(given.study)
     if given.strict:
         refuse_warnings(assessment.warnings)
-    sizes = f"{counted(len(assessment.providers), 'provider')}, {counted(len(assessment.dimensions), 'dimension')}"
-    used = f"{len(assessment.selected)} of {len(assessment.criteria)} criteria used"
-    return conclude_valid(f"The assessment is valid: {sizes}, {used}.", assessment.warnings, as_json=given.json)
+    return conclude_valid(assessment_sizes(assessment), assessment.warnings, as_json=given.json)
 
 
 def verify(command: ArgumentParser) -> Action:

@@ -26,7 +26,7 @@ from loopwright.tables.workbook import Workbook
 from loopwright.tables.write import SHEET_ROWS, ByColumn, csv_content, row_count
 
 MAPPING = f"{ASIDE} clusters"
-_MAPPING_FILE = "notes/clusters.csv"
+MAPPING_FILE = "notes/clusters.csv"
 _MAPPING_COLUMNS = ("customer", "cluster")
 
 
@@ -75,7 +75,7 @@ class Destination:
     def mapping(self) -> dict[str, str]:
         """The cluster of each customer that an earlier import merged, by its name in lower case."""
         draft = Draft(MAPPING, MAPPING, _MAPPING_COLUMNS)
-        table, file = draft.empty(), self.path if self._form else self.path / _MAPPING_FILE
+        table, file = draft.empty(), self.path if self._form else self.path / MAPPING_FILE
         try:
             if not file.exists():
                 return {}
@@ -92,7 +92,7 @@ class Destination:
         return {cell_text(customer).casefold(): cell_text(cluster) for customer, cluster in pairs if cluster}
 
     def place_of_mapping(self) -> str:
-        return f'"{MAPPING}"' if self._form else _MAPPING_FILE
+        return f'"{MAPPING}"' if self._form else MAPPING_FILE
 
     def write(
         self, whole: Mapping[str, ByColumn], more: Mapping[str, ByColumn], gone: Collection[str], remarks: Remarks
@@ -137,7 +137,7 @@ class Destination:
         files = {}
         for name in (*whole, *changes):
             raw, change = self._found.get(name), changes.get(name)
-            path = self.path / (_MAPPING_FILE if name == MAPPING else raw.source if raw else f"{name}.csv")
+            path = self.path / (MAPPING_FILE if name == MAPPING else raw.source if raw else f"{name}.csv")
             if path.suffix.lower() == ".xlsx" and change:
                 files[path] = extended_workbook(read_bytes(path), {}, [change])
             elif path.suffix.lower() == ".xlsx":

@@ -27,6 +27,8 @@ class Proposal:
     columns: Mapping[str, str]
     """The heading for each part, by the name of its argument."""
     flags: list[str]
+    others: list[tuple[str, str]]
+    """The further arguments among the flags, each with its value."""
 
 
 def propose(file: Path, given: ImportRequest) -> Proposal:
@@ -51,13 +53,15 @@ def propose(file: Path, given: ImportRequest) -> Proposal:
     flags = []
     for part, heading in ({"site": "COLUMN", "quantity": "COLUMN"} | taken).items():
         flags += [flag(part), heading, *(["--by", given.by or "year"] if part == "date" else [])]
+    others = []
     for part, _, column in suggested:
         for text in _texts(column)[:20] if part == "kind" else ():
             if name := next((name for name, words in KINDS.items() if words.search(text)), None):
-                flags += [flag(name), f"{column.heading}={text}"]
-    flags += ["--returned-as", "returned {}"] if flag("returns") in flags and "item" in taken else []
-    flags += ["--sheet", given.sheet] if given.sheet else []
-    return Proposal({column.heading: _texts(column)[:3] for column in columns}, taken, flags)
+                others.append((name, f"{column.heading}={text}"))
+    others += [("returned_as", "returned {}")] if "returns" in dict(others) and "item" in taken else []
+    others += [("sheet", given.sheet)] if given.sheet else []
+    flags += [word for name, value in others for word in (flag(name), value)]
+    return Proposal({column.heading: _texts(column)[:3] for column in columns}, taken, flags, others)
 
 
 def command_line(words: list[str]) -> str:

@@ -61,10 +61,15 @@ def pick_objective(name: str, declared: Sequence[Objective], measures: Sequence[
     matches += [each for each in known if keyword(each.name) == keyword(name)]
     if matches:
         return matches[0]
-    names = list(dict.fromkeys(each.name for each in known))
+    names = list(objective_names(declared, measures))
     close = get_close_matches(name.lower(), names, n=1)
     suggestion = f'Did you mean "{close[0]}"?' if close else f"Choose from {listing(names, shown=20)}."
     raise InvalidInput([Problem(f'"{name}" is not an objective of this study.', value=name, suggestion=suggestion)])
+
+
+def objective_names(declared: Sequence[Objective], measures: Sequence[str]) -> tuple[str, ...]:
+    """All that `pick_objective` knows, with the declared ones first."""
+    return tuple(dict.fromkeys(each.name for each in (*declared, *_plain_objectives(measures))))
 
 
 def _row_factors(study: Study) -> Floats:
