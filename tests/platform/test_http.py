@@ -88,7 +88,7 @@ class Canned:
 @contextmanager
 def serving_alone(servicer, **changes):
     settings = PlatformSettings(http_port=0, **changes)
-    server = HttpServer(create_app(servicer, settings), settings)
+    server = HttpServer(create_app(servicer, None, settings), settings)
     server.start()
     try:
         yield server.address

@@ -52,7 +52,18 @@ def gather(order: Order) -> RawTables:
 
 
 def uploaded_tables(upload: Upload, *, assessment: bool) -> RawTables:
-    """No file that a cell names is opened, since the cell came from another machine. Raises InvalidInput."""
+    """Raises InvalidInput."""
+    tables = read_upload(upload, assessment=assessment)
+    if any(problem.severity == "error" for problem in tables.warnings):
+        raise InvalidInput(tables.warnings)
+    return tables
+
+
+def read_upload(upload: Upload, *, assessment: bool) -> RawTables:
+    """What can be read, with the errors among its warnings.
+
+    No file that a cell names is opened, since the cell came from another machine.
+    """
     tables, problems, rated = _read(upload, assessment=assessment)
     rule_files = []
     for name in sorted(name for name in upload.files if rated and name.suffix.lower() == ".fis"):
@@ -60,8 +71,6 @@ def uploaded_tables(upload: Upload, *, assessment: bool) -> RawTables:
             rule_files.append(RuleFile(name.name, decode(upload.read(name))))
         except Unreadable as error:
             problems.append(Problem(error.message, "rules", suggestion=error.suggestion, source=name.name))
-    if any(problem.severity == "error" for problem in problems):
-        raise InvalidInput(problems)
     return RawTables(tuple(tables), tuple(rule_files), tuple(problems))
 
 

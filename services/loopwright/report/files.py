@@ -75,11 +75,14 @@ def write_answer(
     network: Network | None,
     folder: str | Path,
     study_path: str | Path | None = None,
+    *,
+    name: str | None = None,
 ) -> bool:
     """Replaces an earlier answer in `folder`, and leaves other files alone. Raises `InvalidInput` if it cannot.
 
     All files are complete before the first takes its place, so a full disk or a stop leaves the earlier answer whole.
     False if nothing was written: a run that was stopped with nothing to show never replaces an earlier one.
+    `name` titles the page of a study that has no path.
     """
     files = AnswerFiles(answer.kind)
     check_folder(folder, study_path, files.names, files.is_earlier)
@@ -91,7 +94,7 @@ def write_answer(
         for table, rows in sheets.items():
             write_csv(rows, staging / files.csv[table], files.columns[table])
         write_workbook(workbook_sheets(answer, sheets), staging / files.workbook, files.columns)
-        page = render_page(answer, network, None if study_path is None else Path(study_path).resolve().name)
+        page = render_page(answer, network, name if study_path is None else Path(study_path).resolve().name)
         (staging / files.page).write_text(page, encoding="utf-8", errors="replace")
     return True
 

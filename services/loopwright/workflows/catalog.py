@@ -43,6 +43,8 @@ class Workflow(Generic[Own]):
     shared: tuple[str, ...]
     """The options of Request that it takes, besides `strict`."""
     answer: Literal["plans", "appraisal", "ranking"]
+    question: str | None = None
+    """In a planner's words. With one, the working page offers it."""
     note: str | None = None
     """Ends its help."""
     reworded: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
@@ -92,6 +94,7 @@ _EQUAL_SHARES = "The runs share the time limit equally. On Ctrl-C, those that ar
 @Workflow(
     name="solve",
     summary="find the best plan, verify it and write it out",
+    question="What is the best plan?",
     options=SolveOptions,
     shared=("objective", "baseline", "start", *_SEARCH),
     answer="plans",
@@ -106,6 +109,7 @@ def solve() -> "Run[SolveOptions]":
 @Workflow(
     name="compromise",
     summary="find one plan that balances several objectives",
+    question="Which one plan balances my objectives?",
     options=CompromiseOptions,
     shared=("objectives", "baseline", "start", *_SEARCH),
     answer="plans",
@@ -120,6 +124,7 @@ def compromise() -> "Run[CompromiseOptions]":
 @Workflow(
     name="front",
     summary="find the plans that trade objectives off, and recommend one",
+    question="What are the trade-offs?",
     options=FrontOptions,
     shared=("objectives", "baseline", "start", *_SEARCH),
     answer="plans",
@@ -135,6 +140,7 @@ def front() -> "Run[FrontOptions]":
 @Workflow(
     name="sweep",
     summary="find a plan for each value of alpha, a weight, a price or any column",
+    question="At which value does the answer change?",
     options=SweepOptions,
     shared=("objective", "objectives", *_SEARCH),
     answer="plans",
@@ -149,6 +155,7 @@ def sweep() -> "Run[SweepOptions]":
 @Workflow(
     name="baseline",
     summary="cost today's network, and find the rules that it breaks",
+    question="What does today's network cost?",
     options=BaselineOptions,
     shared=("objective", *_SEARCH),
     answer="plans",
@@ -164,6 +171,7 @@ def baseline() -> "Run[BaselineOptions]":
 @Workflow(
     name="whatif",
     summary="solve the study's what-ifs, and compare them side by side",
+    question="What if things change?",
     options=WhatIfOptions,
     shared=("objective", *_SEARCH),
     answer="plans",
@@ -179,6 +187,7 @@ def whatif() -> "Run[WhatIfOptions]":
 @Workflow(
     name="explain",
     summary="find a plan's cost to serve, and what more capacity is worth",
+    question="What is more capacity worth?",
     options=ExplainOptions,
     shared=("time_limit", "threads"),
     answer="plans",
@@ -195,6 +204,7 @@ def explain() -> "Run[ExplainOptions]":
 @Workflow(
     name="greenfield",
     summary="propose candidate sites from where the demand is",
+    question="Where could new sites go?",
     options=GreenfieldOptions,
     shared=("time_limit", "seed"),
     answer="appraisal",
@@ -242,6 +252,7 @@ def tune() -> "Run[TuneOptions]":
 @Workflow(
     name="value",
     summary="find what planning for scenarios or fuzzy numbers is worth",
+    question="What is planning for uncertainty worth?",
     options=OptionSet,
     shared=("objective", *_EFFORT, *_FUZZY),
     answer="appraisal",
@@ -256,6 +267,7 @@ def value() -> "Run[OptionSet]":
 @Workflow(
     name="stress",
     summary="try a result's design in many Monte Carlo samples",
+    question="Does a design hold up under stress?",
     options=StressOptions,
     shared=("objective", *_EFFORT),
     answer="appraisal",
@@ -274,6 +286,7 @@ def stress() -> "Run[StressOptions]":
 @Workflow(
     name="rank",
     summary="rank providers from a panel's questionnaires",
+    question="Which provider should we hire?",
     options=RankOptions,
     shared=(),
     answer="ranking",

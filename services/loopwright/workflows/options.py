@@ -107,7 +107,7 @@ class Request(OptionSet):
     time_limit: float = option(
         "The time limit",
         Domain("number", "a number of seconds above 0", lambda limit: is_number(limit) and limit > 0, least=0),
-        "wall-clock time for the whole command",
+        "wall-clock time for the whole run",
         default=300.0,
         metavar="SECONDS",
     )

@@ -2,6 +2,7 @@
 
 import json
 import math
+import shutil
 import tempfile
 from collections.abc import Collection, Mapping, Sequence
 from itertools import chain, islice
@@ -14,7 +15,7 @@ from loopwright.platform.job_api.ownership import own_answer
 from loopwright.platform.job_api.paging import page_size, page_start
 from loopwright.platform.job_api.store import JobStore
 from loopwright.problems import InvalidInput, Problem
-from loopwright.report.files import AnswerFiles
+from loopwright.report.files import AnswerFiles, write_answer
 from loopwright.report.page.html import render_page
 from loopwright.report.sheets import Sheets, answer_sheets, leading_columns, workbook_sheets
 from loopwright.results.result import TABLE_COLUMNS, Result
@@ -53,6 +54,13 @@ class Downloads:
             path = Path(folder, name)
             write_workbook(workbook_sheets(self._answer, self._sheets()), path, self._columns)
             return api.GetJobWorkbookResponse(content=path.read_bytes(), content_type=_XLSX, filename=name)
+
+    def archive(self) -> bytes:
+        """Every file of the command's, as a ZIP archive."""
+        order = self._order()
+        with tempfile.TemporaryDirectory() as folder:
+            write_answer(self._answer, self._network(order), files := Path(folder, "files"), name=order.study_name)
+            return Path(shutil.make_archive(str(files), "zip", files)).read_bytes()
 
     def tables(self, request: api.ListJobTablesRequest) -> api.ListJobTablesResponse:
         response = api.ListJobTablesResponse(plans=len(self._answer.plans) if isinstance(self._answer, Result) else 0)

@@ -29,7 +29,7 @@ _log = logging.getLogger(__name__)
 
 
 @contextmanager
-def _refusing() -> Iterator[None]:
+def refusing() -> Iterator[None]:
     try:
         yield
     except QueueFull as error:
@@ -42,7 +42,7 @@ class Orchestrator:
     def __init__(self, store: JobStore, draining: threading.Event, max_time_limit: float | None = None) -> None:
         self._store, self._draining, self._max_time_limit = store, draining, max_time_limit
 
-    @_refusing()
+    @refusing()
     @IDLENESS.working()
     def SubmitJob(self, request: api.SubmitJobRequest, _: object) -> api.SubmitJobResponse:
         check_request(request)
@@ -55,7 +55,7 @@ class Orchestrator:
             raise Refusal(grpc.StatusCode.ALREADY_EXISTS, message)
         return api.SubmitJobResponse(job=job_to_message(record))
 
-    @_refusing()
+    @refusing()
     @IDLENESS.working()
     def CheckOrder(self, request: api.CheckOrderRequest, _: object) -> api.CheckOrderResponse:
         try:
@@ -65,16 +65,16 @@ class Orchestrator:
         except InvalidInput as invalid:
             return api.CheckOrderResponse(problems=map(problem_to_message, invalid.problems))
 
-    @_refusing()
+    @refusing()
     def GetJob(self, request: api.GetJobRequest, _: object) -> api.GetJobResponse:
         return api.GetJobResponse(job=job_to_message(self._own(request.id)))
 
-    @_refusing()
+    @refusing()
     def ListJobs(self, request: api.ListJobsRequest, _: object) -> api.ListJobsResponse:
         return list_jobs(self._store, current_client(), request)
 
     def WatchJob(self, request: api.WatchJobRequest, context: grpc.ServicerContext) -> Iterator[api.WatchJobResponse]:
-        with _refusing(), self._store.changes(self._own(request.id).id) as sleep:
+        with refusing(), self._store.changes(self._own(request.id).id) as sleep:
             sent = None
             while context.is_active():
                 if (job := job_to_message(self._own(request.id))) != sent:
@@ -85,40 +85,40 @@ class Orchestrator:
                     raise Refusal(grpc.StatusCode.UNAVAILABLE, "The orchestrator is stopping. The job goes on.")
                 sleep(1.0)
 
-    @_refusing()
+    @refusing()
     def CancelJob(self, request: api.CancelJobRequest, _: object) -> api.CancelJobResponse:
         record = self._own(request.id)
         self._store.cancel(record.id)
         _note("Job asked to stop", record.id, record.workflow)
         return api.CancelJobResponse(job=job_to_message(self._own(request.id)))
 
-    @_refusing()
+    @refusing()
     def DeleteJob(self, request: api.DeleteJobRequest, _: object) -> api.DeleteJobResponse:
         record = self._own(request.id)
         self._store.delete(record.id)
         _note("Job deleted", record.id, record.workflow)
         return api.DeleteJobResponse()
 
-    @_refusing()
+    @refusing()
     def GetJobResult(self, request: api.GetJobResultRequest, _: object) -> api.GetJobResultResponse:
         return own_answer(self._store, request.id)
 
-    @_refusing()
+    @refusing()
     @IDLENESS.working()
     def ListJobTables(self, request: api.ListJobTablesRequest, _: object) -> api.ListJobTablesResponse:
         return Downloads(self._store, request.id).tables(request)
 
-    @_refusing()
+    @refusing()
     @IDLENESS.working()
     def GetJobTable(self, request: api.GetJobTableRequest, _: object) -> api.GetJobTableResponse:
         return Downloads(self._store, request.id).table(request)
 
-    @_refusing()
+    @refusing()
     @IDLENESS.working()
     def GetJobReport(self, request: api.GetJobReportRequest, _: object) -> api.GetJobReportResponse:
         return Downloads(self._store, request.id).report()
 
-    @_refusing()
+    @refusing()
     @IDLENESS.working()
     def GetJobWorkbook(self, request: api.GetJobWorkbookRequest, _: object) -> api.GetJobWorkbookResponse:
         return Downloads(self._store, request.id).workbook()

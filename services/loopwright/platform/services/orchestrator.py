@@ -36,13 +36,15 @@ def open_orchestrator(settings: PlatformSettings) -> Server:
     url, server = redis_url(settings), Server("orchestrator", settings)
     warm_up()
     name = api.DESCRIPTOR.services_by_name["OrchestratorService"].full_name
-    servicer = Orchestrator(_RedisJobs(url, settings), server.draining, settings.max_time_limit)
+    store = _RedisJobs(url, settings)
+    servicer = Orchestrator(store, server.draining, settings.max_time_limit)
     server.add(name, add_OrchestratorServiceServicer_to_server, servicer)
     if settings.http_port is not None:
         from loopwright.platform.http.app import create_app
         from loopwright.platform.http.server import HttpServer
+        from loopwright.platform.page.servicer import Page
 
-        server.http = HttpServer(create_app(servicer, settings), settings)
+        server.http = HttpServer(create_app(servicer, Page(store), settings), settings)
     threading.Thread(target=keep_up, args=(Database(url), server.draining, server.set_ready), daemon=True).start()
     start_notifying(Database(url), settings, server.draining)
     return server

@@ -65,6 +65,24 @@ def order_from_message(message: order_pb2.Order) -> Order:
     return Order(workflow=workflow.name, source=source, options=options, request=request)
 
 
+def field_path(workflow: str, option: str) -> tuple[str, ...] | None:
+    """Where an option goes in an order's message, if anywhere. For an earlier result, where its job's id goes."""
+    own = order_pb2.Order.DESCRIPTOR.fields_by_name[workflow].message_type
+    assert own is not None
+    if option == "baseline" or (option == "result" and WORKFLOWS[workflow].options is BaselineOptions):
+        return ("against", "job_id")
+    if option not in WORKFLOWS[workflow].options.specs():
+        return ("options", "start_job_id" if option == "start" else option)
+    if option in own.fields_by_name:
+        return (workflow, "job_id" if option == "result" else option)
+    return next(((workflow, home, option) for home in _homes(option, own)), None)
+
+
+def _homes(option: str, kind: Any) -> list[str]:
+    """The parts of a workflow's message that have a field for it."""
+    return [each.name for each in kind.fields if _is_part(each) and option in each.message_type.fields_by_name]
+
+
 def _stated(options: OptionSet) -> dict[str, Any]:
     return {name: value for name, value in named_parts(options).items() if value is not None and value != ()}
 
@@ -79,7 +97,7 @@ def _nested(options: dict[str, Any], kind: Any) -> dict[str, Any]:
         elif name == "levels":
             parts[name] = [{"parameter": parameter, "values": values} for parameter, values in value.items()]
         else:
-            homes = [each.name for each in kind.fields if _is_part(each) and name in each.message_type.fields_by_name]
+            homes = _homes(name, kind)
             (parts.setdefault(homes[0], {}) if homes else parts)[name] = value
     return parts
 
