@@ -1,6 +1,7 @@
 """Turning Ctrl-C and termination into a request to stop, so that the best plan is kept."""
 
 import signal
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -11,8 +12,11 @@ _ECHO_SECONDS = 1.0
 
 
 @contextmanager
-def stop_on_signals() -> Iterator[threading.Event]:
-    """An event that SIGINT or SIGTERM sets. A second Ctrl-C raises KeyboardInterrupt, for those who will not wait."""
+def stop_on_signals(*, hangup: bool = False) -> Iterator[threading.Event]:
+    """An event that SIGINT or SIGTERM sets. A second Ctrl-C raises KeyboardInterrupt, for those who will not wait.
+
+    With `hangup`, a terminal that closes sets it too, except under nohup.
+    """
     stop = threading.Event()
     first_signal: float | None = None
 
@@ -24,7 +28,10 @@ def stop_on_signals() -> Iterator[threading.Event]:
         elif number == signal.SIGINT and time.monotonic() - first_signal > _ECHO_SECONDS:
             raise KeyboardInterrupt
 
-    previous = {number: signal.signal(number, request_stop) for number in (signal.SIGINT, signal.SIGTERM)}
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if hangup and sys.platform != "win32" and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
+        numbers.append(signal.SIGHUP)
+    previous = {number: signal.signal(number, request_stop) for number in numbers}
     try:
         yield stop
     finally:

@@ -10,12 +10,13 @@ from functools import partial
 from pathlib import Path
 from typing import NoReturn
 
-from loopwright.cli import importing, jobs, providers, serve, studies, workflows
+from loopwright.cli import importing, jobs, providers, serve, studies, ui, workflows
 from loopwright.cli.flags import Command
 from loopwright.problems import InvalidInput, Problem
 from loopwright.workflows.catalog import WORKFLOWS
 
 COMMANDS: dict[str, tuple[str, Command]] = {
+    "ui": ("open a page in the browser, to work without a terminal", ui.ui),
     "example": ("list the examples, or write one out to edit", studies.example),
     "import": ("make a study of an export of order lines, or add to one", importing.import_orders),
     "check": ("find every problem in a study's tables at once", studies.check),
@@ -60,7 +61,8 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     parser = _Parser(
         prog="loopwright",
         description="Design a closed-loop supply chain from tables: which sites to open, and what flows where.",
-        epilog='To begin, run "loopwright example starter my-study" and then "loopwright solve my-study".',
+        epilog='To begin, run "loopwright ui", or "loopwright example starter my-study" and then '
+        '"loopwright solve my-study".',
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="store_true", help="show the version and exit")

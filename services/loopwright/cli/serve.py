@@ -1,7 +1,6 @@
 """The commands that start the platform, or one part of it. A flag beats the variable of the same meaning."""
 
 import os
-import signal
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING
@@ -138,8 +137,5 @@ def _serve_everything(given: Namespace, settings: "PlatformSettings") -> None:
                 f"Loopwright listens on {doors.address}{web}{scraped}", "Ctrl-C stops it. Jobs go on when it is back."
             )
 
-    with stop_on_signals() as stop:
-        # A terminal that closes is a request to stop, except under nohup.
-        if signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
-            signal.signal(signal.SIGHUP, lambda *_: stop.set())
+    with stop_on_signals(hangup=True) as stop:
         serve_everything(settings, workers, stop, announce)

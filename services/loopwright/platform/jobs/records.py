@@ -40,7 +40,7 @@ class Failure:
 
 @dataclass(frozen=True)
 class JobRecord:
-    """Times are seconds since 1970, by Redis's clock."""
+    """Times are seconds since 1970, by the store's clock."""
 
     id: str
     number: int
@@ -97,7 +97,7 @@ class JobRecord:
             created=float(fields["created"]),
             started=float(fields["started"]) if "started" in fields else None,
             ended=ended,
-            expires=None if ended is None else ended + float(fields["retention"]),
+            expires=None if ended is None or "retention" not in fields else ended + float(fields["retention"]),
             step=fields.get("step", ""),
             progress=Progress(**json.loads(fields["progress"])) if "progress" in fields else None,
             units_done=int(fields.get("units_done", 0)),
