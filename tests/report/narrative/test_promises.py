@@ -45,6 +45,11 @@ def test_a_promise_is_read_in_each_period_and_missed_ones_come_first():
     ]
     assert bands[2]["promises"] == [{"words": "Promise “next day”: at least 50%, missed 1 of 2 times", "share": 0.5}]
 
+    study["limits"][-1]["period"] = "2027"
+    result, network = loopwright.solve(study, threads=1), load_network(study)
+    bands = distance_bands(result.plans[0], promises_of(result, result.plans[0], network), network)["bands"]
+    assert bands[2]["promises"][0]["words"] == "Promise “next day”: at least 50% for 2027 only, kept"
+
 
 def test_a_narrow_miss_does_not_read_as_the_bound():
     cells = {"limit": "quota", "what": "collected", "min": 0.9}

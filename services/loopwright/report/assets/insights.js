@@ -27,7 +27,8 @@ function dearestCustomers(plan) {
   );
 }
 
-function tightestCapacities(plan) {
+function tightestCapacities(plan, periods) {
+  const keys = CAPACITY_KEYS.filter((key) => key !== "period" || periods.length > 1);
   const all = rowsOf(plan, "utilisation");
   const rows = all.filter((row) => row.share || row.worth);
   const shown = rows.sort((a, b) => b.worth - a.worth || b.share - a.share).slice(0, MOST_INSIGHTS);
@@ -35,17 +36,17 @@ function tightestCapacities(plan) {
   const valued = shown.some((row) => row.worth !== null);
   const textOf = columnFigures(shown.map((row) => row.worth));
   const nameOf = (row) => element("span", {},
-    CAPACITY_KEYS.map((key) => row[key]).filter((name) => name !== null).join(", "), " ", element("small", {}, `${row.table}.${row.column}`));
+    keys.map((key) => row[key]).filter((name) => name !== null).join(", "), " ", element("small", {}, `${row.table}.${row.column}`));
   return insight(
     "Tightest capacities", [["capacity"], ["used", true], [`one more unit gains${worth.unit ? ` (${worth.unit})` : ""}`, true]].slice(0, 2 + valued),
     shown.map((row) => [nameOf(row), percent(row.share), textOf(row.worth)].slice(0, 2 + valued)), all.length, "utilisation",
   );
 }
 
-function showInsights(plan) {
+function showInsights(plan, periods) {
   const stages = rowsOf(plan, "loop");
   byId("stages").replaceChildren(...(stages.some((row) => row.stage !== "sold" && row.quantity) ? stages.map(stageCard) : []));
-  const parts = [dearestCustomers(plan), tightestCapacities(plan)].filter(Boolean);
+  const parts = [dearestCustomers(plan), tightestCapacities(plan, periods)].filter(Boolean);
   byId("insights").hidden = parts.length === 0;
   byId("insight-parts").replaceChildren(...parts);
 }

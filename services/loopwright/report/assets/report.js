@@ -41,7 +41,7 @@ async function showPlan(position) {
   showDifference(plan);
   showSankey(report, flows);
   showBreakdown(plan);
-  showInsights(plan);
+  showInsights(plan, report.periods);
   tablePanel.show(plan);
   await mapPanel.show(plan, flows);
   document.body.dataset.plan = position + 1;

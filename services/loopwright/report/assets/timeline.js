@@ -35,7 +35,7 @@ function showTimeline({ timeline }, periods, planName) {
   table.style.setProperty("--periods", periods.length);
   const actions = new Set(timeline.rows.flatMap(({ marks }) => marks.map(([, action]) => action)));
   const key = Object.entries(STEP_NAMES).filter(([action]) => actions.has(action)).map(([action, name]) => keyEntry(`mark ${action}`, name));
-  byId("timeline-rows").replaceChildren(table, element("p", { className: "note key" }, ...key, timeline.note));
+  byId("timeline-rows").replaceChildren(element("p", { className: "note key" }, ...key, timeline.note), table);
 }
 
 /** On a page of many plans. On paper, the recommended plan's sentences already head the page. */

@@ -7,9 +7,9 @@ from itertools import accumulate
 from loopwright.plans.insight.distance import delivered_by_distance
 from loopwright.plans.tolerance import NOISE
 from loopwright.report.narrative.promises import Promise
-from loopwright.results.phrases import figure, share_text
+from loopwright.results.phrases import figure, listed, share_text
 from loopwright.results.result import PlanResult, Row
-from loopwright.study.network import Network
+from loopwright.study.network import Limit, Network
 
 _BANDS = 7
 _BULK = 0.95
@@ -70,7 +70,17 @@ def _marks(plan: PlanResult, promises: list[Promise], network: Network | None) -
         if (limit.destination is None or limit.destination[demand.site].any()) and (
             limit.item is None or limit.item[demand.item].any()
         ):
-            words = f"Promise “{promise.name}”: {promise.promised}, {promise.verdict}"
+            words = f"Promise “{promise.name}”: {promise.promised}{_while(limit, network)}, {promise.verdict}"
             share = least[promise.name] if limit.total is not None else None
             marks.setdefault(limit.within_km, []).append({"words": words, "share": share})
     return marks
+
+
+def _while(limit: Limit, network: Network) -> str:
+    """Empty for a promise about the whole horizon. Another may be kept although the bar falls short of it."""
+    held = sorted({period for span in limit.spans for period in span})
+    if len(held) == len(network.periods):
+        return ""
+    if len(held) > 1 and held[-1] - held[0] == len(held) - 1:
+        return f" for {network.periods[held[0]]} to {network.periods[held[-1]]} only"
+    return f" for {listed([network.periods[period] for period in held], 4)} only"
