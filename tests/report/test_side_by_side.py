@@ -1,6 +1,6 @@
 import pytest
 
-from loopwright import rank
+from loopwright import baseline, rank, solve
 from loopwright.examples.catalog import example_tables
 from loopwright.report.side_by_side import Side, side_by_side
 from loopwright.results.appraisal import Appraisal
@@ -25,7 +25,7 @@ def lines(first, second, title):
         (side(1200, None), "€200 higher in cost. That is within the gaps"),
         (side(800, 700), "€200 lower in cost. With the gaps, the best plans differ by at least €100."),
         (side(90_000, 90_000), "€89,000 higher in cost. That is more than the gaps can account for."),
-        (side(1000, 1000), "equal in cost"),
+        (side(1000, 1000), "B's plan is the same in cost."),
         (side(1200, kind="front"), "does not aim to be the best in one"),
         (side(1200, 1200, "USD"), "differ in their first objective, or in its unit"),
     ],
@@ -73,3 +73,14 @@ def test_answers_of_any_two_kinds_stand_side_by_side():
         assert both.finding == ""
         assert all(both.verdicts)
         assert lines(side(1000), other, "Totals")["cost"] == ("1,000 EUR", "–", "")
+
+
+def test_a_penalty_that_is_avoided_is_no_saving_in_cash(cases):
+    study = cases / "advice/penalty-saving"
+    today, best = Side(baseline(study)), Side(solve(study))
+    totals = lines(today, best, "Totals")
+    assert (totals["cost"][:2], totals["Penalties, which are not cash"][:2]) == (("100", "200"), ("100,000", "0"))
+    assert side_by_side(today, best).finding == (
+        "In cash, B's plan is 100 higher in cost. With penalties, it is 99,900 lower in cost. "
+        "That is more than the gaps can account for."
+    )

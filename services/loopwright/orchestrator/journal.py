@@ -91,6 +91,8 @@ A = TypeVar("A")
 
 _PAUSE = 0.5
 """Seconds between writing drafts."""
+_SECONDS_TO_LOOK = 2.0
+"""For which a run that is over still looks for answers. The keys of thousands of units take far longer."""
 
 
 class JournalRunner:
@@ -103,7 +105,10 @@ class JournalRunner:
         self, units: Sequence[Unit[A]], deadline: float, stop: threading.Event, watch: Watch = UNWATCHED
     ) -> Iterator[tuple[int, A]]:
         steps: list[_OpenUnit[A]] = []
+        patience = time.monotonic() + _SECONDS_TO_LOOK
         for position, unit in enumerate(units):
+            if (now := time.monotonic()) > patience and (stop.is_set() or now > deadline):
+                break
             key = unit_key(unit)
             if (answer := self._journal.read(key, "answer")) is not None:
                 yield position, answer

@@ -4,17 +4,18 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
+from loopwright.plans.reporting.cash import penalties_of
 from loopwright.report.narrative.amounts import rounded_only
 from loopwright.report.narrative.appraisals import brief_of, sections_of, title_of
 from loopwright.report.narrative.overview import service
 from loopwright.report.narrative.rankings import ranking_brief
-from loopwright.report.narrative.wording import explanation, headline, totals
+from loopwright.report.narrative.wording import explanation, headline
 from loopwright.results.appraisal import Appraisal
 from loopwright.results.phrases import amount_text, counted, figure, percentage, rounded_amount, share_text
 from loopwright.results.ranking import Ranking
-from loopwright.results.records import Row
+from loopwright.results.records import CaseProof, Row
 from loopwright.results.result import PlanResult, Result, unit_of
-from loopwright.results.significance import difference, plan_estimate
+from loopwright.results.significance import difference, estimate
 
 _SITES = "Sites that differ"
 _MOST_LINES = 40
@@ -71,7 +72,9 @@ def side_by_side(first: Side, second: Side) -> SideBySide:
     left, right = ({(fact.section, fact.label): fact for fact in _facts(side)} for side in (first, second))
     lines: dict[str, list[Line]] = {}
     for section, label in left | right:
-        lines.setdefault(section, []).append(_line(label, left.get((section, label)), right.get((section, label))))
+        facts = left.get((section, label)), right.get((section, label))
+        if any(fact and fact.value != 0 for fact in facts):
+            lines.setdefault(section, []).append(_line(label, *facts))
     sites = lines.pop(_SITES, [])
     sections = [Section(title, each) for title, each in lines.items()]
     if first.plan and second.plan:
@@ -98,12 +101,17 @@ def _finding(first: Side, second: Side) -> str:
     name, unit = a.objectives[0].name, unit_of(a, a.objectives[0].name)
     if a.objectives[0] != b.objectives[0] or unit != unit_of(b, name):
         return "The runs differ in their first objective, or in its unit."
-    change = difference(plan_estimate(a, before), plan_estimate(b, after))
-    if not change.found:
-        return f"The two plans are equal in {name}."
-    found = (
-        f"B's plan is {rounded_amount(abs(change.found), unit)} {'higher' if change.found > 0 else 'lower'} in {name}."
+    sense = a.objectives[0].sense
+    change = difference(
+        *(estimate(plan.objectives[name], _proof(side)[0], sense) for side, plan in ((first, before), (second, after)))
     )
+    found = f"B's plan is {_more(change.found, unit)} in {name}"
+    if (penalties_of(before) or penalties_of(after)) and name in ("cost", "profit"):
+        cash = _more(after.measures["cost"] - before.measures["cost"], unit)
+        found = f"In cash, B's plan is {cash} in cost. With penalties, it is {_more(change.found, unit)} in {name}"
+    found += "."
+    if not change.found:
+        return found
     if a.kind in _TRADED or b.kind in _TRADED or before.satisfaction or after.satisfaction:
         return f"{found} A plan that trades objectives off does not aim to be the best in one."
     if not change.proved:
@@ -111,6 +119,24 @@ def _finding(first: Side, second: Side) -> str:
     if change.precise:
         return f"{found} That is more than the gaps can account for."
     return f"{found} With the gaps, the best plans differ by at least {rounded_amount(change.assured, unit)}."
+
+
+def _more(change: float, unit: str | None) -> str:
+    return (
+        f"{rounded_amount(abs(change), unit)} {'higher' if change > 0 else 'lower'}"
+        if figure(change) != "0"
+        else "the same"
+    )
+
+
+def _proof(side: Side) -> tuple[float | None, float | None]:
+    """The bound and gap of the plan's case, which may hold a design. A plan's own are those of the study."""
+    result, plan = side.answer, side.plan
+    if not isinstance(result, Result) or plan is None:
+        return None, None
+    cases: list[CaseProof] = [result.baseline] if result.kind == "baseline" and result.baseline else []
+    cases += [row for row in result.comparison if row["plan"] is not None and result.plans[row["plan"]] is plan]
+    return next(((case.get("bound"), case.get("gap")) for case in cases if "bound" in case), (plan.bound, plan.gap))
 
 
 def _line(label: str, first: _Fact | None, second: _Fact | None) -> Line:
@@ -131,17 +157,23 @@ def _facts(side: Side) -> Iterator[_Fact]:
         for table in sections_of(answer, _MOST_LINES):
             for label, *cells in (map(rounded_only, line) for line in table.lines):
                 named = zip(table.header[1:] or [""] * len(cells), cells, strict=False)
-                yield _Fact(table.title, label, ", ".join(f"{name} {cell}".strip() for name, cell in named if cell))
+                yield _Fact(
+                    table.title, label, "; ".join(f"{name}: {cell}" if name else cell for name, cell in named if cell)
+                )
             if table.notes:
                 yield _Fact(table.title, "Notes", rounded_only(" ".join(table.notes)))
     elif plan := side.plan:
-        yield from _plan_facts(answer, plan)
+        yield from _plan_facts(answer, plan, _proof(side)[1])
 
 
-def _plan_facts(result: Result, plan: PlanResult) -> Iterator[_Fact]:
-    for name, value in totals(plan).items():
+def _plan_facts(result: Result, plan: PlanResult, gap: float | None) -> Iterator[_Fact]:
+    """Cost is cash here, as in a report's savings, and penalties stand apart."""
+    for name, value in {**plan.objectives, **plan.measures}.items():
+        value += penalties_of(plan) if name == "profit" and name not in plan.measures else 0.0
         yield _Fact("Totals", name, amount_text(value, unit := unit_of(result, name)), value, unit)
-    yield _Fact("Totals", "Proved gap", "unknown" if plan.gap is None else percentage(plan.gap))
+    penalties, unit = penalties_of(plan), unit_of(result, "cost")
+    yield _Fact("Totals", "Penalties, which are not cash", amount_text(penalties, unit), penalties, unit)
+    yield _Fact("Totals", "Proved gap", "unknown" if gap is None else percentage(gap))
     units = service(plan, None)
     for label, done, left in (
         ("Demand met", units.delivered, units.short),

@@ -123,13 +123,20 @@ def test_the_page_tells_of_a_server_that_was_killed_and_carries_on_when_it_is_ba
         assert result_of(page)["plans"][0]["objectives"] == {"cost": 180}
 
         page.get_by_role("button", name="Ask more").click()
-        expect(page.locator("h1")).to_have_text("depots.xlsx")
+        page.get_by_role("button", name="Download depots.xlsx").wait_for()
+        page.go_back()
+        page.context.new_cdp_session(page).send(
+            "Storage.clearDataForOrigin", {"origin": ui.url, "storageTypes": "indexeddb"}
+        )
+        page.reload()
+        page.get_by_role("button", name="Ask more").click()
+        expect(page.locator(".drop")).to_contain_text("without their files")
         ask(page, "What would we save against today?")
         assert result_of(page)["baseline"]["measures"]["cost"] == 260
 
 
 @pytest.mark.long
-def test_the_plan_that_is_chosen_in_a_report_outlasts_a_reload(ui, tab):
+def test_the_plan_that_is_chosen_in_a_report_outlasts_a_reload_and_the_report_is_what_prints(ui, tab):
     page = tab(ui.url)
     open_study(page, "depots.xlsx", workbook(two_depots()))
     ask(page, "What are the trade-offs?", method="epsilon", points="4")
@@ -139,6 +146,13 @@ def test_the_plan_that_is_chosen_in_a_report_outlasts_a_reload(ui, tab):
     expect(page).to_have_url(re.compile(f"plan={wanted}$"))
     page.reload()
     expect(body).to_have_attribute("data-plan", wanted)
+
+    body.evaluate("() => { window.print = () => document.body.dataset.printed += 'x' }")
+    body.evaluate("(body) => { body.dataset.printed = '' }")
+    page.get_by_role("button", name="Print").press("Control+p")
+    report(page).locator("#plan").press("Control+p")
+    page.get_by_role("button", name="Print").click()
+    expect(body).to_have_attribute("data-printed", "xxx")
 
 
 @pytest.mark.long

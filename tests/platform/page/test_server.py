@@ -112,10 +112,25 @@ def test_a_blank_cell_and_a_heading_are_marked_too(client):
     assert marked == {("quantity", ""), ("", "capacty")}
 
 
+def test_the_name_at_the_start_of_a_matrix_row_is_marked_where_it_stands(client):
+    tables = two_depots() | {"distances": [[None, "Paris", "Nice"], ["Lyonn", 400, 300], ["Metz", 300, 600]]}
+    (place,) = (each for each in inspected(client, csv_files(tables))["findings"]["places"] if each["row"] == 2)
+    assert [(cell["text"], cell["severity"]) for cell in place["cells"]] == [
+        ("Lyonn", "error"),
+        ("400", None),
+        ("300", None),
+    ]
+
+
 @pytest.mark.parametrize("content", [b"", b"PK\x03\x04 torn", b"\xff" * 99])
 def test_a_broken_workbook_is_one_problem_that_says_so(client, content):
     found = inspected(client, {"study.xlsx": content})
-    assert (found["valid"], found["findings"]["errors"], found["map"]) == (False, 1, None)
+    assert (found["valid"], found["findings"]["errors"], found["map"], found["may_be_export"]) == (
+        False,
+        1,
+        None,
+        False,
+    )
 
 
 def test_the_tables_of_a_run_are_known_as_those_of_its_study(client):

@@ -75,7 +75,8 @@ class Conductor(threading.Thread):
         if (stored := self._store.order(job_id)) is None:
             return
         started, order = time.monotonic(), order_from_message(order_pb2.Order.FromString(stored))
-        journal = self._journals if order.declaration.resumable else None
+        # Other answers are made of many small units, which are done again in about the time that a journal takes.
+        journal = self._journals if order.declaration.resumable and order.declaration.answer == "plans" else None
         relay = _Relay(self._store, job_id, self._closing, _SECONDS_TO_RESUME if resumed else 0.0)
         relay.start()
         try:

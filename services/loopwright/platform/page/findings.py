@@ -65,9 +65,13 @@ def _cells(table: RawTable, row: int | None, problems: Sequence[Problem]) -> lis
         at = table.rows.index(row)
         pairs = [(heading, column[at]) for heading, column in zip(table.header, table.columns, strict=True)]
         cells = [(heading, "" if cell is None else cell_text(cell), keyword(heading)) for heading, cell in pairs]
-        present = {name for _, _, name in cells}
-        lacking = dict.fromkeys(each.column for each in problems if each.column and keyword(each.column) not in present)
-        cells += [(heading, "", keyword(heading)) for heading in lacking]
+        # The corner of a matrix, and a cell beyond the header, have no heading that the problem could name.
+        for each in problems:
+            if each.column and each.value is not None and keyword(each.column) not in (name for *_, name in cells):
+                if cells and cells[0][1] == each.value:
+                    severities[cells[0][2]] = each.severity
+                else:
+                    cells.append((each.column, each.value, keyword(each.column)))
     elif severities.keys() & set(map(keyword, table.header)) and row in (None, table.header_row):
         cells = [("", heading, keyword(heading)) for heading in table.header]
     else:

@@ -54,7 +54,12 @@ def inspect(order: order_pb2.Order) -> Inspection:
         problems = list(dict.fromkeys([*problems, *further]))
     if (errors := sum(problem.severity == "error" for problem in problems)) or found is None:
         found = _faulty(tables, errors, assessment=assessment)
-    lone = len(upload.files) == 1 and not assessment and not table_names(source, TABLES) & TABLES.keys()
+    lone = (
+        len(upload.files) == 1
+        and bool(tables.tables)
+        and not assessment
+        and not table_names(source, TABLES) & TABLES.keys()
+    )
     digest = hashlib.sha256(study_to_message(tables).SerializeToString(deterministic=True)).hexdigest()[:16]
     return replace(found, findings=findings_in(tables, problems), digest=digest, may_be_export=lone)
 

@@ -77,8 +77,7 @@ class Page:
     def GetJobStudy(self, request: api.GetJobStudyRequest, _: object) -> api.GetJobStudyResponse:
         if (stored := self._store.order(own_record(self._store, request.id).id)) is None:
             raise Refusal(grpc.StatusCode.FAILED_PRECONDITION, "The tables of this run are no longer kept.")
-        order = Order.FromString(stored)
-        return api.GetJobStudyResponse(study=order.study, study_name=order.study_name)
+        return api.GetJobStudyResponse(study=Order.FromString(stored).study)
 
     @refusing()
     @IDLENESS.working()

@@ -3,7 +3,7 @@
 
 import { post } from "./server.js";
 
-const KEPT = 5;
+const KEPT = 10;
 const inspections = new WeakMap();
 
 const outcome = (request) =>
@@ -39,6 +39,12 @@ export async function hold(study) {
   await keep(study).catch(() => {});
 }
 
+/** The files from which a run was made, if the browser still has them. */
+export async function keptAs(digest) {
+  const all = await studies("readonly").then((store) => outcome(store.getAll())).catch(() => []);
+  return [...all, held].findLast((study) => digest && study?.files && study.digest === digest);
+}
+
 export const fileFrom = ({ name, content }) => ({ name, blob: new Blob([Uint8Array.from(atob(content), (each) => each.charCodeAt(0))]) });
 
 /** Posts the study as an order. A file in a subfolder, such as the importer's notes, is no table. */
@@ -48,6 +54,10 @@ export function postOrder(path, study, { order = {}, ...request }, signal) {
 }
 
 export async function inspected(study, signal) {
-  if (!inspections.has(study)) inspections.set(study, (await postOrder("page/study:inspect", study, {}, signal)).view);
+  if (!inspections.has(study)) {
+    inspections.set(study, (await postOrder("page/study:inspect", study, {}, signal)).view);
+    study.digest = inspections.get(study).digest;
+    if (study === held) await keep(study).catch(() => {});
+  }
   return inspections.get(study);
 }

@@ -5,7 +5,7 @@ import { menu } from "./server.js";
 const WHEN = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "medium" });
 const OUTCOMES = {
   STATUS_OPTIMAL: "Finished",
-  STATUS_FEASIBLE: "Finished, not proved the best",
+  STATUS_FEASIBLE: "Finished, without full proof",
   STATUS_INFEASIBLE: "No plan is possible",
   STATUS_UNBOUNDED: "The objective has no limit",
   STATUS_NO_SOLUTION: "Nothing found in the time",
@@ -25,5 +25,7 @@ export function stateOf(job) {
   if (job.state === "JOB_STATE_RUNNING") return job.cancel_requested ? "Stopping, and verifying what was found" : "Running";
   if (job.state === "JOB_STATE_FAILED") return "Failed";
   if (job.state === "JOB_STATE_CANCELLED") return found(job) ? "Stopped, with the best so far kept" : "Stopped before anything was found";
+  // Today's network is never the proved best, and is not asked to be.
+  if (job.workflow === "baseline" && found(job)) return "Finished";
   return OUTCOMES[job.status] ?? "Finished";
 }

@@ -1,6 +1,6 @@
 // The view of one run: its progress, and then its report and files.
 
-import { held, hold, inspected } from "./held.js";
+import { hold, keptAs } from "./held.js";
 import { hasAnswer, questionOf, stateOf, studyOf, when } from "./jobs.js";
 import { go } from "./navigation.js";
 import { Progress } from "./progress.js";
@@ -9,10 +9,8 @@ import { get, getFile, post, watch } from "./server.js";
 import { button, heading, link, note, row, save, section, trouble } from "./widgets.js";
 
 async function askMore(job) {
-  if (!held || (await inspected(held).catch(() => ({}))).digest !== job.labels.tables) {
-    const { study, study_name: name } = await get(`page/jobs/${job.id}/study`);
-    await hold({ name: name || studyOf(job), tables: study });
-  }
+  const tables = async () => ({ name: studyOf(job), tables: (await get(`page/jobs/${job.id}/study`)).study });
+  await hold((await keptAs(job.labels.tables)) ?? (await tables()));
   go("#/");
 }
 

@@ -9,7 +9,7 @@ import { go } from "./navigation.js";
 import { questionForm } from "./question.js";
 import { element } from "./report.js";
 import { get, menu } from "./server.js";
-import { ask, button, counted, heading, link, note, row, save, section } from "./widgets.js";
+import { ask, button, counted, heading, link, row, save, section } from "./widgets.js";
 
 const isTable = ({ name }) => /\.(csv|tsv|txt|fis)$/i.test(name);
 
@@ -26,7 +26,7 @@ async function merged(files) {
 }
 
 async function take(files, folder) {
-  const sameFiles = held?.files?.every(({ name }) => files.some((file) => file.name === name));
+  const sameFiles = held?.files?.length === files.length && held.files.every(({ name }) => files.some((file) => file.name === name));
   const name = folder || (files.length === 1 ? files[0].name : sameFiles ? held.name : `Study of ${counted(files.length, "file")}`);
   await hold((!folder && (await merged(files))) || { name, files });
   go("#/");
@@ -58,11 +58,14 @@ export async function showStudy(view, signal) {
     return;
   }
   const status = element("p", { id: "summary", role: "status" }, "Checking the tables…");
-  const zone = dropZone({ words: "Edit the study in your spreadsheet, save it, and drop it here again.", many: true, take, signal });
+  const words = study.files
+    ? "Edit the study in your spreadsheet, save it, and drop it here again."
+    : "These are the tables of an earlier run, without their files. To change them, drop the whole study here again.";
+  const zone = dropZone({ words, many: true, take, signal });
   const downloads = (study.files ?? []).map((file) => button(`Download ${file.name}`, () => save(file)));
   zone.lastChild.append(downloads.length > 1 ? element("details", {}, element("summary", {}, counted(downloads.length, "file")), row(...downloads)) : (downloads[0] ?? ""));
   const another = element("details", { className: "another" }, element("summary", {}, "Start another study"), ...starts());
-  view.append(heading(study.name), status, study.tables ? note("These are the tables of an earlier run.") : "", zone, another);
+  view.append(heading(study.name), status, zone, another);
 
   const found = await inspected(study, signal).catch((error) => {
     status.remove();

@@ -374,9 +374,6 @@ class GetJobStudyResponse(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     STUDY_FIELD_NUMBER: _builtins.int
-    STUDY_NAME_FIELD_NUMBER: _builtins.int
-    study_name: _builtins.str
-    """As the order had it."""
     @_builtins.property
     def study(self) -> _tables_pb2.Study:
         """To send again in an order."""
@@ -385,11 +382,10 @@ class GetJobStudyResponse(_message.Message):
         self,
         *,
         study: _tables_pb2.Study | None = ...,
-        study_name: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["study", b"study"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["study", b"study", "study_name", b"study_name"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["study", b"study"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
