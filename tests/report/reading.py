@@ -1,8 +1,8 @@
 """A page's sentences as a reader sees them."""
 
-from loopwright.report.narrative.amounts import rounded_only
+from loopwright.report.narrative.amounts import without_exact_figures
 from loopwright.report.page.recommendation import recommendation
 
 
 def advice_of(result, network):
-    return list(map(rounded_only, recommendation(result, network)))
+    return list(map(without_exact_figures, recommendation(result, network)))

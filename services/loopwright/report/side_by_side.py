@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
-from loopwright.plans.reporting.cash import penalties_of
-from loopwright.report.narrative.amounts import rounded_only
+from loopwright.plans.reporting.cash import in_cash, penalties_of
+from loopwright.report.narrative.amounts import without_exact_figures
 from loopwright.report.narrative.appraisals import brief_of, sections_of, title_of
 from loopwright.report.narrative.overview import service
 from loopwright.report.narrative.rankings import ranking_brief
@@ -91,7 +91,7 @@ def _verdict(side: Side) -> str:
         title, brief = title_of(answer), brief_of(answer)
     else:
         title, brief = "Providers ranked", ranking_brief(answer)
-    return rounded_only(" ".join([f"{title}.", *brief.answer, *brief.certainty]))
+    return without_exact_figures(" ".join([f"{title}.", *brief.answer, *brief.certainty]))
 
 
 def _finding(first: Side, second: Side) -> str:
@@ -107,7 +107,7 @@ def _finding(first: Side, second: Side) -> str:
     )
     found = f"B's plan is {_more(change.found, unit)} in {name}"
     if (penalties_of(before) or penalties_of(after)) and name in ("cost", "profit"):
-        cash = _more(after.measures["cost"] - before.measures["cost"], unit)
+        cash = _more(in_cash(after, "cost") - in_cash(before, "cost"), unit)
         found = f"In cash, B's plan is {cash} in cost. With penalties, it is {_more(change.found, unit)} in {name}"
     found += "."
     if not change.found:
@@ -155,22 +155,22 @@ def _facts(side: Side) -> Iterator[_Fact]:
             yield _Fact("Providers", row["provider"], f"rank {row['rank']}, score {row['score']:.3f}")
     elif isinstance(answer, Appraisal):
         for table in sections_of(answer, _MOST_LINES):
-            for label, *cells in (map(rounded_only, line) for line in table.lines):
+            for label, *cells in (map(without_exact_figures, line) for line in table.lines):
                 named = zip(table.header[1:] or [""] * len(cells), cells, strict=False)
                 yield _Fact(
                     table.title, label, "; ".join(f"{name}: {cell}" if name else cell for name, cell in named if cell)
                 )
             if table.notes:
-                yield _Fact(table.title, "Notes", rounded_only(" ".join(table.notes)))
+                yield _Fact(table.title, "Notes", without_exact_figures(" ".join(table.notes)))
     elif plan := side.plan:
         yield from _plan_facts(answer, plan, _proof(side)[1])
 
 
 def _plan_facts(result: Result, plan: PlanResult, gap: float | None) -> Iterator[_Fact]:
     """Cost is cash here, as in a report's savings, and penalties stand apart."""
-    for name, value in {**plan.objectives, **plan.measures}.items():
-        value += penalties_of(plan) if name == "profit" and name not in plan.measures else 0.0
-        yield _Fact("Totals", name, amount_text(value, unit := unit_of(result, name)), value, unit)
+    for name in {**plan.objectives, **plan.measures}:
+        value, unit = in_cash(plan, name), unit_of(result, name)
+        yield _Fact("Totals", name, amount_text(value, unit), value, unit)
     penalties, unit = penalties_of(plan), unit_of(result, "cost")
     yield _Fact("Totals", "Penalties, which are not cash", amount_text(penalties, unit), penalties, unit)
     yield _Fact("Totals", "Proved gap", "unknown" if gap is None else percentage(gap))

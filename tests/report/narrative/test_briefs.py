@@ -12,7 +12,7 @@ from loopwright.examples.rows import table
 from loopwright.execution.pool import Pool
 from loopwright.execution.serialization import from_bytes, to_bytes
 from loopwright.report.files import write_answer
-from loopwright.report.narrative.amounts import rounded_only
+from loopwright.report.narrative.amounts import without_exact_figures
 from loopwright.report.narrative.appraisals import brief_of
 from loopwright.report.narrative.rankings import ranking_brief
 from loopwright.report.page.html import render_page
@@ -45,7 +45,7 @@ class Hindered(Pool):
 
 
 def answer(appraisal):
-    return [rounded_only(sentence) for sentence in brief_of(appraisal).answer]
+    return [without_exact_figures(sentence) for sentence in brief_of(appraisal).answer]
 
 
 def lines(found):

@@ -11,7 +11,7 @@ import loopwright
 from loopwright.examples.catalog import example_tables
 from loopwright.examples.rows import table
 from loopwright.execution.pool import Pool
-from loopwright.report.narrative.amounts import rounded_only
+from loopwright.report.narrative.amounts import without_exact_figures
 from loopwright.report.narrative.appraisals import brief_of, question_of
 from loopwright.workflows.experiments.across_studies import pool_comparisons
 from loopwright.workflows.experiments.compare import compare_study
@@ -131,7 +131,7 @@ def test_an_appraisal_can_be_read_and_its_first_page_stands_alone(open_report, t
     brief = brief_of(appraisal)
     assert brief.certainty
     for sentence in (STUDY, question_of(appraisal), *brief.answer, *brief.certainty):
-        assert squeezed(rounded_only(sentence)) in first
+        assert squeezed(without_exact_figures(sentence)) in first
 
 
 @pytest.mark.long

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 import loopwright
-from loopwright.report.narrative.amounts import rounded_only
+from loopwright.report.narrative.amounts import without_exact_figures
 from loopwright.report.narrative.money import payback_words
 from loopwright.report.page.cash import cash_parts
 from tests.report import small_loop
@@ -24,7 +24,7 @@ def test_the_gain_runs_up_to_its_payback_and_adds_up_to_the_net_present_value():
         ["residual value", "800", "", "601.05"],
         ["total", "600", "", "386.18"],
     ]
-    assert rounded_only(gain["summary"]) == "The net present value is 386. Payback is not within the horizon."
+    assert without_exact_figures(gain["summary"]) == "The net present value is 386. Payback is not within the horizon."
 
     earlier = replace(result, baseline={name: part for name, part in result.baseline.items() if name != "cash_flow"})
     assert [part["title"] for part in cash_parts(earlier, result.plans[0], YEARS)["parts"]] == ["Money paid out"]
@@ -52,4 +52,4 @@ def test_large_sums_are_listed_in_millions_and_penalties_are_no_cash():
     result = small_loop.result(units={"cost": "kEUR"})
     (part,) = cash_parts(result, small_loop.plan(cash_flow=rows), YEARS[:2])["parts"]
     assert (part["unit"], part["headings"]) == ("€ million", ["received", "paid", "net, as paid"])
-    assert list(map(rounded_only, part["rows"][-1])) == ["total", "400.0", "250.4", "149.6"]
+    assert list(map(without_exact_figures, part["rows"][-1])) == ["total", "400.0", "250.4", "149.6"]

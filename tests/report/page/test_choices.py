@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from loopwright.report.narrative.amounts import rounded_only
+from loopwright.report.narrative.amounts import without_exact_figures
 from loopwright.report.page.choices import advice
 from loopwright.report.page.grids import choices_grid
 from loopwright.report.page.html import render_page
@@ -152,7 +152,9 @@ def test_prices_and_advice_follow_the_sense_of_each_objective():
     grid = choices_grid(result)
     assert grid.headings[-1].unit == "EUR per unit gained"
     assert [line.cells[-1] for line in grid.lines] == ["", "5", "50"]
-    assert rounded_only(advice(result)).endswith("the best on profit: profit falls by €100 (20.00%); jobs rises by 20.")
+    assert without_exact_figures(advice(result)).endswith(
+        "the best on profit: profit falls by €100 (20.00%); jobs rises by 20."
+    )
 
 
 def test_a_hundred_plans_of_a_thousand_flows_add_under_two_megabytes():

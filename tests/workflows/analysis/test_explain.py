@@ -57,7 +57,8 @@ def test_on_a_front_the_other_objectives_may_not_get_worse():
     study = two_plants() | {"objectives": table("objective", ("cost",), ("co2",))}
     front = loopwright.front(study, points=3, threads=1)
     result = explained(study, front, plan=1)
-    assert (result.kind, result.warnings, worths(result)) == ("solve", (), [0, 0])
+    assert (result.kind, result.status, worths(result)) == ("solve", "feasible", [0, 0])
+    assert result.warnings == ("This plan trades objectives off, so another plan may do better on any one of them.",)
     assert explained(study, front).plans[0].objectives == front.plans[front.front["knee"]].objectives
 
 

@@ -210,7 +210,7 @@ def test_moved_flows_that_are_cut_short_are_counted(tmp_path):
     [
         (1700.0, "cost falls by between 120 and 200"),
         (1500.0, "cost differs only within the gaps"),
-        (None, "cost differs only within the gaps"),
+        (None, "cost is 200 lower as found, but no difference is proved"),
     ],
 )
 def test_a_saving_is_only_as_sure_as_the_baselines_cost(bound, line):

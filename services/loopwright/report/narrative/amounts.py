@@ -37,8 +37,3 @@ def without_exact_figures(text: str) -> str:
 def with_exact_figures(text: str) -> Markup:
     """Escaped, with each rounded amount as an element that shows its exact figure when pointed at or touched."""
     return Markup(_MARKED.sub(r'<span class="amount" tabindex="0" title="\2">\1</span>', str(escape(text))))
-
-
-def rounded_only(text: str) -> str:
-    """For a terminal."""
-    return _MARKED.sub(r"\1", text)

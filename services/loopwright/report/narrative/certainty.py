@@ -44,6 +44,9 @@ def change_cell(change: Difference) -> str:
 
 def change_phrase(change: Difference, before: float, unit: str | None) -> str:
     """Words that follow an objective's name, such as "rises by between €300 and €450"."""
+    if not change.proved and change.found and math.isinf(change.possible):
+        way = "higher" if change.found > 0 else "lower"
+        return f"is {amount(abs(change.found), unit)} {way} as found, but no difference is proved"
     if not change.proved:
         return "is the same" if change.nil else f"differs only {WITHIN_GAPS}"
     verb = "rises" if change.least > 0 else "falls"

@@ -102,7 +102,9 @@ def _read(source: StudySource, earlier: Result, stated: PlanResult, request: Req
 
 
 def _restriction(earlier: Result, stated: PlanResult) -> list[str]:
-    """A warning, if the plan was sought among only some of its study's designs."""
+    """A warning, if the plan was sought among only some of its study's designs, or for several objectives."""
+    if _is_trade_off(earlier, stated):
+        return ["This plan trades objectives off, so another plan may do better on any one of them."]
     if earlier.kind != "whatif" or not stated.case:
         return []
     if "design" in stated.case:
