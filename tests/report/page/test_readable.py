@@ -171,6 +171,17 @@ def test_a_sweep_numbers_settings_that_are_too_long_for_its_axis(open_report):
 
 
 @pytest.mark.long
+def test_tall_panels_give_way_on_the_first_sheet_and_return_to_their_place(open_report):
+    result = many_plans.sweep([({"alpha": number / 20}, (1000 + number, 90 - number)) for number in range(16)])
+    names = [spaced(f"measure {number}") for number in range(5)]
+    plans = tuple(replace(plan, measures=dict.fromkeys(names, at + 1.0)) for at, plan in enumerate(result.plans))
+    page = open_report(replace(result, plans=plans), small_loop.network(located=False))
+
+    assert faults_on_paper(page) == []
+    assert page.locator("#chart-part + #plan-list").count() == 1
+
+
+@pytest.mark.long
 def test_on_a_phone_parallel_axes_lie_level_and_still_take_clicks(open_report):
     objectives = (*many_plans.COST_AND_CO2, *(replace(many_plans.COST_AND_CO2[0], name=name) for name in "ab"))
     result = many_plans.front(((1000, 100, 5, 7), (1100, 50, 9, 8), (2000, 20, 6, 9)), objectives)

@@ -3,6 +3,8 @@
 
 /** A4 within the stylesheet's margins. Letter is a little wider. */
 const PAPER_WIDTH = "186mm";
+/** In pixels, on Letter, which is the shorter. */
+const PAPER_HEIGHT = 965;
 
 /** A browser tells of printing while the page is still laid out for the screen, so the paper's styles are borrowed. */
 function withPaperStyles(action) {
@@ -21,6 +23,26 @@ function withPaperStyles(action) {
 }
 
 let unfolded = [];
+const putBack = [];
+
+/** A tall drawing cannot be split. Where it would leave most of the first sheet blank, what follows it goes first. */
+function fillFirstSheet() {
+  const drawingParts = [...document.querySelectorAll("#chart-part, section:has(> #map), #loop")];
+  const leavesBlank = (part) => {
+    const { top, bottom } = part.getBoundingClientRect();
+    return top + scrollY < 0.65 * PAPER_HEIGHT && bottom + scrollY > PAPER_HEIGHT;
+  };
+  for (const part of drawingParts) {
+    const following = [...part.parentElement.children].filter((other) =>
+      !drawingParts.includes(other) && part.compareDocumentPosition(other) & Node.DOCUMENT_POSITION_FOLLOWING);
+    for (const other of following) {
+      if (!leavesBlank(part)) break;
+      const before = other.previousSibling;
+      putBack.unshift(() => before.after(other));
+      part.before(other);
+    }
+  }
+}
 
 addEventListener("beforeprint", () => {
   isOnPaper = true;
@@ -28,11 +50,15 @@ addEventListener("beforeprint", () => {
   for (const part of unfolded) part.open = true;
   const plans = byId("plan");
   if (plans) byId("plan-name").textContent = `What follows is plan ${plans.value}, one of ${plans.length}`;
-  withPaperStyles(fitPage);
+  withPaperStyles(() => {
+    fitPage();
+    fillFirstSheet();
+  });
 });
 
 addEventListener("afterprint", () => {
   isOnPaper = false;
   for (const part of unfolded.splice(0)) part.open = false;
+  for (const undo of putBack.splice(0)) undo();
   fitPage();
 });
