@@ -6,6 +6,7 @@ import pytest
 
 import loopwright
 from loopwright.examples.catalog import example_tables
+from loopwright.report.page.html import render_page
 from loopwright.workflows.setup.load import load_network
 from tests.report import long_names, many_plans, small_loop
 from tests.report.legibility import PHONE, faults_on_paper, faults_on_screen
@@ -99,6 +100,18 @@ def test_a_click_reaches_each_of_the_sites_in_a_customers_town(open_report, zoom
 
 
 @pytest.mark.long
+def test_a_tap_on_a_phone_chooses_a_site_once(browser):
+    with browser.new_context(viewport=PHONE, has_touch=True, is_mobile=True) as phone:
+        page = phone.new_page()
+        page.set_content(render_page(small_loop.result(), depot_in_town()))
+        page.wait_for_selector("body[data-plan]")
+        for site in ("Lyon", "Nice"):
+            page.touchscreen.tap(*point_at(page, site))
+            assert faults_on_screen(page) == []
+            assert chosen_site(page) == site
+
+
+@pytest.mark.long
 def test_the_keyboard_chooses_a_site_and_hides_an_echelon_and_the_paper_says_what_is_shown(open_report):
     page = open_report(many_plans.front(), depot_in_town())
     page.get_by_label("Site", exact=True).focus()
@@ -143,9 +156,9 @@ def test_names_and_figures_that_have_no_room_are_left_out_and_the_page_says_so(o
     flows = [flow(start, end, "fridge", 1000.0 + at) for at, start in enumerate(names[:8]) for end in names[8:16]]
     page = open_report(small_loop.result(plans=(small_loop.plan(sites=sites, flows=flows),)), load_network(study))
 
-    assert faults_everywhere(page) == []
     named = page.locator("#map .textpoint").count() - 8
     assert f"{named} of 120 have one" in page.inner_text("#map-note")
+    assert faults_everywhere(page) == []
     assert "of the 64 bands" in page.inner_text("#sankey summary")
     assert page.locator("#sankey tbody tr").count() == 64
 

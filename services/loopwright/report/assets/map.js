@@ -62,6 +62,9 @@ class MapPanel {
 
   /** Where marks still overlap, the nearest is chosen, and each further click on the spot takes the next. */
   clickOn(site, event) {
+    // A browser follows a tap with a mouse's events, and plotly reports both.
+    if (event?.type === "touchstart") this.tappedAt = event.timeStamp;
+    else if (event?.timeStamp - this.tappedAt < 1000) return;
     const [corner, hit] = [byId("map").querySelector(".main-svg").getBoundingClientRect(), this.marks.find(({ name }) => name === site)];
     const [x, y] = event?.clientX === undefined ? [hit.x, hit.y] : [event.clientX - corner.x, event.clientY - corner.y];
     const distance = (mark) => Math.hypot(mark.x - x, mark.y - y);
@@ -182,7 +185,7 @@ class MapPanel {
     const sentences = (...all) => all.filter(Boolean).join(" ");
     byId("map-scope").textContent = sentences(
       `Shown: ${[
-        byId("plan") && `plan ${byId("plan").value}`,
+        byId("plan") && (/^\d/.test(byId("plan").value) ? `plan ${byId("plan").value}` : `plan “${byId("plan").value}”`),
         period === null && this.report.periods.length > 1 ? "all periods together" : `period ${period ?? this.report.periods[0]}`,
         this.scenarios.length > 1 && `scenario ${scenario}`,
         only.length || site !== null ? `only the flows of ${[...only, ...(site === null ? [] : [`site ${site}`])].join(" and ")}` : "all flows",

@@ -48,8 +48,6 @@ addEventListener("beforeprint", () => {
   isOnPaper = true;
   unfolded = [...unfolded, ...document.querySelectorAll("details:not([open])")];
   for (const part of unfolded) part.open = true;
-  const plans = byId("plan");
-  if (plans) byId("plan-name").textContent = `What follows is plan ${plans.value}, one of ${plans.length}`;
   withPaperStyles(() => {
     fitPage();
     fillFirstSheet();

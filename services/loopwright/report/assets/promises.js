@@ -2,7 +2,7 @@
 
 function promiseRows({ name, what, promised, reached, where, verdict, missed, readings, rest }) {
   const reading = ([label, text, isMissed]) =>
-    element("span", { className: isMissed ? "reading missed" : "reading" }, element("small", {}, label), ` ${text}${isMissed ? " missed" : ""}`);
+    element("span", { className: isMissed ? "reading missed" : "reading" }, element("small", {}, `${label}:`), ` ${text}${isMissed ? " missed" : ""}`);
   return element("tbody", {},
     element("tr", {},
       element("th", { scope: "row" }, name, " ", element("small", {}, what)),
