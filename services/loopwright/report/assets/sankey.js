@@ -60,6 +60,7 @@ function arrange(bands, names, step, depth) {
   const stack = (side, edge) => {
     for (const band of side) {
       band.lane = edge + band.side * (lane + band.width / 2);
+      band.room = lane + band.width;
       edge += band.side * (lane + band.width);
     }
     return edge;
@@ -89,7 +90,8 @@ function sankeyText({ lines }, font, x, top, anchor) {
 
 /** A band's figure, somewhere along it. Wider bands choose first, and a band with no room left gets none. */
 function bandLabels(bands, room, upright, centre, spot) {
-  return [...bands].sort((a, b) => b.load - a.load).flatMap((band) => {
+  // On lanes closer together than a line of text is high, a figure could be any band's.
+  return bands.filter((band) => !band.side || band.room >= BAND_FONT.size).sort((a, b) => b.load - a.load).flatMap((band) => {
     const [load, isTurned] = [COMPACT.format(band.load), upright && band.side !== 0];
     const onward = upright && !isTurned ? "↓" : "→";
     const texts = [band.direction === "forward" ? load : `${load} ${band.direction}`, load].map((text) => (band.side > 0 ? `← ${text}` : `${text} ${onward}`));
