@@ -7,6 +7,8 @@ from pathlib import PurePath
 
 from fastapi import FastAPI, Response
 
+from loopwright.report.page.assets import BORDERS, asset, scripts
+
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".json": "application/json"}
 """Not from `mimetypes`, since Windows may have another type for scripts in its registry."""
 _POLICIES = {
@@ -16,7 +18,8 @@ _POLICIES = {
     "frame.html": "sandbox allow-scripts allow-downloads allow-modals; default-src 'none'; script-src 'unsafe-inline'; "
     "style-src 'unsafe-inline'; img-src data: blob:; frame-ancestors 'self'",
 }
-_BORROWED = "element, figure, largest, smallest, grouped, northing, near, centralMeridian, outlines"
+_EXPORTS = "export { element, figure, largest, smallest, grouped, northing, near, centralMeridian, outlines };\n"
+"""What the page borrows of the report's scripts."""
 
 
 def add_files(app: FastAPI) -> None:
@@ -26,8 +29,8 @@ def add_files(app: FastAPI) -> None:
         for each in (files("loopwright.platform.page") / "static").iterdir()
         if PurePath(each.name).suffix in _TYPES
     }
-    sources["borders.json"] = partial(asset, "world_50m.json")
-    sources["report.js"] = lambda: f"{asset('elements.js')}\n{asset('geography.js')}\nexport {{ {_BORROWED} }};\n"
+    sources["borders.json"] = partial(asset, BORDERS)
+    sources["report.js"] = lambda: scripts("basics", "elements") + scripts("map", "geography") + _EXPORTS
     for name, read in sources.items():
         app.add_api_route("/" if name == "index.html" else f"/page/{name}", _endpoint(name, cache(read)))
 
@@ -35,7 +38,3 @@ def add_files(app: FastAPI) -> None:
 def _endpoint(name: str, read: Callable[[], str]) -> Callable[[], Response]:
     headers = {"Content-Security-Policy": _POLICIES[name]} if name in _POLICIES else {}
     return lambda: Response(read(), headers=headers, media_type=_TYPES[PurePath(name).suffix])
-
-
-def asset(name: str) -> str:
-    return (files("loopwright.report") / "assets" / name).read_text(encoding="utf-8")

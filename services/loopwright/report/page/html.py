@@ -1,13 +1,13 @@
 """An answer's page: one file that holds its data, scripts, styles and borders, and so works offline."""
 
 import json
-from importlib.resources import files
 from importlib.util import find_spec
 from pathlib import Path
 
 from loopwright.report.narrative.amounts import with_exact_figures
 from loopwright.report.narrative.today import baseline_basis, breach_lines
 from loopwright.report.narrative.wording import caveat, explanation, headline, question
+from loopwright.report.page.assets import BORDERS, asset, scripts, styles
 from loopwright.report.page.choices import plan_names, site_groups
 from loopwright.report.page.data import page_data
 from loopwright.report.page.grids import (
@@ -24,16 +24,6 @@ from loopwright.results.ranking import Ranking
 from loopwright.results.result import Result
 from loopwright.study.network import Network
 
-_SCRIPTS = (
-    *("elements", "fitting", "printing", "labels", "plots", "camera", "schematic", "sites"),
-    *("amounts", "geography", "layouts", "directions", "flows", "map", "sankey", "breakdown"),
-    *("periods", "timeline", "cash", "promises", "filters"),
-    *("differences", "insights", "tables", "grids", "charts", "front", "sweep", "report"),
-)
-"""In order: each uses what the earlier ones declare."""
-_BRIEF_SCRIPTS = ("elements", "fitting", "printing")
-_CATCHMENT_SCRIPTS = (*_BRIEF_SCRIPTS, "labels", "plots", "camera", "geography", "layouts", "catchments")
-
 
 def render_page(
     answer: Result | Appraisal | Ranking, network: Network | None = None, study_name: str | None = None
@@ -48,19 +38,41 @@ def render_page(
     else:
         from loopwright.report.page.ranking import ranking_values
 
-        template, values = "ranking", {"script": _script(_BRIEF_SCRIPTS), **ranking_values(answer)}
+        template, values = "ranking", {"script": _brief_script(), **ranking_values(answer)}
     environment = Environment(
-        loader=FunctionLoader(_asset), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=FunctionLoader(lambda name: asset(name if "/" in name else f"templates/{name}")),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     environment.filters["decimals"] = lambda value, places=3: "" if value is None else f"{value:z.{places}f}"
     environment.filters["amounts"] = with_exact_figures
-    style = _asset("report.css") + _asset("amounts.css") + _asset("tornado.css")
+    style = styles("report", "amounts", "tornado")
     shared = {"style": style, "warnings": answer.warnings, "caveat": caveat(answer.warnings)}
     return environment.get_template(f"{template}.html.jinja").render(study_name=study_name, **shared, **values)
 
 
-def _asset(name: str) -> str:
-    return (files("loopwright.report") / "assets" / name).read_text(encoding="utf-8")
+def _brief_script() -> str:
+    return scripts("basics", "elements", "fitting", "printing")
+
+
+def _catchment_script() -> str:
+    drawing = _brief_script() + scripts("basics", "labels", "plots")
+    return drawing + scripts("map", "camera", "geography", "layouts", "catchments")
+
+
+def _result_script() -> str:
+    parts = (
+        _brief_script(),
+        scripts("basics", "labels", "plots", "amounts"),
+        scripts("map", "camera", "schematic", "sites", "geography", "layouts", "directions", "flows", "map"),
+        scripts("plan", "sankey", "breakdown", "periods", "timeline", "cash", "promises", "filters"),
+        scripts("plan", "differences", "insights", "tables"),
+        scripts("tradeoffs", "grids", "charts", "front", "sweep"),
+        asset("scripts/report.js"),
+    )
+    return "".join(parts)
 
 
 def _result_values(result: Result, network: Network | None) -> dict[str, object]:
@@ -69,7 +81,7 @@ def _result_values(result: Result, network: Network | None) -> dict[str, object]
         "title": headline(result),
         "question": question(result),
         "explanation": explanation(result),
-        "plan_style": _asset("decision.css"),
+        "plan_style": styles("decision"),
         "recommendation_title": recommendation_title(result),
         "recommendation": recommendation(result, network),
         "baseline_basis": result.baseline and baseline_basis(result.baseline),
@@ -87,16 +99,18 @@ def _result_values(result: Result, network: Network | None) -> dict[str, object]
 
 def _interactive_parts(result: Result, network: Network | None) -> dict[str, str]:
     data = page_data(result, network)
-    return _scripted(data, _SCRIPTS, has_coordinates=any(site["latitude"] is not None for site in data["sites"]))
+    return _scripted(
+        data, _result_script(), has_coordinates=any(site["latitude"] is not None for site in data["sites"])
+    )
 
 
-def _scripted(data: object, scripts: tuple[str, ...], *, has_coordinates: bool) -> dict[str, str]:
+def _scripted(data: object, script: str, *, has_coordinates: bool) -> dict[str, str]:
     return {
         # No name can end the script element, or open a comment in it, without a literal "<".
         "data": json.dumps(data, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c"),
-        "borders": _asset("world_50m.json") if has_coordinates else "null",
+        "borders": asset(BORDERS) if has_coordinates else "null",
         "plotly": _plotly_script(),
-        "script": _script(scripts),
+        "script": script,
     }
 
 
@@ -112,10 +126,6 @@ def _appraisal_values(appraisal: Appraisal) -> dict[str, object]:
     from loopwright.report.page.appraisal import appraisal_values, catchment_data
 
     if (data := catchment_data(appraisal)) is None:
-        return {"map": None, "script": _script(_BRIEF_SCRIPTS), **appraisal_values(appraisal)}
-    drawn = _scripted(data, _CATCHMENT_SCRIPTS, has_coordinates=data["catchments"][0]["latitude"] is not None)
+        return {"map": None, "script": _brief_script(), **appraisal_values(appraisal)}
+    drawn = _scripted(data, _catchment_script(), has_coordinates=data["catchments"][0]["latitude"] is not None)
     return {"map": drawn, "script": drawn["script"], **appraisal_values(appraisal)}
-
-
-def _script(names: tuple[str, ...]) -> str:
-    return "\n".join(_asset(f"{name}.js") for name in names)
