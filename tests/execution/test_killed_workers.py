@@ -96,7 +96,7 @@ def test_a_next_best_design_that_is_given_up_is_no_proof_that_there_is_none(kill
     kill_on(lambda unit, _: not unit.task.starts and bool(unit.network.limits))
     result = loopwright.whatif(four_sources(), outages=True, next_best=1, threads=2)
     assert (result.status, [plan.objectives["cost"] for plan in result.plans]) == ("feasible", [11, 21])
-    assert len(result.warnings) == 1
+    assert result.warnings[1:] == ("The run ended with 0 of the 1 next-best designs found.",)
     assert warns_of_a_loss(result)
 
 

@@ -23,7 +23,7 @@ def sweep(folder, study, told):
 def test_only_missing_or_damaged_steps_are_done_again(tmp_path, monkeypatch):
     told, solved, perform = [], [], Solve.perform
     first = sweep(tmp_path, vague_town(), told)
-    damaged, _, _ = tmp_path.glob("*/*.answer")
+    damaged, _, _, *_ = tmp_path.glob("*/*.answer")
     damaged.write_bytes(damaged.read_bytes()[:-1] + b"?")
     monkeypatch.setattr(Solve, "perform", lambda unit, shift: solved.append(unit) or perform(unit, shift))
     assert sweep(tmp_path, vague_town(), told).plans == first.plans
