@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from loopwright.plans.reporting.cash import in_cash, penalties_of
-from loopwright.report.narrative.amounts import without_exact_figures
+from loopwright.report.narrative.amounts import amount_range, without_exact_figures
 from loopwright.report.narrative.appraisals import brief_of, sections_of, title_of
 from loopwright.report.narrative.overview import service
 from loopwright.report.narrative.rankings import ranking_brief
@@ -118,7 +118,8 @@ def _finding(first: Side, second: Side) -> str:
         return f"{found} That is within the gaps: it may come from the search, and not from what differs in the runs."
     if change.precise:
         return f"{found} That is more than the gaps can account for."
-    return f"{found} With the gaps, the best plans differ by at least {rounded_amount(change.assured, unit)}."
+    proved = without_exact_figures(amount_range(change.assured, change.possible, unit))
+    return f"{found} With the gaps, the best plans differ by {proved}."
 
 
 def _more(change: float, unit: str | None) -> str:

@@ -222,7 +222,7 @@ class DesignChange(TypedDict):
     options: list[str]
     machines: list[str]
     break_even: float | None
-    """The price at which the two plans are equally good."""
+    """The price at which the two designs are equally good, and no other is better."""
 
 
 class SweepCase(CaseProof):

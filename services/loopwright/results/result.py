@@ -198,4 +198,10 @@ def open_sites(plan: PlanResult) -> list[str]:
 
 def unit_of(result: Result, name: str) -> str | None:
     """The unit of a measure or an objective, where the study gives one."""
-    return result.units.get("cost" if name in ("profit", "cvar") and name not in result.units else name)
+    return unit_among(result.units, name)
+
+
+def unit_among(units: Mapping[str, str | None], name: str) -> str | None:
+    """Profit sets revenue against cost, so all of these are in one unit."""
+    money = name == "revenue" or (name in ("profit", "cvar") and name not in units)
+    return units.get(name) or (units.get("cost") if money else None)

@@ -254,7 +254,7 @@ def test_a_sweep_says_between_which_values_the_design_changes(tmp_path):
 def test_a_sweep_of_a_price_gives_the_break_even():
     result = sweep({}, ["price.co2=0,0.25,1"], sooty())
     assert result.cases[2]["design_changes"][0]["break_even"] == pytest.approx(40 / 90)
-    assert any(line.endswith("Lyon closes. The two plans break even at 0.444.") for line in lines_of(result))
+    assert any(line.endswith("Lyon closes. The two designs break even at 0.444.") for line in lines_of(result))
 
 
 @pytest.mark.parametrize("values", ["500,540", "540,600"])

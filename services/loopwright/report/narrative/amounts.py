@@ -4,12 +4,14 @@ A sentence for a page is built with `amount` or `amounts`. A template shows it b
 `withAmounts`.
 """
 
+import math
 import re
 from collections.abc import Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from markupsafe import Markup, escape
 
-from loopwright.results.phrases import amount_text, rounded_amounts
+from loopwright.results.phrases import amount_text, rounded_amount, rounded_amounts
 
 # Unicode keeps these three noncharacters for a program's own use.
 _MARKED = re.compile("\ufdd0([^\ufdd0-\ufdd2]*)\ufdd1([^\ufdd0-\ufdd2]*)\ufdd2")
@@ -37,3 +39,20 @@ def without_exact_figures(text: str) -> str:
 def with_exact_figures(text: str) -> Markup:
     """Escaped, with each rounded amount as an element that shows its exact figure when pointed at or touched."""
     return Markup(_MARKED.sub(r'<span class="amount" tabindex="0" title="\2">\1</span>', str(escape(text))))
+
+
+def amount_range(least: float, most: float, unit: str | None) -> str:
+    """Such as "between €948,000 and €1.2 million", or "at least €10,800". Rounding only widens what is proved."""
+    if math.isinf(most):
+        return f"at least {_outward(least, unit, ROUND_FLOOR)}"
+    return f"between {_outward(least, unit, ROUND_FLOOR)} and {_outward(most, unit, ROUND_CEILING)}"
+
+
+def at_most(value: float, unit: str | None) -> str:
+    return f"at most {_outward(value, unit, ROUND_CEILING)}"
+
+
+def _outward(value: float, unit: str | None, rounding: str) -> str:
+    # The last digits of a float are noise, which must not move the third.
+    rounded = Context(prec=3, rounding=rounding).create_decimal(f"{value:.12g}")
+    return with_exact(rounded_amount(float(rounded), unit), amount_text(value, unit))

@@ -2,7 +2,7 @@
 
 import math
 
-from loopwright.report.narrative.amounts import amount, amounts
+from loopwright.report.narrative.amounts import amount, amount_range
 from loopwright.results.phrases import percentage, signed
 from loopwright.results.records import CaseOutcome, PayoffRow
 from loopwright.results.result import Result
@@ -53,9 +53,7 @@ def change_phrase(change: Difference, before: float, unit: str | None) -> str:
     if change.precise:
         share = f" ({percentage(abs(change.found) / before)})" if before > 0 and before + change.found >= 0 else ""
         return f"{verb} by {amount(abs(change.found), unit)}{share}"
-    if math.isinf(change.possible):
-        return f"{verb} by at least {amount(change.assured, unit)}"
-    return "{} by between {} and {}".format(verb, *amounts([change.assured, change.possible], unit))
+    return f"{verb} by {amount_range(change.assured, change.possible, unit)}"
 
 
 def payoff_lines(result: Result) -> list[tuple[str, PayoffRow | None]]:

@@ -57,7 +57,8 @@ def site_choices(plan: PlanResult, echelons: list[Echelon]) -> list[SiteChoice]:
 def service(plan: PlanResult, network: Network | None) -> Service:
     """Expected values, where the study has scenarios."""
     probability = dict(zip(network.scenarios, network.probability.tolist(), strict=True)) if network else {}
-    probability = probability or {row["scenario"]: row["probability"] for row in plan.tables.get("scenarios", ())}
+    # A what-if may have chances of its own.
+    probability |= {row["scenario"]: row["probability"] for row in plan.tables.get("scenarios", ())}
 
     def total(table: str, column: str) -> float:
         return float(sum(row[column] * probability.get(row["scenario"], 1.0) for row in plan.tables.get(table, ())))

@@ -50,11 +50,19 @@ def promises_of(result: Result, plan: PlanResult, network: Network | None) -> li
     if not alike:
         return []
     limits, dated = {limit.name: limit for limit in network.limits} if network else {}, has_periods(plan)
-    promises = [_promise(result, rows, limits.get(rows[0]["limit"]), dated) for rows in alike.values()]
+    promises = [
+        _promise(result, rows, limits.get(rows[0]["limit"]), dated, may_reach_otherwise(plan))
+        for rows in alike.values()
+    ]
     return sorted(promises, key=lambda promise: not promise.misses)
 
 
-def _promise(result: Result, rows: list[Row], limit: Limit | None, dated: bool) -> Promise:
+def may_reach_otherwise(plan: PlanResult) -> bool:
+    """Whether its case may have changed a limit's distance or days. The page has only the first case's network."""
+    return any(name == "whatif" or "within_" in name for name in plan.case or ())
+
+
+def _promise(result: Result, rows: list[Row], limit: Limit | None, dated: bool, varied: bool) -> Promise:
     first, total = rows[0], limit.total if limit else None
     is_share = total is not None or any(row.get("share") is not None for row in rows)
     unit = "units" if first["what"] in ("flow", *QUANTITIES) else unit_of(result, first["what"])
@@ -97,19 +105,21 @@ def _promise(result: Result, rows: list[Row], limit: Limit | None, dated: bool) 
     else:
         promised = f"{'at most' if first['min'] is None else 'at least'} {bound_words(bounds[0])}"
     worst = readings[min(range(len(rows)), key=lambda at: room(rows[at]))]
-    return Promise(first["limit"], _counted(first["what"], limit, is_share and not is_ratio), promised, readings, worst)
+    what = _counted(first["what"], limit, is_share and not is_ratio, varied)
+    return Promise(first["limit"], what, promised, readings, worst)
 
 
 def _apart(value: float, bounds: list[float], decimals: int) -> bool:
     return all(round(value, decimals) != round(bound, decimals) for bound in bounds)
 
 
-def _counted(what: str, limit: Limit | None, is_share: bool) -> str:
+def _counted(what: str, limit: Limit | None, is_share: bool, varied: bool) -> str:
     words = what.replace("_", " ")
     if limit is None:
         return words
     if limit.within_km is not None:
-        words += f" within {figure(limit.within_km)} km"
+        words += " within this case's distance" if varied else f" within {figure(limit.within_km)} km"
     if limit.within_days is not None:
-        words += f" within {figure(limit.within_days)} {'day' if limit.within_days == 1 else 'days'}"
+        days = f"{figure(limit.within_days)} {'day' if limit.within_days == 1 else 'days'}"
+        words += " within this case's days" if varied else f" within {days}"
     return f"{words}, as a share" if is_share and what != "fill_rate" else words

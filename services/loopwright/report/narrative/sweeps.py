@@ -104,7 +104,7 @@ def _changes_along(result: Result, name: str, lines: Sequence[Sequence[SweepCase
         for change in (each for each in case.get("design_changes", ()) if each["along"] == name):
             first, last = (setting_text(each["varied"][name]) for each in (result.cases[change["since"]], case))
             price = change["break_even"]
-            even = f" The two plans break even at {figure(price)}." if price is not None and change["proved"] else ""
+            even = f" The two designs break even at {figure(price)}." if price is not None and change["proved"] else ""
             others = _settings({other: value for other, value in case["varied"].items() if other != name})
             key = (f"{name} = {first} and {last}", change_words(change), change["proved"], even)
             alike.setdefault(key, []).append(others)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from loopwright.plans.reporting.cash import in_cash
 from loopwright.plans.reporting.comparison import NOT_KNOWN
 from loopwright.report.narrative.amounts import amount
 from loopwright.report.narrative.certainty import change_phrase
@@ -18,6 +19,7 @@ from loopwright.study.network import Network, design_sites
 
 UNPROVED_GAIN = "The baseline is not proved, so with more time the gain may come out smaller, and pay back later."
 _MOST_NAMES = 8
+_IN_PROFIT = {"revenue": 1, "cost": -1}
 
 
 @dataclass(frozen=True)
@@ -111,6 +113,10 @@ def uncertain_saving(result: Result, plan: PlanResult) -> tuple[str, str] | None
 def savings_sentence(result: Result, plan: PlanResult) -> str | None:
     doubt = uncertain_saving(result, plan)
     changes = [f"{doubt[0]} {doubt[1]}"] if doubt else []
+    if not doubt and plan.investment and "profit" in plan.objectives and "profit" not in plan.measures:
+        gain = sum(_IN_PROFIT.get(row["measure"], 0) * (row["amount"] - row["today"]) for row in total_savings(plan))
+        profit = in_cash(plan, "profit")
+        changes.append(change_text("profit", profit - gain, profit, unit_of(result, "profit"), amount))
     changes += [
         change_text(row["measure"], row["today"], row["amount"], unit_of(result, row["measure"]), amount)
         for row in total_savings(plan)

@@ -52,4 +52,7 @@ def widest_swing(result: Result, swings: Sequence[Swing]) -> Iterator[str]:
     ]
     subject = f"with the widest proved effect on {name}" if rivals else f"that moves {name} most"
     doubt = f" More time may show a wider one for {listed(rivals, _MOST_NAMES)}." if rivals else ""
-    yield f"The input {subject} is {lead.row['input']}: {'; '.join(sides)}.{doubt}"
+    opening = "The input"
+    if any(swing.breaks for swing in swings if swing is not lead):
+        opening = "Leaving aside those that can leave no plan, the input"
+    yield f"{opening} {subject} is {lead.row['input']}: {'; '.join(sides)}.{doubt}"

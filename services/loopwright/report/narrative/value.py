@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from loopwright.report.narrative.amounts import amount, amounts
+from loopwright.report.narrative.amounts import amount, amount_range, at_most
 from loopwright.report.narrative.briefs import NOT_KNOWN, Brief, standing, why_ended
 from loopwright.report.narrative.wording import TitledTable
 from loopwright.results.appraisal import KEPT_DESIGNS, Appraisal
 from loopwright.results.phrases import figure, figure_range, listed, percentage
 from loopwright.results.records import Row
+from loopwright.results.result import unit_among
 from loopwright.results.significance import Difference
 
 _CASES = {
@@ -85,8 +86,7 @@ def _cases(appraisal: Appraisal) -> dict[str, Row]:
 
 
 def _unit(appraisal: Appraisal) -> str | None:
-    name = appraisal.objective.name if appraisal.objective else ""
-    return appraisal.units.get("cost" if name in ("profit", "cvar") and name not in appraisal.units else name)
+    return unit_among(appraisal.units, appraisal.objective.name if appraisal.objective else "")
 
 
 def _range(row: Row) -> Difference:
@@ -118,18 +118,14 @@ def _finding(row: Row, cases: Mapping[str, Row], unit: str | None) -> str:
         return claim.format("nothing")
     if span.proved:
         return (claim if span.least > 0 else claim.replace("costs", "saves")).format(_size(span, unit))
-    most = f" It is at most {amount(span.most, unit)}." if math.isfinite(span.most) else ""
+    most = f" It is {at_most(span.most, unit)}." if math.isfinite(span.most) else ""
     if row["value"] is None:
         return f"{unknown}: not every case was solved in time.{most}"
     return f"It is not proved that {subject} anything: the difference lies within the gaps.{most}"
 
 
 def _size(span: Difference, unit: str | None) -> str:
-    if span.precise:
-        return amount(abs(span.found), unit)
-    if math.isinf(span.possible):
-        return f"at least {amount(span.assured, unit)}"
-    return "between {} and {}".format(*amounts([span.assured, span.possible], unit))
+    return amount(abs(span.found), unit) if span.precise else amount_range(span.assured, span.possible, unit)
 
 
 def _other_sites(appraisal: Appraisal) -> Iterator[str]:

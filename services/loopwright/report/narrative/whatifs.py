@@ -20,10 +20,11 @@ from loopwright.report.narrative.certainty import WITHIN_GAPS, gap_text, status_
 from loopwright.report.narrative.money import discount_note, penalty_change, penalty_sentence
 from loopwright.report.narrative.options import other_options
 from loopwright.report.narrative.tornado import effect_cell, effect_phrase, side_name, widest_swing
-from loopwright.results.phrases import amount_text, change_text, counted, listed, percentage, signed
+from loopwright.results.phrases import amount_text, change_text, counted, figure, listed, percentage, signed
 from loopwright.results.records import ComparisonRow
 from loopwright.results.result import PlanResult, Result, unit_of
 
+_MOST_TIED = 4
 _GROUPS = {"whatif": "what-if", "outage": "outage", "design": "other design"}
 _PENALTIES = "soft penalties"
 _MOST_NAMES = 4
@@ -237,7 +238,7 @@ def _extremes(result: Result, base: PlanResult) -> Iterator[str]:
             known = [each for each in contenders if each.effect.change and not each.effect.within_gaps]
             if known := [each for each in known if each.row not in told]:
                 lead = max(known, key=lambda each: each.least)
-                told.append(lead.row)
+                told += [each.row for each in known if each is lead or _is_tied(each, lead)]
                 yield _extreme(result, base, lead, contenders, word, noun)
 
 
@@ -245,6 +246,10 @@ def _contender(result: Result, row: ComparisonRow, sign: int) -> _Contender:
     effect = effect_of(result, row)
     ends = (effect.change.least, effect.change.most) if effect.change else (-math.inf, math.inf)
     return _Contender(row, effect, *sorted(sign * end for end in ends))
+
+
+def _is_tied(one: _Contender, other: _Contender) -> bool:
+    return one.precise and other.precise and figure(one.least) == figure(other.least)
 
 
 def _extreme(
@@ -263,4 +268,9 @@ def _extreme(
     if rivals := sum(each.most > lead.least and not (each.precise and lead.precise) for each in others):
         doubt = f"{counted(rivals, 'other')} may be {'worse' if word == 'worst' else 'better'}"
         return f"Of {counted(len(contenders), noun)}, “{name}” has the {word} proved effect: {change}. {doubt}."
+    if tied := [f"“{each.row['name']}”" for each in others if _is_tied(each, lead)]:
+        names = listed([f"“{name}”", *tied], _MOST_TIED)
+        if len(tied) == len(others):
+            return f"With {names} alike, {change}."
+        return f"The {word} of {counted(len(contenders), noun)} with a plan are {names} alike: {change}."
     return f"The {word} of {counted(len(contenders), noun)} with a plan is “{name}”: {change}."

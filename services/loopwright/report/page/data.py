@@ -20,7 +20,7 @@ from loopwright.report.page.recommendation import plan_sentences
 from loopwright.report.page.tables import table_data
 from loopwright.report.page.timeline import timeline_rows
 from loopwright.results.records import TABLE_COLUMNS, Row
-from loopwright.results.result import Result
+from loopwright.results.result import Result, unit_of
 from loopwright.study.network import Network
 
 _MOST_READINGS = 60
@@ -56,7 +56,7 @@ def _plan_data(result: Result, position: int, network: Network | None, echelons:
         "difference": _difference(result, position, network),
         "figures": plan_cards(result, plan, network, echelons, promises),
         "measures": [
-            {"name": name, "unit": result.units.get(name), "total": total} for name, total in plan.measures.items()
+            {"name": name, "unit": unit_of(result, name), "total": total} for name, total in plan.measures.items()
         ],
         "tables": [table_data(result, plan, name) for name in TABLE_COLUMNS],
     }

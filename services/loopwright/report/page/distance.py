@@ -6,7 +6,7 @@ from itertools import accumulate
 
 from loopwright.plans.insight.distance import delivered_by_distance
 from loopwright.plans.tolerance import NOISE
-from loopwright.report.narrative.promises import Promise
+from loopwright.report.narrative.promises import Promise, may_reach_otherwise
 from loopwright.results.phrases import figure, listed, share_text
 from loopwright.results.result import PlanResult, Row
 from loopwright.study.network import Limit, Network
@@ -37,8 +37,6 @@ def distance_bands(plan: PlanResult, promises: list[Promise], network: Network |
         notes.append(f"{share_text(units[None] / total)} comes by lanes that have no distance, and is in no band.")
     if marks:
         notes.append("A promise counts only its own periods, items and sites, so its share may differ from this one.")
-    if marks and plan.case and "whatif" in plan.case:
-        notes.append("Its distance is that of the study as it stands.")
     return {"bands": bands, "note": " ".join(notes)}
 
 
@@ -57,9 +55,9 @@ def _edges(units: Mapping[float, float]) -> list[float]:
 
 
 def _marks(plan: PlanResult, promises: list[Promise], network: Network | None) -> dict[float, list[Row]]:
-    """By distance. A sweep of the distance itself has none, since the network holds only its first case's."""
+    """By distance."""
     marks: dict[float, list[Row]] = {}
-    if network is None or any("within_km" in name for name in plan.case or ()):
+    if network is None or may_reach_otherwise(plan):
         return marks
     least = {row["limit"]: row["min"] for row in plan.tables.get("limits", ())}
     limits, demand = {limit.name: limit for limit in network.limits}, network.demand

@@ -57,7 +57,8 @@ def table_data(result: Result, plan: PlanResult, name: str) -> Row:
         for column in (*TABLE_COLUMNS[name], *added)
     ]
     if name in _ROW_UNITS:
-        units = {**dict.fromkeys(_COUNTED_IN_UNITS, "units"), "open_sites": "sites", **result.units}
+        units: dict[str, str | None] = {**dict.fromkeys(_COUNTED_IN_UNITS, "units"), "open_sites": "sites"}
+        units |= {measure: unit_of(result, measure) for measure in result.units}
         cells = [units.get(row[_ROW_UNITS[name]]) for row in rows]
         columns.append({"name": "unit", "unit": None, "numeric": False, "cells": cells})
     return {"name": name, "caption": _CAPTIONS.get(name, ""), "length": len(rows), "columns": columns}

@@ -13,7 +13,6 @@ import numpy as np
 
 from loopwright.arrays import Bools, Floats, Ints
 from loopwright.execution.units import Solve
-from loopwright.plans.accounting.measures import measure_plan
 from loopwright.plans.plan import Design, Plan
 from loopwright.plans.tolerance import TOLERANCE, rounded_figure
 from loopwright.plans.verifier.verify import verify_plan
@@ -23,6 +22,7 @@ from loopwright.study.network import design_sites
 from loopwright.workflows.multiobjective.batch import solve_in_time
 from loopwright.workflows.multiobjective.problem import Instance
 from loopwright.workflows.sensitivity.cases import Case
+from loopwright.workflows.sensitivity.parametric import PricePath
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ class DesignTracer:
         found: dict[int, list[DesignChange]] = {}
         for name, line in sweep_lines(self.cases):
             for before, after in pairwise(self._stretches([case for case in line if self.solved[case]])):
-                found.setdefault(after.cases[0], []).append(self._change(name, before, after))
+                found.setdefault(after.cases[0], []).extend(self._changes(name, before, after))
         return found
 
     @cached_property
@@ -128,10 +128,20 @@ class DesignTracer:
             return _Fit(worse=True)
         return _Fit(plan=outcome.plan if outcome.status == "optimal" else None)
 
-    def _change(self, name: str, before: _Stretch, after: _Stretch) -> DesignChange:
+    def _changes(self, name: str, before: _Stretch, after: _Stretch) -> list[DesignChange]:
+        """Along a price there may be several, each with its break-even."""
         since, until = before.cases[-1], after.cases[0]
-        network = self._at(until).instance.network
-        old, new = self._at(before.source).plan, self._at(after.source).plan
+        proved = after.proved and self._at(since).optimal and self._at(until).optimal
+        steps = self._break_evens(name, before, after) if proved and name.startswith("price.") else []
+        return [
+            self._change(name, since, old, new, price, proved=proved)
+            for price, old, new in steps or [(None, self._at(before.source).plan, self._at(after.source).plan)]
+        ]
+
+    def _change(
+        self, name: str, since: int, old: Plan, new: Plan, price: float | None, *, proved: bool
+    ) -> DesignChange:
+        network = self._at(since).instance.network
         was, now = (plan.open.any(axis=1) & self._deciding for plan in (old, new))
         same = (old.open == new.open).all(axis=1) | ~self._deciding
 
@@ -147,28 +157,30 @@ class DesignTracer:
         return {
             "along": name,
             "since": since,
-            "proved": after.proved and self._at(since).optimal and self._at(until).optimal,
+            "proved": proved,
             "opened": named(now & ~was),
             "closed": named(was & ~now),
             "retimed": named(was & now & ~same),
             "options": refitted(network.options.site, old.chosen, new.chosen),
             "machines": refitted(network.machines.site, old.machines, new.machines),
-            "break_even": self._break_even(name, before, after),
+            "break_even": price,
         }
 
-    def _break_even(self, name: str, before: _Stretch, after: _Stretch) -> float | None:
-        """The price at which the plans on either side are equally good. Each plan's value is a straight line in it."""
+    def _break_evens(self, name: str, before: _Stretch, after: _Stretch) -> list[tuple[float | None, Plan, Plan]]:
+        """Each price at which the design changes, with the plans on either side. Empty where that is not known."""
         ends = (before.cases[-1], after.cases[0])
-        if not name.startswith("price.") or not all(_is_linear(self._at(case)) for case in ends):
-            return None
-        old, new = self._fit(before.source, ends[0]).plan, self._fit(after.source, ends[1]).plan
-        if old is None or new is None or old.shipped.shape != new.shipped.shape:
-            return None
-        first, last = (_excess(self._at(case).instance, new, old) for case in ends)
-        if not last < 0 <= first:
-            return None
-        low, high = (float(self.cases[case][name]) for case in ends)
-        return rounded_figure(low + (high - low) * first / (first - last))
+        first, last = self._fit(before.source, ends[0]).plan, self._fit(after.source, ends[1]).plan
+        if first is None or last is None or not all(_is_linear(self._at(case)) for case in ends):
+            return []
+        low, high = (replace(self._at(case).instance, deadline=self.deadline) for case in ends)
+        if verify_plan(low.network, last) or verify_plan(high.network, first):
+            return []
+        steps = PricePath(low, high, self._signature).changes(first, last) or []
+        # A design that only draws level at the last price, and is not known to be better beyond it, is a tie.
+        if len(steps) > 1 and steps[-1][0] > 1 - TOLERANCE and len(after.cases) == 1:
+            steps.pop()
+        least, most = (float(self.cases[case][name]) for case in ends)
+        return [(rounded_figure(least + share * (most - least)), old, new) for share, old, new in steps]
 
 
 def _is_linear(case: SolvedCase) -> bool:
@@ -179,9 +191,3 @@ def _is_linear(case: SolvedCase) -> bool:
         and case.instance.objectives[0].kind == "expected"
         and not any(limit.what in ("cost", "profit") for limit in limits)
     )
-
-
-def _excess(instance: Instance, plan: Plan, other: Plan) -> float:
-    """By how much the plan is the worse of the two."""
-    first, network = instance.objectives[0], instance.network
-    return first.sign * (measure_plan(network, plan).value(first) - measure_plan(network, other).value(first))

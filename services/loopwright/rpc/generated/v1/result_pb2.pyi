@@ -1082,7 +1082,7 @@ class DesignChange(_message.Message):
     proved: _builtins.bool
     """Both cases are optimal, and neither design is as good as the other throughout."""
     break_even: _builtins.float
-    """The price at which the two plans are equally good."""
+    """The price at which the two designs are equally good, and no other is better."""
     @_builtins.property
     def opened(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
