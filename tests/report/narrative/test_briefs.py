@@ -242,7 +242,10 @@ def test_a_scenario_that_timed_out_is_not_known():
 
 def test_bolder_numbers_than_the_likeliest_are_a_saving():
     # At alpha 0 demand is 30 and not 40, at 1 a unit.
-    assert "likely values, saves 10." in answer(loopwright.value(vague_town(), alpha=0, threads=1))[0]
+    assert (
+        "likely values, makes the outlook better by 10."
+        in answer(loopwright.value(vague_town(), alpha=0, threads=1))[0]
+    )
 
 
 def comparison(**volumes):

@@ -75,3 +75,13 @@ def test_the_widest_input_is_not_called_so_beside_one_that_leaves_no_plan():
         loopwright.whatif(study(supply=supply, lanes=[{"from": "Far", "to": "Shop", "cost": 0}]), tornado=0.1)
     )
     assert "Leaving aside those that can leave no plan, the input that moves cost most" in text
+
+
+def test_a_timetable_has_the_changes_of_the_first_period_too():
+    tables = study(
+        periods=[{"period": "2028"}, {"period": "2029"}],
+        demand=[{"site": "Shop", "period": "2029", "quantity": 10}],
+        settings=[{"name": "design_changes", "value": "once"}],
+    )
+    text = answer_text(loopwright.solve(tables), load_network(tables))
+    assert "Timetable\n  Close Near in 2028.\n  Open Far in 2029.\n" in text

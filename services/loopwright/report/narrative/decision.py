@@ -41,6 +41,19 @@ def decision_sentences(timeline: Timeline, echelons: Sequence[Echelon]) -> Itera
         yield f"Keep {summary}{others}. {_SEE_ALL}"
 
 
+def timetable(timeline: Timeline) -> list[str]:
+    """A sentence for each period in which sites open or close. There is none if that is only the first."""
+    moves: dict[int, dict[str, list[str]]] = {}
+    for history in timeline.sites:
+        for step in (step for step in history.steps if step.action in ("open", "close")):
+            moves.setdefault(step.period, {"open": [], "close": []})[step.action].append(history.site)
+    sentences = []
+    for at in sorted(moves) if any(moves) else ():
+        deeds = ", and ".join(f"{verb} {listed(sites)}" for verb, sites in moves[at].items() if sites)
+        sentences.append(f"{deeds[0].upper()}{deeds[1:]}{in_period(timeline.periods[at])}.")
+    return sentences
+
+
 def _changes_option(history: SiteHistory) -> bool:
     return any(step.action == "change" for step in history.steps)
 

@@ -76,15 +76,6 @@ def _moves(plan: PlanResult) -> dict[tuple[str, bool], list[str]]:
     return {when: sites for when, sites in moves.items() if sites}
 
 
-def timetable(plan: PlanResult) -> list[str]:
-    """A sentence for each period after the first in which sites open or close."""
-    steps: dict[str, list[str]] = {}
-    for (period, opens), sites in _moves(plan).items():
-        steps.setdefault(period, []).append(f"{'open' if opens else 'close'} {listed(sites, _MOST_NAMES)}")
-    sentences = (f"{', and '.join(parts)}{in_period(period)}." for period, parts in steps.items())
-    return [each[0].upper() + each[1:] for each in sentences]
-
-
 def earlier_design_sentence(result: Result, plan: PlanResult, network: Network | None) -> str | None:
     """The timeline starts from today, so it does not show how a plan differs from an earlier design."""
     if not result.baseline or result.baseline["source"] != "result":

@@ -30,7 +30,7 @@ _CLAIMS = {
     "vss": ("Planning for the scenarios, and not for their mean values, gains {}.", "planning for the scenarios gains"),
     "evpi": ("Knowing the scenario beforehand would be worth {}.", "knowing the scenario beforehand is worth"),
     "price_of_fuzziness": (
-        "Allowing for the fuzzy numbers, and not just their most likely values, costs {}.",
+        "Allowing for the fuzzy numbers, and not just their most likely values, makes the outlook worse by {}.",
         "allowing for the fuzzy numbers costs",
     ),
     "value_of_fuzzy_design": (
@@ -117,7 +117,7 @@ def _finding(row: Row, cases: Mapping[str, Row], unit: str | None) -> str:
     if span.nil:
         return claim.format("nothing")
     if span.proved:
-        return (claim if span.least > 0 else claim.replace("costs", "saves")).format(_size(span, unit))
+        return (claim if span.least > 0 else claim.replace("worse", "better")).format(_size(span, unit))
     most = f" It is {at_most(span.most, unit)}." if math.isfinite(span.most) else ""
     if row["value"] is None:
         return f"{unknown}: not every case was solved in time.{most}"

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from loopwright.report.narrative.decision import timetable
 from loopwright.report.narrative.echelons import find_echelons
 from loopwright.report.narrative.money import penalty_note
 from loopwright.report.narrative.options import has_periods, upgrades
@@ -17,7 +18,7 @@ from loopwright.report.narrative.overview import (
     shares_reached,
     site_choices,
 )
-from loopwright.report.narrative.today import timetable
+from loopwright.report.narrative.timeline import outset_of, timeline_of
 from loopwright.report.narrative.wording import explanation, headline, totals
 from loopwright.report.terminal.layout import aligned, few, first_lines, paragraphs, section, verdict
 from loopwright.results.phrases import amount_text, counted, figure, figure_range, in_period, percentage, share_text
@@ -47,7 +48,7 @@ def plan_parts(result: Result, plan: PlanResult, network: Network | None) -> lis
     """A plan's design and service, as paragraphs of lines."""
     return [
         _site_lines(plan, network),
-        *_design_lines(plan, network),
+        *_design_lines(result, plan, network),
         _scenario_lines(result, plan),
         section("Shares reached", list(shares_reached(plan).items())),
         list(_service_lines(result, plan, network)),
@@ -73,7 +74,7 @@ def _site_lines(plan: PlanResult, network: Network | None) -> list[str]:
     return section("Open sites", lines)
 
 
-def _design_lines(plan: PlanResult, network: Network | None) -> list[list[str]]:
+def _design_lines(result: Result, plan: PlanResult, network: Network | None) -> list[list[str]]:
     changes = upgrades(plan, network)
     machines = [
         (machine, f"{sites.total():,}: {_by_site(sites)}{_bought_in(plan, machine)}")
@@ -83,7 +84,7 @@ def _design_lines(plan: PlanResult, network: Network | None) -> list[list[str]]:
         (offer.item, f"{figure_range(offer.lowest, offer.highest)} a unit, to {counted(offer.customers, 'customer')}")
         for offer in buyback_prices(plan)
     ]
-    steps = [f"  {sentence}" for sentence in timetable(plan)]
+    steps = [f"  {sentence}" for sentence in timetable(timeline_of(plan, outset_of(result, network)))]
     return [
         ["Timetable", *first_lines(steps)] if steps else [],
         section(
