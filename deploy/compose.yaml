@@ -9,7 +9,7 @@ x-confined: &confined
 
 x-part: &part
   <<: *confined
-  image: loopwright:0.1.0
+  image: loopwright:0.2.0
   pull_policy: never
   read_only: true
   tmpfs: [/tmp]

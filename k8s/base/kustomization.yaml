@@ -15,7 +15,7 @@ resources:
   - autoscalers.yaml
   - network-policies.yaml
 images:
-  - {name: loopwright, newTag: 0.1.0}
+  - {name: loopwright, newTag: 0.2.0}
 configMapGenerator:
   - name: loopwright
     literals:

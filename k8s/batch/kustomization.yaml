@@ -3,4 +3,4 @@ apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 resources: [volume.yaml, job.yaml, network-policy.yaml]
 images:
-  - {name: loopwright, newTag: 0.1.0}
+  - {name: loopwright, newTag: 0.2.0}

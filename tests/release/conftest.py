@@ -3,7 +3,8 @@ from pathlib import Path
 
 import pytest
 
-PINNED = sorted(path for path in (Path(__file__).parent / "pinned").iterdir() if path.is_dir())
+FIRST, *LATER = sorted(path for path in (Path(__file__).parent / "pinned").iterdir() if path.is_dir())
+PINNED = [FIRST, *(pytest.param(path, marks=pytest.mark.long) for path in LATER)]
 
 
 @pytest.fixture(params=PINNED, ids=lambda path: path.name)

@@ -15,9 +15,11 @@ import zipfile
 from contextlib import chdir
 from pathlib import Path
 
+import httpx
 import redis
 
 import loopwright
+from tests.platform.page.planner import Ui
 from tests.platform.running import LOOPWRIGHT
 from tests.release import job_store, surface
 
@@ -43,8 +45,17 @@ def record(checkout):
             (target / f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
         write_unfinished_work()
         write_jobs()
+        write_runs()
         shutil.copytree(checkout / "proto", "proto")
-        kept = ("*.json", "*.npz", "*/result.json", "*-journal/*/[!.]*", "proto/buf.yaml", "proto/**/*.proto")
+        kept = (
+            "*.json",
+            "runs/*.sqlite",
+            "*.npz",
+            "*/result.json",
+            "*-journal/*/[!.]*",
+            "proto/buf.yaml",
+            "proto/**/*.proto",
+        )
         with zipfile.ZipFile(target / "stored.zip", "w", zipfile.ZIP_DEFLATED) as archive:
             for path in sorted(path for pattern in kept for path in Path().glob(pattern)):
                 content = path.read_bytes()
@@ -100,6 +111,15 @@ def write_jobs():
             assert not live.hexists(f"loopwright:job:{running.id}", "ended"), "The moment was missed. Try again."
         assert copy.hmget("loopwright:states", "succeeded", "running", "queued") == [b"3", b"1", b"1"]
         Path("jobs.json").write_text(json.dumps(job_store.dump(copy)))
+
+
+def write_runs():
+    """The folder of `loopwright ui` with one finished run, if the release has that command."""
+    if surface.command("ui --help")[0] == 0:
+        with Ui("runs") as ui, httpx.Client(base_url=ui.url, trust_env=False, timeout=60) as client:
+            job = client.post("/v1/jobs", files={"file": ("loop.json", Path("loop.json").read_bytes())}).json()["job"]
+            client.get(f"/v1/jobs/{job['id']}:watch")
+            Path("run.json").write_text(client.get(f"/v1/jobs/{job['id']}/result").raise_for_status().text)
 
 
 if __name__ == "__main__":

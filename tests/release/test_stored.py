@@ -4,11 +4,14 @@ import json
 import shutil
 from pathlib import Path
 
+import httpx
 import numpy as np
 import pytest
 import redis
 
 import loopwright
+from loopwright.execution.serialization import edition
+from tests.platform.page.planner import Ui
 from tests.release import job_store
 from tests.release.record import UNFINISHED
 from tests.release.surface import EVOLVE, breaks, command
@@ -92,7 +95,8 @@ def test_a_proof_in_a_journal_is_made_anew_and_then_kept(release):
         false = stored("kilograms/result.json")
         assert false["status"] == "optimal"
         assert costs(false)[0] != OPTIMUM
-    for news in ("Its plans serve as starts", "Steps finished: 1."):
+    is_ours = any(Path("kilograms-journal").glob(f"*-{edition()}"))
+    for news in ("Steps finished: 1." if is_ours else "Its plans serve as starts", "Steps finished: 1."):
         code, _, errors = command("solve kilograms.json --threads 1 --journal kilograms-journal --out resumed")
         assert (code, news in errors) == (0, True), errors
         result = stored("resumed/result.json")
@@ -114,3 +118,12 @@ def test_finished_jobs_open_and_running_and_queued_ones_finish(release, tmp_path
         assert lost(stored(f"{name}.json"), answers[name]) == []
     assert (answers["running"]["status"], costs(answers["running"])) == ("optimal", [OPTIMUM])
     assert costs(answers["queued"]) == pytest.approx(costs(stored("compromise/result.json")))
+
+
+def test_a_run_of_the_working_page_opens_whole(release):
+    if not Path("runs").exists():
+        pytest.skip("This release had no working page.")
+    with Ui("runs") as ui, httpx.Client(base_url=ui.url, trust_env=False, timeout=60) as client:
+        (job,) = client.get("/v1/jobs").json()["jobs"]
+        assert lost(stored("run.json"), client.get(f"/v1/jobs/{job['id']}/result").json()) == []
+        assert "loop.json" in client.get(f"/v1/jobs/{job['id']}/report").text
