@@ -56,6 +56,8 @@ def dump(client):
     }
     kinds = {_text(key): _text(client.type(key)) for key in sorted(client.keys("loopwright:*")) if b"celery" not in key}
     kinds = {key: kind for key, kind in kinds.items() if kind != "list" or key == "loopwright:endings"}
+    # Restored without its expiry, a key of a moment would stay for ever.
+    kinds = {key: kind for key, kind in kinds.items() if client.pttl(key) == -1}
     return {"time": client.time()[0], "keys": {key: [kind, readers[kind](key)] for key, kind in kinds.items()}}
 
 

@@ -75,7 +75,7 @@ def test_a_checkpoint_keeps_its_front_and_goes_on(release):
 @pytest.mark.parametrize("shift", [-1, 10_000])
 def test_a_checkpoint_whose_columns_mean_other_things_is_not_misread(release, shift):
     with np.load("checkpoint.npz") as saved:
-        arrays = dict(saved)
+        arrays = dict(saved) | {"edition": "another"}
     np.savez("checkpoint.npz", **arrays | {"columns": np.maximum(arrays["columns"] + shift, 0)})
     result = answer(f"{EVOLVE} --checkpoint checkpoint.npz --generations 5")
     assert any("do not fit" in warning for warning in result["warnings"])
