@@ -5,7 +5,7 @@ import pytest
 from loopwright.problems import InvalidInput
 from loopwright.report import files
 from loopwright.report.files import check_destination
-from loopwright.report.sheets import leading_columns
+from loopwright.report.sheets.columns import leading_columns
 
 
 def test_tables_with_the_columns_of_the_first_release_are_an_earlier_result(tmp_path):

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from loopwright.report.folder import check_folder, staged
 from loopwright.report.page.html import render_page
-from loopwright.report.sheets import answer_sheets, leading_columns, workbook_sheets
+from loopwright.report.sheets.answers import answer_sheets, workbook_sheets
+from loopwright.report.sheets.columns import leading_columns
 from loopwright.results.appraisal import APPRAISAL_COLUMNS, Appraisal
 from loopwright.results.ranking import Ranking
 from loopwright.results.result import NUMBER_COLUMNS, Result

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import loopwright
-from loopwright.report.sheets import answer_sheets
+from loopwright.report.sheets.answers import answer_sheets
 from loopwright.report.terminal.text import answer_text
 from loopwright.rpc.conversions.answers import result_from_message, result_to_message
 from loopwright.workflows.setup.load import load_network

@@ -17,7 +17,8 @@ from loopwright.platform.job_api.store import JobStore
 from loopwright.problems import InvalidInput, Problem
 from loopwright.report.files import AnswerFiles, write_answer
 from loopwright.report.page.html import render_page
-from loopwright.report.sheets import Sheets, answer_sheets, leading_columns, workbook_sheets
+from loopwright.report.sheets.answers import answer_sheets, workbook_sheets
+from loopwright.report.sheets.columns import Sheets, leading_columns
 from loopwright.results.result import TABLE_COLUMNS, Result
 from loopwright.rpc.conversions.answers import answer_from_message
 from loopwright.rpc.conversions.fields import set_value
