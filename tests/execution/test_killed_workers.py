@@ -83,8 +83,8 @@ def test_the_evolver_goes_on_without_an_island(kill_on):
 
 
 def test_a_case_that_is_given_up_is_not_infeasible_and_the_others_are_solved(kill_on):
-    killed = kill_on(lambda unit, _: 2.0 in unit.network.prices)
-    result = loopwright.sweep(four_sources(), {"price.co2": [0, 2, 5]}, threads=2)
+    killed = kill_on(lambda unit, _: 3.0 in unit.network.prices)
+    result = loopwright.sweep(four_sources(), {"price.co2": [0, 3, 5]}, threads=2)
     assert [case["status"] for case in result.cases] == ["optimal", "no_solution", "optimal"]
     assert [plan.objectives["cost"] for plan in result.plans] == [11, 61 + 5 * 10]
     assert (len(killed), result.status, result.complete) == (3, "feasible", False)

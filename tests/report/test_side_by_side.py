@@ -22,7 +22,7 @@ def lines(first, second, title):
     ("second", "words"),
     [
         (side(950, 950), "€50 lower in cost. That is within the gaps"),
-        (side(1200, None), "€200 higher in cost. That is within the gaps"),
+        (side(1200, None), "€200 higher in cost. It is not proved that the best plans differ"),
         (side(800, 700), "€200 lower in cost. With the gaps, the best plans differ by between €100 and €300."),
         (side(90_000, 90_000), "€89,000 higher in cost. That is more than the gaps can account for."),
         (side(1000, 1000), "B's plan is the same in cost."),

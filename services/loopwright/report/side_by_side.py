@@ -1,5 +1,6 @@
 """Any two answers beside each other: their figures line by line, and what can be said of the difference."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
@@ -114,6 +115,8 @@ def _finding(first: Side, second: Side) -> str:
         return found
     if a.kind in _TRADED or b.kind in _TRADED or before.satisfaction or after.satisfaction:
         return f"{found} A plan that trades objectives off does not aim to be the best in one."
+    if not change.proved and math.isinf(change.possible):
+        return f"{found} It is not proved that the best plans differ, since there is no bound to tell by."
     if not change.proved:
         return f"{found} That is within the gaps: it may come from the search, and not from what differs in the runs."
     if change.precise:

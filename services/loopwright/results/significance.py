@@ -90,12 +90,6 @@ def difference(before: Estimate, after: Estimate) -> Difference:
     return Difference(*(0.0 if abs(change) <= noise else change for change in changes))
 
 
-def plan_estimate(result: Result, plan: PlanResult) -> Estimate:
-    """On the result's first objective, with any penalties of soft limits, since its bound counts them too."""
-    first = result.objectives[0]
-    return estimate(plan.objectives[first.name], plan.bound, first.sense)
-
-
 def against_baseline(result: Result, plan: PlanResult) -> Difference | None:
     """The plan as it is, less the baseline at its best, on the first objective. None if that was not costed."""
     if not result.baseline or not result.objectives:
