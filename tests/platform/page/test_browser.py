@@ -144,6 +144,8 @@ def test_the_plan_that_is_chosen_in_a_report_outlasts_a_reload_and_the_report_is
     wanted = "2" if body.get_attribute("data-plan") == "1" else "1"
     report(page).locator("#plan").select_option(index=int(wanted) - 1)
     expect(page).to_have_url(re.compile(f"plan={wanted}$"))
+    report(page).get_by_role("link", name="Back to all plans").click()
+    expect(report(page).locator("#plan-list")).to_be_focused()
     page.reload()
     expect(body).to_have_attribute("data-plan", wanted)
 
