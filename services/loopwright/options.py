@@ -51,6 +51,9 @@ class OptionSpec:
     def required(self) -> bool:
         return self.default is MISSING
 
+    def flag_for(self, name: str) -> str:
+        return self.flag or f"--{name.replace('_', '-')}"
+
 
 def option(label: str, domain: Domain, help: str, *, default: Any = MISSING, **more: Any) -> Any:
     """A field of an OptionSet. `more` are the other fields of OptionSpec."""

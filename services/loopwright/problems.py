@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
+OUT_OF_MEMORY = "There is not enough memory. Fewer lanes, periods or threads need less."
+
 
 @dataclass(frozen=True)
 class Problem:

@@ -21,7 +21,7 @@ FORMS = "a folder of CSV files or workbooks, a workbook or a JSON file"
 def add_options(command: argparse.ArgumentParser, specs: Mapping[str, OptionSpec]) -> None:
     """A flag that is left out gives None, so that the default has one home."""
     for name, spec in specs.items():
-        flag, text = spec.flag or f"--{name.replace('_', '-')}", _help(spec).replace("%", "%%")
+        flag, text = spec.flag_for(name), _help(spec).replace("%", "%%")
         if spec.domain.form == "switch":
             command.add_argument(flag, dest=name, action="store_true", help=text)
         elif not flag.startswith("-"):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from loopwright.cli.output import ExitCode, refuse
 from loopwright.cli.parser import parse
 from loopwright.cli.streams import answer, tell
-from loopwright.problems import InvalidInput, Problem, ServerError
+from loopwright.problems import OUT_OF_MEMORY, InvalidInput, Problem, ServerError
 from loopwright.tables.write import csv_marked
 
 _MISTAKES = {"UNAUTHENTICATED": "Set LOOPWRIGHT_TOKEN.", "NOT_FOUND": '"loopwright jobs" lists yours.'}
@@ -42,7 +42,7 @@ def run(arguments: Sequence[str], started: float) -> int:
 
 def _explain(fault: Exception) -> list[str]:
     if isinstance(fault, MemoryError):
-        return ["Error: There is not enough memory. Fewer lanes, periods or threads need less."]
+        return [f"Error: {OUT_OF_MEMORY}"]
     if isinstance(fault, OSError):
         return [f"Error: {fault}"]
     return [

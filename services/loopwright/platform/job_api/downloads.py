@@ -20,7 +20,7 @@ from loopwright.report.page.html import render_page
 from loopwright.report.sheets.answers import answer_sheets, workbook_sheets
 from loopwright.report.sheets.columns import Sheets, leading_columns
 from loopwright.results.result import TABLE_COLUMNS, Result
-from loopwright.rpc.conversions.answers import answer_from_message
+from loopwright.rpc.conversions.answers import AnyAnswer, answer_from_message
 from loopwright.rpc.conversions.fields import set_value
 from loopwright.rpc.conversions.orders import order_from_message
 from loopwright.rpc.generated.v1 import orchestrator_pb2 as api
@@ -88,12 +88,10 @@ class Downloads:
 
     def _sheets_of_plan(self, request: api.ListJobTablesRequest | api.GetJobTableRequest) -> Sheets:
         answer = self._answer
-        plans = answer.plans if isinstance(answer, Result) else ()
-        if request.HasField("plan") and not 1 <= request.plan <= len(plans):
-            raise InvalidInput([Problem(f"There is no plan {request.plan}: the answer has {len(plans):,}.")])
+        position = plan_position(answer, request.plan) if request.HasField("plan") else None
         sheets = self._sheets()
-        if isinstance(answer, Result) and plans:
-            plan = plans[request.plan - 1 if request.plan else answer.lead]
+        if isinstance(answer, Result) and answer.plans:
+            plan = answer.plans[answer.lead if position is None else position]
             sheets.update({name: plan.tables.get(name, []) for name in TABLE_COLUMNS})
         return sheets
 
@@ -111,6 +109,14 @@ class Downloads:
             return None
         order = order_from_message(message)
         return load_network(order.source, order.request.settings)
+
+
+def plan_position(answer: AnyAnswer, number: int) -> int:
+    """Of a plan that a caller numbers from 1. Raises InvalidInput if the answer has no such plan."""
+    count = len(answer.plans) if isinstance(answer, Result) else 0
+    if not 1 <= number <= count:
+        raise InvalidInput([Problem(f"There is no plan {number}: the answer has {count:,}.")])
+    return number - 1
 
 
 def _header(leading: Sequence[str], rows: Collection[Mapping[str, Any]]) -> list[str]:

@@ -15,7 +15,7 @@ from loopwright.execution.memory import IDLENESS
 from loopwright.orchestrator.local import carry_out_here
 from loopwright.platform.jobs.records import Failure, JobRecord, UnknownFormat
 from loopwright.platform.local.store import LocalJobs
-from loopwright.problems import InvalidInput
+from loopwright.problems import OUT_OF_MEMORY, InvalidInput
 from loopwright.rpc.conversions.answers import answer_to_message
 from loopwright.rpc.conversions.orders import order_from_message
 from loopwright.rpc.generated.v1 import order_pb2
@@ -62,7 +62,7 @@ class Conductor(threading.Thread):
         except InvalidInput as invalid:
             failure = Failure("The study cannot be used.", invalid.problems)
         except MemoryError:
-            failure = Failure("There is not enough memory. Fewer lanes, periods or threads need less.")
+            failure = Failure(OUT_OF_MEMORY)
         except Refusal as refusal:
             failure = Failure(str(refusal))
         except Exception as fault:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import cast
 
 from loopwright.orchestrator.orders import Order
+from loopwright.platform.job_api.downloads import plan_position
 from loopwright.platform.job_api.ownership import own_answer
 from loopwright.platform.job_api.store import JobStore
-from loopwright.problems import InvalidInput, Problem
 from loopwright.report.page.choices import plan_names
 from loopwright.report.side_by_side import Side, SideBySide, side_by_side
 from loopwright.results.phrases import counted
@@ -49,10 +49,7 @@ def compare_jobs(store: JobStore, request: CompareJobsRequest) -> Comparison:
 
 def _side(store: JobStore, job_id: str, plan: int) -> Side:
     answer = answer_from_message(own_answer(store, job_id))
-    count = len(answer.plans) if isinstance(answer, Result) else 0
-    if not 0 <= plan <= count:
-        raise InvalidInput([Problem(f"There is no plan {plan}: the answer has {count:,}.")])
-    return Side(answer, plan - 1 if plan else None)
+    return Side(answer, plan_position(answer, plan) if plan else None)
 
 
 def _choice(side: Side) -> PlanChoice:
@@ -92,12 +89,9 @@ def _rows(table: RawTable) -> Counter[frozenset[tuple[str, str]]]:
 
 def _option_changes(first: Order, second: Order) -> Iterator[str]:
     for name, spec in first.declaration.specs.items():
-        if name in second.declaration.specs and (values := [_option(each, name) for each in (first, second)]):
-            before, after = map(_worded, values)
-            if values[0] != values[1]:
-                yield f"{spec.label}: " + (
-                    f"{before} in A, and {after} in B." if before != after else "another in each."
-                )
+        if name in second.declaration.specs and _option(first, name) != _option(second, name):
+            before, after = (_worded(_option(each, name)) for each in (first, second))
+            yield f"{spec.label}: " + (f"{before} in A, and {after} in B." if before != after else "another in each.")
 
 
 def _option(order: Order, name: str) -> object:

@@ -18,7 +18,7 @@ _POLICIES = {
     "frame.html": "sandbox allow-scripts allow-downloads allow-modals; default-src 'none'; script-src 'unsafe-inline'; "
     "style-src 'unsafe-inline'; img-src data: blob:; frame-ancestors 'self'",
 }
-_EXPORTS = "export { element, figure, largest, smallest, grouped, northing, near, centralMeridian, outlines };\n"
+_EXPORTS = "export { element, drawn, figure, largest, smallest, grouped, northing, near, centralMeridian, outlines };\n"
 """What the page borrows of the report's scripts."""
 
 

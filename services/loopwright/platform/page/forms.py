@@ -84,7 +84,7 @@ def _fields(workflow: catalog.Workflow[Any]) -> Iterator[Field]:
             help="A finished run of this study." if spec.flag == "result" else sentence(spec.help),
             form="run" if path[-1].endswith("job_id") else spec.domain.form,
             path=path,
-            flag=spec.flag or f"--{name.replace('_', '-')}",
+            flag=spec.flag_for(name),
             choices=SETTINGS[name].keywords if name in SETTINGS else spec.domain.choices,
             usual=_usual(spec),
             required=spec.required,

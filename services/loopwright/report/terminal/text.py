@@ -64,11 +64,10 @@ def _serving_parts(result: Result) -> list[list[str]]:
 
 
 def _appraisal_text(appraisal: Appraisal) -> str:
-    from loopwright.report.narrative.amounts import without_exact_figures
     from loopwright.report.narrative.appraisals import brief_of, sections_of, title_of
 
     brief = brief_of(appraisal)
-    decision, *rest = map(without_exact_figures, brief.answer)
+    decision, *rest = brief.answer
     heading = f"{title_of(appraisal)} ({appraisal.seconds:.1f} s). {decision}"
     return paragraphs([[heading], rest, brief.certainty, *_laid_out(sections_of(appraisal, _MOST_LINES))])
 

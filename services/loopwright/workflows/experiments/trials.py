@@ -95,8 +95,7 @@ def _gap(instance: Instance, front: Front) -> float | None:
     if not front.points:
         return None
     losses = instance.losses(front.points)
-    distinct = list(dict.fromkeys((*front.proofs, *(front.payoff.proofs if front.payoff else ()))))
-    proofs = proof_arrays(distinct, len(instance.objectives))
+    proofs = proof_arrays(front.distinct_proofs, len(instance.objectives))
     return rounded_or_none(proved_distance(losses, *proofs, losses.min(axis=0), losses.max(axis=0)))
 
 

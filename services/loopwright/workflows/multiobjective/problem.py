@@ -104,3 +104,8 @@ class Front:
     warnings: tuple[str, ...] = ()
     generations: int | None = None
     """How many the evolver bred, if the front is its own."""
+
+    @property
+    def distinct_proofs(self) -> list[Proof]:
+        """Its own and its payoff table's, each once."""
+        return list(dict.fromkeys((*self.proofs, *(self.payoff.proofs if self.payoff else ()))))

@@ -41,8 +41,7 @@ def summarise(
     service = service_shares(instance, plans, losses)
     eligible = np.flatnonzero(~service.serves_less)
     recommended = int(eligible[knee(losses[eligible])])
-    distinct = list(dict.fromkeys((*front.proofs, *(front.payoff.proofs if front.payoff else ()))))
-    proofs = proof_arrays(distinct, len(instance.objectives))
+    proofs = proof_arrays(front.distinct_proofs, len(instance.objectives))
     return {
         "method": method,
         "knee": recommended,

@@ -46,7 +46,7 @@ export function dropZone({ words, many, take, signal }) {
       if (named.length) await take(await copied(folder ? ofStudy(named, folder) : named), folder);
     });
 
-  function chooser(text, properties, className) {
+  function chooser(text, properties) {
     const input = element("input", { type: "file", hidden: true, ...properties });
     input.onchange = () => {
       const files = [...input.files];
@@ -54,7 +54,7 @@ export function dropZone({ words, many, take, signal }) {
       const [folder] = files[0]?.webkitRelativePath.split("/") ?? [];
       receive(() => [files.map((file) => [folder ? file.webkitRelativePath.slice(folder.length + 1) : file.name, file]), folder]);
     };
-    return [button(text, () => input.click(), className), input];
+    return [button(text, () => input.click()), input];
   }
 
   function dropped({ dataTransfer: { items, files } }) {

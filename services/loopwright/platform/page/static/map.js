@@ -1,8 +1,8 @@
 // The sites before any solve, so that one in the wrong place is seen in time.
 
-import { centralMeridian, element, grouped, largest, near, northing, outlines, smallest } from "./report.js";
+import { centralMeridian, drawn, element, grouped, largest, near, northing, outlines, smallest } from "./report.js";
 import { get } from "./server.js";
-import { counted, drawn, note, section } from "./widgets.js";
+import { counted, note, section } from "./widgets.js";
 
 // Okabe and Ito's colours.
 const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];

@@ -1,7 +1,7 @@
 // A run under way: its best plan and its proved bound, as figures and as two lines that close in on each other.
 
-import { element, figure, largest, smallest } from "./report.js";
-import { drawn, note } from "./widgets.js";
+import { drawn, element, figure, largest, smallest } from "./report.js";
+import { note } from "./widgets.js";
 
 const MOST_POINTS = 400;
 const known = (value) => typeof value === "number";

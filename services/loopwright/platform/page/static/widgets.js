@@ -13,13 +13,6 @@ export function heading(text) {
   return element("h1", {}, text);
 }
 
-export function drawn(tag, attributes = {}, ...children) {
-  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
-  made.append(...children);
-  return made;
-}
-
 /** A problem as the command writes it. `reword` puts the page's words for the command's. */
 export function problemText({ source, table, row: number, column, message, suggestion }, reword = (text) => text) {
   const place = [source ?? table, number && `row ${number}`, column && `column ${column}`].filter(Boolean).join(", ");

@@ -105,13 +105,13 @@ if (byId("advice")?.matches(".front") && byId("plan")) {
   addEventListener("afterprint", () => byId("plan-bar").after(byId("plan-summary")));
 }
 
-// A link to a part of the page leaves the plan as it is.
 // Following the link would take the chosen plan out of the address.
 document.querySelector('a[href="#choices"]')?.addEventListener("click", (event) => {
   event.preventDefault();
   byId("choices").scrollIntoView();
   byId("plan-list").focus({ preventScroll: true });
 });
+// An address that names a part of the page leaves the plan as it is.
 addEventListener("hashchange", () => /^(#plan=|$)/.test(location.hash) && selectPlan(addressedPlan()));
 
 await selectPlan(addressedPlan());

@@ -8,6 +8,14 @@ function element(tag, properties = {}, ...children) {
   return made;
 }
 
+/** An element of an SVG drawing. */
+function drawn(tag, attributes = {}, ...children) {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  made.append(...children);
+  return made;
+}
+
 /** A labelled list of [value, text] pairs. Values may be of any type, so no name can be mistaken for "all". */
 function chooser(label, choices, chosen, onChoice) {
   const list = element("select", { ariaLabel: label });

@@ -19,13 +19,6 @@ const SYMBOL_PATHS = {
   "x-thin": "M-4,-4L4,4M-4,4L4,-4",
 };
 
-function drawn(tag, attributes, ...children) {
-  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
-  made.append(...children);
-  return made;
-}
-
 /** A frame that is not yet shown has no width. */
 const widthFor = (id) => Math.max(240, byId(id).clientWidth);
 

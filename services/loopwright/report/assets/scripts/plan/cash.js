@@ -1,24 +1,17 @@
 // Money by period: bars, a running total and the period of payback, above a table of the same figures.
 
-function shape(tag, attributes, ...children) {
-  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
-  made.append(...children);
-  return made;
-}
-
 /** The drawing is one unit wide for each period and 100 high. It holds no text, so it may be stretched. */
 function cashChart({ title, series, ends: [[low, lowText], [high, highText]], payback }, periods) {
   const y = (value) => (high > low ? (100 * (high - value)) / (high - low) : 100);
   const bars = series.filter(({ line }) => !line);
   const width = 0.76 / bars.length;
   const barsOf = ({ values }, place) => values.map((value, at) =>
-    shape("rect", { class: `series-${place}`, x: at + 0.12 + place * width, width, y: y(Math.max(value, 0)), height: Math.abs(y(value) - y(0)) }));
-  const lineOf = ({ values }) => shape("polyline", { class: "running", points: values.map((value, at) => `${at + 0.5},${y(value)}`).join(" ") });
-  const drawing = shape("svg", { viewBox: `0 0 ${periods.length} 100`, preserveAspectRatio: "none", role: "img", "aria-label": `${title}. The table holds the same figures.` },
-    payback === null ? "" : shape("rect", { class: "payback", x: payback, width: 1, y: 0, height: 100 }),
+    drawn("rect", { class: `series-${place}`, x: at + 0.12 + place * width, width, y: y(Math.max(value, 0)), height: Math.abs(y(value) - y(0)) }));
+  const lineOf = ({ values }) => drawn("polyline", { class: "running", points: values.map((value, at) => `${at + 0.5},${y(value)}`).join(" ") });
+  const drawing = drawn("svg", { viewBox: `0 0 ${periods.length} 100`, preserveAspectRatio: "none", role: "img", "aria-label": `${title}. The table holds the same figures.` },
+    payback === null ? "" : drawn("rect", { class: "payback", x: payback, width: 1, y: 0, height: 100 }),
     ...bars.flatMap(barsOf),
-    shape("line", { x1: 0, x2: periods.length, y1: y(0), y2: y(0) }),
+    drawn("line", { x1: 0, x2: periods.length, y1: y(0), y2: y(0) }),
     ...series.filter(({ line }) => line).map(lineOf),
   );
   const level = (value, text) => (value === 0 ? "" : element("div", { className: "level" }, text));
